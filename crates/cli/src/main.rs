@@ -1,0 +1,3 @@
+//! The `forrelation` command.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! Vectors, matrices, affine subspaces, Gray codes and polynomials over F2.

@@ -1,0 +1,1 @@
+//! Readers and writers for Ising, QUBO, graph, UAI and OpenQASM files.

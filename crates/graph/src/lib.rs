@@ -1,0 +1,1 @@
+//! Planarity, elimination orders, tree decompositions and low-width partitions of graphs.

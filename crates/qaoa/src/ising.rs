@@ -1,0 +1,146 @@
+//! Cost functions: a constant plus a weighted sum of Z-strings.
+
+mod builder;
+
+pub use builder::IsingBuilder;
+
+use crate::Error;
+
+/// The most spins that a cost function may have.
+pub const MAX_SPINS: usize = 100_000_000;
+
+/// Whether a cost function is to be made large or small. It never changes what the angles mean.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Direction {
+    /// Seek the largest value, as the paper does.
+    #[default]
+    Maximize,
+    /// Seek the smallest value.
+    Minimize,
+}
+
+impl Direction {
+    /// The factor that turns the search into a maximisation.
+    pub(crate) fn sign(self) -> f64 {
+        match self {
+            Self::Maximize => 1.0,
+            Self::Minimize => -1.0,
+        }
+    }
+}
+
+/// One weighted Z-string of a cost function.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Term<'a> {
+    /// Its spins, in increasing order. There is at least one.
+    pub on: &'a [usize],
+    /// Its weight, finite and not zero.
+    pub weight: f64,
+}
+
+/// A cost function `C = constant + Σ weight·Z…Z`, and the direction in which to optimise it.
+///
+/// MaxCut and QUBO problems are built as this form, with bit 0 as spin +1. Terms are distinct and
+/// sorted by their spins, whatever the order in which they were added.
+///
+/// ```
+/// use forrelation_qaoa::Ising;
+///
+/// let cost = Ising::builder(3).coupling(0, 1, 1.0).coupling(1, 2, -1.0).field(2, 0.5).build()?;
+/// assert_eq!(cost.value(&[-1, -1, 1])?, 2.5);
+/// # Ok::<(), forrelation_qaoa::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Ising {
+    spins: usize,
+    constant: f64,
+    direction: Direction,
+    terms: TermList,
+}
+
+impl Ising {
+    /// Starts a cost function on spins `0..spins`.
+    pub fn builder(spins: usize) -> IsingBuilder {
+        IsingBuilder::new(spins)
+    }
+
+    /// The number of spins, including any that no term holds.
+    pub fn spins(&self) -> usize {
+        self.spins
+    }
+
+    /// The constant.
+    pub fn constant(&self) -> f64 {
+        self.constant
+    }
+
+    /// The direction in which to optimise.
+    pub fn direction(&self) -> Direction {
+        self.direction
+    }
+
+    /// The same function, to be optimised in the given direction.
+    #[must_use]
+    pub fn with_direction(self, direction: Direction) -> Self {
+        Self { direction, ..self }
+    }
+
+    /// The terms, sorted by their spins. Lists of means follow this order.
+    pub fn terms(&self) -> impl ExactSizeIterator<Item = Term<'_>> + Clone {
+        (0..self.terms.len()).map(|index| self.term(index))
+    }
+
+    /// The value of an assignment of +1 or −1 to each spin.
+    ///
+    /// # Errors
+    /// If the assignment has another length or another entry.
+    pub fn value(&self, assignment: &[i8]) -> Result<f64, Error> {
+        if assignment.len() != self.spins {
+            let cause = format!("it has {} values for {} spins", assignment.len(), self.spins);
+            return Err(Error::invalid("assignment", cause));
+        }
+        if let Some(spin) = assignment.iter().position(|&z| z != 1 && z != -1) {
+            let cause = format!("spin {spin} is {}, not 1 or -1", assignment[spin]);
+            return Err(Error::invalid("assignment", cause));
+        }
+        let sign =
+            |on: &[usize]| f64::from(on.iter().map(|&spin| assignment[spin]).product::<i8>());
+        Ok(self.terms().fold(self.constant, |sum, term| sum + term.weight * sign(term.on)))
+    }
+
+    pub(crate) fn term(&self, index: usize) -> Term<'_> {
+        self.terms.get(index)
+    }
+
+    /// Whether every term is a field or a coupling.
+    pub(crate) fn is_quadratic(&self) -> bool {
+        self.terms().all(|term| term.on.len() <= 2)
+    }
+}
+
+/// Z-strings stored end to end.
+#[derive(Clone, Debug, Default, PartialEq)]
+struct TermList {
+    spins: Vec<usize>,
+    ends: Vec<u32>,
+    weights: Vec<f64>,
+}
+
+impl TermList {
+    fn len(&self) -> usize {
+        self.weights.len()
+    }
+
+    fn get(&self, index: usize) -> Term<'_> {
+        let start = index.checked_sub(1).map_or(0, |before| self.ends[before]);
+        let on = &self.spins[start as usize..self.ends[index] as usize];
+        Term { on, weight: self.weights[index] }
+    }
+
+    fn push(&mut self, on: &[usize], weight: f64) {
+        self.spins.extend_from_slice(on);
+        self.ends.push(self.spins.len() as u32);
+        self.weights.push(weight);
+    }
+}

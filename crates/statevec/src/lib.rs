@@ -1,0 +1,1 @@
+//! Dense and sparse quantum states, and a fast Walsh-Hadamard transform.
