@@ -1,0 +1,330 @@
+//! The search for a cheap elimination order: which heuristics to try, and for how long.
+
+mod cost;
+mod filled;
+mod greedy;
+mod queue;
+mod sweep;
+mod tree;
+
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
+
+use crate::{Error, Graph};
+use cost::{Alphabets, Bar, Cost};
+use greedy::{Greedy, Score};
+use sweep::Sweep;
+pub(crate) use tree::EliminationTree;
+
+/// The search takes one elementary step for this many operations at stake. A step takes about as long
+/// as three operations, so the search adds about a tenth to the time of a sum.
+const OPERATIONS_PER_STEP: f64 = 32.0;
+/// Restarts gain little after this many, or after this many steps, whatever is at stake.
+const MAX_RESTARTS: usize = 256;
+const MAX_STEPS: f64 = 2e8;
+/// Restarts to try, besides those asked for, while no order fits.
+const RESTARTS_WITHOUT_FIT: usize = 24;
+
+/// What makes one order better than another.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Goal {
+    /// Fewer operations, with each entry of the largest table charged as 16 more.
+    #[default]
+    Operations,
+    /// Smaller width, then fewer operations.
+    Width,
+}
+
+/// The kinds of order that a search tries.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Heuristic {
+    /// All of the others, starting with the quickest.
+    #[default]
+    Auto,
+    /// Eliminate the vertex that leaves the smallest table.
+    MinDegree,
+    /// Eliminate the vertex that adds the fewest edges.
+    MinFill,
+    /// Move one front across the graph, or take the vertices as they are numbered.
+    Sweep,
+}
+
+/// An elimination order with its cost.
+///
+/// Eliminating a vertex joins its remaining neighbours to each other. In a sum over the vertices'
+/// values, that step visits every entry of the vertex's *bag* (itself and those neighbours) and leaves
+/// a *table* on the neighbours alone.
+#[derive(Clone, Debug, PartialEq)]
+pub struct EliminationOrder {
+    order: Vec<usize>,
+    cost: Cost,
+}
+
+impl EliminationOrder {
+    /// Every vertex once, the first to be eliminated first.
+    pub fn order(&self) -> &[usize] {
+        &self.order
+    }
+
+    /// Gives up the list of vertices.
+    pub fn into_order(self) -> Vec<usize> {
+        self.order
+    }
+
+    /// The most neighbours that a vertex has when it is eliminated.
+    pub fn width(&self) -> usize {
+        self.cost.width
+    }
+
+    /// The entries of the largest table: 2^width if all alphabets are binary, and zero without vertices.
+    pub fn largest_table(&self) -> f64 {
+        self.cost.table
+    }
+
+    /// The entries of all bags together.
+    pub fn operations(&self) -> f64 {
+        self.cost.operations
+    }
+}
+
+/// A deterministic search for a cheap elimination order.
+///
+/// It makes one min-degree pass, in near-linear time if the width is bounded. Then it tries min-fill,
+/// sweeps and seeded restarts of all three, for a time in proportion to the operations of the best
+/// order so far.
+///
+/// ```
+/// use forrelation_graph::{Error, OrderSearch, generate};
+///
+/// let grid = generate::grid(20, 20)?;
+/// assert_eq!(OrderSearch::new(&grid).run()?.width(), 20);
+///
+/// let dense = generate::complete(40)?;
+/// let verdict = OrderSearch::new(&dense).max_table(1e9).run();
+/// assert!(matches!(verdict, Err(Error::TooWide { width: 39, .. })));
+/// # Ok::<(), Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct OrderSearch<'a> {
+    graph: &'a Graph,
+    sizes: Option<&'a [usize]>,
+    max_table: f64,
+    effort: f64,
+    restarts: usize,
+    goal: Goal,
+    heuristic: Heuristic,
+    seed: u64,
+}
+
+impl<'a> OrderSearch<'a> {
+    /// A search on this graph, with binary alphabets and no limit on tables.
+    pub fn new(graph: &'a Graph) -> Self {
+        Self {
+            graph,
+            sizes: None,
+            max_table: f64::INFINITY,
+            effort: 1.0,
+            restarts: 0,
+            goal: Goal::default(),
+            heuristic: Heuristic::default(),
+            seed: 0,
+        }
+    }
+
+    /// The alphabet size of each vertex.
+    pub fn sizes(self, sizes: &'a [usize]) -> Self {
+        Self { sizes: Some(sizes), ..self }
+    }
+
+    /// The most entries that a table may have. Orders are dropped as soon as they exceed it.
+    pub fn max_table(self, entries: f64) -> Self {
+        Self { max_table: entries, ..self }
+    }
+
+    /// How many times the order will be used (default 1), which scales the time spent on improving
+    /// it. With zero, the first order that fits is taken.
+    pub fn effort(self, uses: f64) -> Self {
+        Self { effort: uses, ..self }
+    }
+
+    /// The least number of passes after the first, however little is at stake (default 0).
+    pub fn restarts(self, restarts: usize) -> Self {
+        Self { restarts, ..self }
+    }
+
+    /// What to minimise (default: operations).
+    pub fn goal(self, goal: Goal) -> Self {
+        Self { goal, ..self }
+    }
+
+    /// The kinds of order to try (default: all).
+    pub fn heuristic(self, heuristic: Heuristic) -> Self {
+        Self { heuristic, ..self }
+    }
+
+    /// The seed that breaks ties in restarts (default 0).
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// The best order found.
+    ///
+    /// # Errors
+    /// [`Error::TooWide`] if none stays within [`max_table`](Self::max_table), and [`Error::Invalid`]
+    /// for a wrong setting.
+    pub fn run(&self) -> Result<EliminationOrder, Error> {
+        self.check()?;
+        let alphabets = Alphabets::new(self.graph.vertices(), self.sizes);
+        let mut search = Search {
+            graph: self.graph,
+            alphabets: &alphabets,
+            bar: Bar { goal: self.goal, max_table: self.max_table, best: None },
+            order: Vec::new(),
+            rng: Xoshiro256PlusPlus::seed_from_u64(self.seed),
+            steps: 0,
+            refusal: None,
+        };
+        let mut pass = 0;
+        while pass <= self.restarts || self.is_worth_another_pass(&search, pass) {
+            search.pass(self.heuristic, pass);
+            pass += 1;
+        }
+        match search.bar.best {
+            Some(cost) => Ok(EliminationOrder { order: search.order, cost }),
+            None => {
+                // A search by sweeps alone has no estimate of its own.
+                if search.refusal.is_none() {
+                    search.greedy(Score::DEGREE, false);
+                }
+                let least = Cost { width: 0, table: self.max_table, operations: 0.0 };
+                let Cost { width, table, .. } =
+                    search.refusal.map(|refusal| refusal.cost).or(search.bar.best).unwrap_or(least);
+                Err(Error::TooWide { width, table })
+            }
+        }
+    }
+
+    fn is_worth_another_pass(&self, search: &Search, pass: usize) -> bool {
+        let steps = search.steps as f64;
+        match search.bar.best {
+            // Min-degree is optimal up to treewidth 2, so a width of 3 cannot be improved either.
+            Some(best) if self.goal == Goal::Width && best.width <= 3 && self.sizes.is_none() => {
+                false
+            }
+            Some(best) => {
+                let budget = best.operations.min(f64::MAX) * self.effort / OPERATIONS_PER_STEP;
+                pass <= MAX_RESTARTS && steps < budget.min(MAX_STEPS)
+            }
+            None => {
+                // How dense the graph had become when min-degree stopped tells how far off the limit is.
+                let excess =
+                    search.refusal.map_or(0.0, |r| r.mean_degree / self.max_table.max(2.0).log2());
+                let budget = self.max_table * self.effort.max(1.0);
+                excess < 2.0
+                    && pass <= RESTARTS_WITHOUT_FIT
+                    && (pass < 3 || steps < budget.min(MAX_STEPS))
+            }
+        }
+    }
+
+    fn check(&self) -> Result<(), Error> {
+        for (name, value) in [("max_table", self.max_table), ("effort", self.effort)] {
+            if value.is_nan() || value < 0.0 {
+                return Err(Error::invalid(name, format!("{value} is not zero or more")));
+            }
+        }
+        let Some(sizes) = self.sizes else { return Ok(()) };
+        if sizes.len() != self.graph.vertices() {
+            let cause = format!("there are {} for {} vertices", sizes.len(), self.graph.vertices());
+            return Err(Error::invalid("sizes", cause));
+        }
+        match sizes.iter().position(|&size| size == 0) {
+            Some(v) => Err(Error::invalid("sizes", format!("the alphabet of vertex {v} is empty"))),
+            None => Ok(()),
+        }
+    }
+}
+
+/// Where the first greedy pass met the limit on tables.
+#[derive(Clone, Copy)]
+struct Refusal {
+    cost: Cost,
+    mean_degree: f64,
+}
+
+/// A search in progress.
+struct Search<'a> {
+    graph: &'a Graph,
+    alphabets: &'a Alphabets<'a>,
+    bar: Bar,
+    /// The order whose cost is `bar.best`.
+    order: Vec<usize>,
+    rng: Xoshiro256PlusPlus,
+    steps: u64,
+    refusal: Option<Refusal>,
+}
+
+impl Search<'_> {
+    fn pass(&mut self, heuristic: Heuristic, pass: usize) {
+        match (heuristic, pass) {
+            (Heuristic::Auto | Heuristic::MinDegree, 0) => self.greedy(Score::DEGREE, false),
+            (Heuristic::MinDegree, _) => self.greedy(Score::DEGREE, true),
+            (Heuristic::Auto, 1) | (Heuristic::MinFill, 0) => self.greedy(Score::FILL, false),
+            (Heuristic::MinFill, _) => {
+                self.greedy(Score { noise: pass as u64 % 8, ..Score::FILL }, true)
+            }
+            (Heuristic::Auto, 2) | (Heuristic::Sweep, 0) => {
+                self.offer((0..self.graph.vertices()).collect());
+                self.sweep(Sweep::PLAIN, 0);
+            }
+            (Heuristic::Auto, _) if pass % 2 == 0 => {
+                let [fill, degree, noise] =
+                    [0..5, 1..3, 0..6].map(|range| self.rng.random_range(range));
+                self.greedy(Score { fill, degree, noise: noise * fill }, true);
+            }
+            (Heuristic::Auto | Heuristic::Sweep, _) => {
+                let (sweep, reduction) =
+                    (Sweep::random(&mut self.rng), self.rng.random_range(2..8));
+                self.sweep(sweep, reduction);
+            }
+        }
+    }
+
+    fn greedy(&mut self, score: Score, shuffled: bool) {
+        let mut pass =
+            Greedy::new(self.graph, self.alphabets, score, shuffled.then_some(&mut self.rng));
+        let outcome = pass.run(&self.bar);
+        self.steps += pass.steps;
+        match outcome {
+            Ok(()) => (self.bar.best, self.order) = (Some(pass.cost), pass.order),
+            Err(cost) if self.bar.best.is_none() && self.refusal.is_none() => {
+                self.refusal = Some(Refusal { cost, mean_degree: pass.mean_degree() });
+            }
+            Err(_) => {}
+        }
+    }
+
+    /// Eliminates greedily up to the width `reduction`, then sweeps what is left.
+    fn sweep(&mut self, sweep: Sweep, reduction: usize) {
+        let mut start = Greedy::new(self.graph, self.alphabets, Score::DEGREE, None);
+        let narrow = Cost { width: reduction + 1, ..Cost::default() };
+        // Stopping at the bar is the purpose here, so either outcome will do.
+        _ = start.run(&Bar { goal: Goal::Width, best: Some(narrow), ..self.bar });
+        let (vertices, rest) = start.rest();
+        let weights: Vec<i64> =
+            vertices.iter().map(|&v| self.alphabets.weights[v].into()).collect();
+        self.steps += start.steps + sweep.steps(&rest);
+        let mut order = start.order;
+        order.extend(sweep.order(&rest, &weights, &mut self.rng).into_iter().map(|v| vertices[v]));
+        self.offer(order);
+    }
+
+    fn offer(&mut self, order: Vec<usize>) {
+        if let Some(cost) = self.bar.measure(self.graph, self.alphabets, &order, &mut self.steps) {
+            (self.bar.best, self.order) = (Some(cost), order);
+        }
+    }
+}
