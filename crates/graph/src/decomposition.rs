@@ -1,7 +1,7 @@
 //! Tree decompositions, their validation, and conversion from and to elimination orders.
 
 use crate::graph::NONE;
-use crate::order::EliminationTree;
+use crate::order::{EliminationTree, width_two_order};
 use crate::{Error, Graph, RootedDecomposition};
 
 /// A tree whose nodes carry bags of vertices.
@@ -73,7 +73,19 @@ impl TreeDecomposition {
         Ok(Self::from_permutation(graph, order))
     }
 
-    pub(crate) fn from_permutation(graph: &Graph, order: &[usize]) -> Self {
+    /// A decomposition of width at most 2 for an outerplanar graph, by Algorithm 1 of the paper: remove
+    /// a vertex of degree 1, or else one of degree 2 after joining its neighbours.
+    ///
+    /// This version takes linear time, needs no recursion, and gives one tree even for a disconnected
+    /// graph. It also succeeds on the other graphs of treewidth 2, and gives a forest width 1.
+    ///
+    /// # Errors
+    /// [`Error::NotOuterplanar`] if the treewidth exceeds 2.
+    pub fn outerplanar(graph: &Graph) -> Result<Self, Error> {
+        Ok(Self::from_permutation(graph, &width_two_order(graph).ok_or(Error::NotOuterplanar)?))
+    }
+
+    fn from_permutation(graph: &Graph, order: &[usize]) -> Self {
         let mut elimination = EliminationTree::new(graph, order);
         let (mut bags, mut tree) = (Vec::new(), Vec::new());
         let mut node = Vec::with_capacity(order.len());
@@ -188,7 +200,7 @@ impl TreeDecomposition {
 }
 
 /// The leader of an element's set in a union-find forest, with path halving.
-pub(crate) fn find(leader: &mut [usize], mut element: usize) -> usize {
+fn find(leader: &mut [usize], mut element: usize) -> usize {
     while leader[element] != element {
         leader[element] = leader[leader[element]];
         element = leader[element];

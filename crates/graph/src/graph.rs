@@ -151,6 +151,11 @@ impl Graph {
         Ok(Self { starts, neighbors })
     }
 
+    /// Where each vertex's neighbours begin in the list of all, and where the last ones end.
+    pub(crate) fn starts(&self) -> &[usize] {
+        &self.starts
+    }
+
     /// The position of each vertex in a list of distinct vertices, or `NONE`.
     pub(crate) fn positions(&self, place: &str, list: &[usize]) -> Result<Vec<u32>, Error> {
         let mut position = vec![NONE; self.vertices()];

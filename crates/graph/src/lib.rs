@@ -1,14 +1,57 @@
 //! Planarity, elimination orders, tree decompositions and low-width partitions of graphs.
+//!
+//! These are the graph algorithms behind Section 4 of "Classical algorithms for Forrelation" by
+//! Bravyi, Gosset, Grier and Schaeffer, called *the paper* here. Nothing in the crate is quantum.
+//!
+//! ```
+//! use forrelation_graph::{Goal, OrderSearch, PartitionSearch, TreeDecomposition, generate};
+//!
+//! let lattice = generate::triangular(12, 12)?;
+//! assert!(lattice.is_planar());
+//!
+//! // The whole lattice is wide.
+//! let order = OrderSearch::new(&lattice).goal(Goal::Width).restarts(8).run()?;
+//! let decomposition = TreeDecomposition::from_order(&lattice, order.order())?;
+//! decomposition.validate(&lattice)?;
+//! assert_eq!(decomposition.width(), 12);
+//!
+//! // Like every planar graph, it splits into two narrow halves.
+//! let partition = PartitionSearch::new(&lattice).run()?;
+//! assert!(partition.widths().iter().all(|&width| width <= 2));
+//! # Ok::<(), forrelation_graph::Error>(())
+//! ```
+//!
+//! | To | use |
+//! |---|---|
+//! | make a graph | [`Graph::new`], [`generate`], or `Graph::from_petgraph` with the feature `petgraph` |
+//! | test planarity | [`Graph::is_planar`], [`Graph::embedding`], [`Graph::is_outerplanar`] |
+//! | plan a sum over the vertices' values | [`OrderSearch`] |
+//! | build or check a tree decomposition | [`TreeDecomposition`] |
+//! | split a graph into two narrow sides | [`PartitionSearch`] |
+//!
+//! # Conventions
+//!
+//! - Graphs are simple and undirected. Vertices, bags and edges are numbered from zero.
+//! - The width is the size of the largest bag less one. Searches give upper bounds on the treewidth.
+//! - Searches are deterministic: they draw on a seed of their own and count steps, never time.
+//! - No algorithm is recursive, so a path of millions of vertices is as safe as any other graph.
 
 mod decomposition;
+mod embedding;
 mod error;
 pub mod generate;
 mod graph;
+#[cfg(feature = "petgraph")]
+mod interop;
 mod order;
+mod partition;
+mod planarity;
 mod rooted;
 
 pub use decomposition::TreeDecomposition;
+pub use embedding::Embedding;
 pub use error::Error;
 pub use graph::Graph;
 pub use order::{EliminationOrder, Goal, Heuristic, OrderSearch};
+pub use partition::{Partition, PartitionSearch, Split};
 pub use rooted::RootedDecomposition;

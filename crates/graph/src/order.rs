@@ -18,12 +18,14 @@ pub(crate) use tree::EliminationTree;
 
 /// The search takes one elementary step for this many operations at stake. A step takes about as long
 /// as three operations, so the search adds about a tenth to the time of a sum.
-const OPERATIONS_PER_STEP: f64 = 32.0;
+pub(crate) const OPERATIONS_PER_STEP: f64 = 32.0;
 /// Restarts gain little after this many, or after this many steps, whatever is at stake.
 const MAX_RESTARTS: usize = 256;
-const MAX_STEPS: f64 = 2e8;
+pub(crate) const MAX_STEPS: f64 = 2e8;
 /// Restarts to try, besides those asked for, while no order fits.
 const RESTARTS_WITHOUT_FIT: usize = 24;
+/// The search's own memory for each edge of the filled graph: list entries and hash slots, with room to grow.
+const BYTES_PER_EDGE: u64 = 64;
 
 /// What makes one order better than another.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -87,6 +89,19 @@ impl EliminationOrder {
     pub fn operations(&self) -> f64 {
         self.cost.operations
     }
+
+    /// The same order with `names[v]` for each vertex `v`.
+    pub(crate) fn renamed(mut self, names: &[usize]) -> Self {
+        self.order.iter_mut().for_each(|v| *v = names[*v]);
+        self
+    }
+}
+
+/// An order of width at most 2, if there is one: vertices of least degree can be taken in any order.
+pub(crate) fn width_two_order(graph: &Graph) -> Option<Vec<usize>> {
+    let alphabets = Alphabets::new(graph.vertices(), None);
+    let mut pass = Greedy::new(graph, &alphabets, Score::DEGREE, None);
+    pass.run(&Bar::width(2)).ok().map(|()| pass.order)
 }
 
 /// A deterministic search for a cheap elimination order.
@@ -112,6 +127,7 @@ pub struct OrderSearch<'a> {
     graph: &'a Graph,
     sizes: Option<&'a [usize]>,
     max_table: f64,
+    memory: u64,
     effort: f64,
     restarts: usize,
     goal: Goal,
@@ -126,6 +142,7 @@ impl<'a> OrderSearch<'a> {
             graph,
             sizes: None,
             max_table: f64::INFINITY,
+            memory: 4 << 30,
             effort: 1.0,
             restarts: 0,
             goal: Goal::default(),
@@ -144,8 +161,14 @@ impl<'a> OrderSearch<'a> {
         Self { max_table: entries, ..self }
     }
 
+    /// The most memory that the search itself may take for the edges that it adds (default 4 GiB).
+    /// Only widths in the hundreds come near that.
+    pub fn memory(self, bytes: u64) -> Self {
+        Self { memory: bytes, ..self }
+    }
+
     /// How many times the order will be used (default 1), which scales the time spent on improving
-    /// it. With zero, the first order that fits is taken.
+    /// it. With zero, only the first pass and the [`restarts`](Self::restarts) are made.
     pub fn effort(self, uses: f64) -> Self {
         Self { effort: uses, ..self }
     }
@@ -173,15 +196,20 @@ impl<'a> OrderSearch<'a> {
     /// The best order found.
     ///
     /// # Errors
-    /// [`Error::TooWide`] if none stays within [`max_table`](Self::max_table), and [`Error::Invalid`]
-    /// for a wrong setting.
+    /// [`Error::TooWide`] if none stays within [`max_table`](Self::max_table) and
+    /// [`memory`](Self::memory), and [`Error::Invalid`] for a wrong setting.
     pub fn run(&self) -> Result<EliminationOrder, Error> {
         self.check()?;
         let alphabets = Alphabets::new(self.graph.vertices(), self.sizes);
         let mut search = Search {
             graph: self.graph,
             alphabets: &alphabets,
-            bar: Bar { goal: self.goal, max_table: self.max_table, best: None },
+            bar: Bar {
+                goal: self.goal,
+                max_table: self.max_table,
+                max_edges: self.graph.edge_count() as u64 + self.memory / BYTES_PER_EDGE,
+                best: None,
+            },
             order: Vec::new(),
             rng: Xoshiro256PlusPlus::seed_from_u64(self.seed),
             steps: 0,
@@ -199,7 +227,7 @@ impl<'a> OrderSearch<'a> {
                 if search.refusal.is_none() {
                     search.greedy(Score::DEGREE, false);
                 }
-                let least = Cost { width: 0, table: self.max_table, operations: 0.0 };
+                let least = Cost { table: self.max_table, ..Cost::default() };
                 let Cost { width, table, .. } =
                     search.refusal.map(|refusal| refusal.cost).or(search.bar.best).unwrap_or(least);
                 Err(Error::TooWide { width, table })
@@ -222,15 +250,13 @@ impl<'a> OrderSearch<'a> {
                 // How dense the graph had become when min-degree stopped tells how far off the limit is.
                 let excess =
                     search.refusal.map_or(0.0, |r| r.mean_degree / self.max_table.max(2.0).log2());
-                let budget = self.max_table * self.effort.max(1.0);
-                excess < 2.0
-                    && pass <= RESTARTS_WITHOUT_FIT
-                    && (pass < 3 || steps < budget.min(MAX_STEPS))
+                let budget = (self.max_table.min(f64::MAX) * self.effort).min(MAX_STEPS);
+                excess < 2.0 && pass <= RESTARTS_WITHOUT_FIT && steps < budget
             }
         }
     }
 
-    fn check(&self) -> Result<(), Error> {
+    pub(crate) fn check(&self) -> Result<(), Error> {
         for (name, value) in [("max_table", self.max_table), ("effort", self.effort)] {
             if value.is_nan() || value < 0.0 {
                 return Err(Error::invalid(name, format!("{value} is not zero or more")));
@@ -310,9 +336,9 @@ impl Search<'_> {
     /// Eliminates greedily up to the width `reduction`, then sweeps what is left.
     fn sweep(&mut self, sweep: Sweep, reduction: usize) {
         let mut start = Greedy::new(self.graph, self.alphabets, Score::DEGREE, None);
-        let narrow = Cost { width: reduction + 1, ..Cost::default() };
+
         // Stopping at the bar is the purpose here, so either outcome will do.
-        _ = start.run(&Bar { goal: Goal::Width, best: Some(narrow), ..self.bar });
+        _ = start.run(&Bar::width(reduction));
         let (vertices, rest) = start.rest();
         let weights: Vec<i64> =
             vertices.iter().map(|&v| self.alphabets.weights[v].into()).collect();

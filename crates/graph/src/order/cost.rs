@@ -49,6 +49,8 @@ pub(super) struct Cost {
     pub(super) width: usize,
     pub(super) table: f64,
     pub(super) operations: f64,
+    /// The edges of the filled graph at the vertices eliminated.
+    pub(super) edges: u64,
 }
 
 impl Cost {
@@ -66,6 +68,7 @@ impl Cost {
             width: self.width.max(later.len()),
             table: self.table.max(table),
             operations: self.operations + table * alphabets.size(v),
+            edges: self.edges + later.len() as u64,
         }
     }
 }
@@ -75,14 +78,21 @@ impl Cost {
 pub(super) struct Bar {
     pub(super) goal: Goal,
     pub(super) max_table: f64,
+    pub(super) max_edges: u64,
     pub(super) best: Option<Cost>,
 }
 
 impl Bar {
+    /// The bar that admits everything up to a width.
+    pub(super) fn width(width: usize) -> Self {
+        let best = Some(Cost { width: width + 1, ..Cost::default() });
+        Self { goal: Goal::Width, max_table: f64::INFINITY, max_edges: u64::MAX, best }
+    }
     /// Costs only grow along an order, so a partial order that fails this test can be dropped.
     #[inline]
     pub(super) fn admits(&self, cost: Cost) -> bool {
         cost.table <= self.max_table
+            && cost.edges <= self.max_edges
             && self.best.is_none_or(|best| match self.goal {
                 Goal::Operations => (cost.burden(), cost.width) < (best.burden(), best.width),
                 Goal::Width => (cost.width, cost.operations) < (best.width, best.operations),

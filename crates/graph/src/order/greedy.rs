@@ -41,6 +41,8 @@ pub(super) struct Greedy<'a> {
     /// Vertices whose fill has changed since they were queued, and a flag for each.
     stale: Vec<u32>,
     is_stale: Vec<bool>,
+    /// The edges of the graph and all that have been added.
+    edges: u64,
     pub(super) order: Vec<usize>,
     pub(super) cost: Cost,
     /// Elementary steps taken, the measure of the search's own work.
@@ -70,6 +72,7 @@ impl<'a> Greedy<'a> {
             fills: Vec::new(),
             stale: Vec::new(),
             is_stale: Vec::new(),
+            edges: graph.edge_count() as u64,
             order: Vec::with_capacity(n),
             cost: Cost::default(),
             steps: (16 * n + 2 * graph.edge_count()) as u64,
@@ -120,7 +123,8 @@ impl<'a> Greedy<'a> {
             let mut is_clique = false;
             loop {
                 let cost = self.cost.after(v, &clique, self.alphabets);
-                if !bar.admits(cost) {
+                let edges = self.edges.max((clique.len() as u64).pow(2) / 2);
+                if !bar.admits(Cost { edges, ..cost }) {
                     return Err(cost);
                 }
                 self.cost = cost;
@@ -175,6 +179,7 @@ impl<'a> Greedy<'a> {
             self.fills[b as usize] += weight_a * (self.degrees[b as usize] - shared);
         }
         self.steps += 4;
+        self.edges += 1;
         self.graph.join(a, b);
         self.degrees[a as usize] += weight_b;
         self.degrees[b as usize] += weight_a;
