@@ -1,0 +1,93 @@
+//! Why a subcommand did not finish, what to try, and the exit status.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+/// The end of a run without a result.
+#[derive(Debug)]
+pub(crate) enum Failure {
+    /// The input or the job was refused.
+    Refused {
+        message: String,
+        /// Whether more memory would let the job run.
+        is_too_large: bool,
+        advice: Option<String>,
+    },
+    /// Nobody reads the output any more.
+    ClosedPipe,
+}
+
+impl Failure {
+    pub(crate) fn refused(message: impl Display) -> Self {
+        Self::library(message, false)
+    }
+
+    pub(crate) fn too_large(message: impl Display) -> Self {
+        Self::library(message, true)
+    }
+
+    fn library(message: impl Display, is_too_large: bool) -> Self {
+        Self::Refused { message: message.to_string(), is_too_large, advice: None }
+    }
+
+    pub(crate) fn standard_output(error: io::Error) -> Self {
+        match error.kind() {
+            io::ErrorKind::BrokenPipe => Self::ClosedPipe,
+            _ => Self::refused(format!("cannot write to standard output: {error}")),
+        }
+    }
+
+    /// Adds what to try.
+    pub(crate) fn advise(mut self, text: impl Into<String>) -> Self {
+        if let Self::Refused { advice, .. } = &mut self {
+            *advice = Some(text.into());
+        }
+        self
+    }
+
+    /// Tells the user, and gives the exit status.
+    pub(crate) fn report(self) -> ExitCode {
+        let Self::Refused { message, is_too_large, advice } = self else {
+            return ExitCode::SUCCESS;
+        };
+        let advice = advice.or(is_too_large.then(|| "raise --memory".into()));
+        let advice = advice.map_or(String::new(), |advice| format!("hint: {advice}\n"));
+        _ = write!(io::stderr(), "error: {message}\n{advice}");
+        ExitCode::FAILURE
+    }
+}
+
+/// Advice for the results of library calls.
+pub(crate) trait Advise<T> {
+    /// If the job was too large, suggests more memory or else `alternative`, such as "lower --level".
+    fn if_too_large(self, alternative: &str) -> Result<T, Failure>;
+}
+
+impl<T, E: Into<Failure>> Advise<T> for Result<T, E> {
+    fn if_too_large(self, alternative: &str) -> Result<T, Failure> {
+        self.map_err(|error| match error.into() {
+            failure @ Failure::Refused { is_too_large: true, .. } => {
+                failure.advise(format!("raise --memory, or {alternative}"))
+            }
+            failure => failure,
+        })
+    }
+}
+
+macro_rules! from_library_error {
+    ($($library:ident: $too_large:ident),*) => {$(
+        impl From<$library::Error> for Failure {
+            fn from(error: $library::Error) -> Self {
+                Self::library(&error, matches!(error, $library::Error::$too_large { .. }))
+            }
+        }
+    )*};
+}
+
+from_library_error!(
+    forrelation: TooLarge,
+    forrelation_graph: TooWide,
+    forrelation_qaoa: TooLarge,
+    forrelation_tensor: TooLarge
+);

@@ -1,0 +1,4 @@
+//! End-to-end tests, which run the `forrelation` binary as a user would.
+
+mod frame;
+mod harness;
