@@ -1,1 +1,52 @@
-//! The contraction engine.
+//! The contraction engine: sums of products of local tables, by variable elimination.
+//!
+//! This is the summation of §4.2 of the paper, compiled once and run on [`LANES`] sets of tables at
+//! a time. Describe the shape of the sum as a [`Network`], turn it into a [`Plan`] with a
+//! [`Planner`], then fill the tables of a [`Run`]. A plan also runs backwards, for derivatives, and
+//! a [`Maximizer`] runs the same steps with (max, +) in place of (+, ×).
+//!
+//! The engine does not rescale. Use [`crate::sum`] for a value that may leave the range of `f64`.
+//!
+//! ```
+//! use forrelation_tensor::Complex64;
+//! use forrelation_tensor::engine::{Lanes, Network, Planner, Scratch};
+//!
+//! // Σ f(x, y)·f(y, z) over three bits, with f = [[1, 2], [3, 4]].
+//! let mut network = Network::new();
+//! let [x, y, z] = [2, 2, 2].map(|size| network.variable(size));
+//! network.factor(&[x, y]);
+//! network.factor(&[y, z]);
+//! let plan = Planner::new().plan(&network)?;
+//!
+//! let mut scratch = Scratch::new();
+//! let mut run = plan.start(&mut scratch);
+//! for table in run.tables() {
+//!     for (i, j, value) in [(0, 0, 1.0), (0, 1, 2.0), (1, 0, 3.0), (1, 1, 4.0)] {
+//!         let position = i * table.strides[0] + j * table.strides[1];
+//!         table.entries[position] = Lanes::splat(Complex64::new(value, 0.0));
+//!     }
+//! }
+//! assert_eq!(run.sum().to_array()[0], Complex64::new(54.0, 0.0));
+//! # Ok::<(), forrelation_tensor::Error>(())
+//! ```
+
+mod greedy;
+mod hash;
+mod kernel;
+mod lanes;
+mod maximize;
+mod network;
+mod pattern;
+mod plan;
+mod planner;
+mod run;
+mod schedule;
+#[cfg(test)]
+mod tests;
+
+pub use lanes::{LANES, Lanes};
+pub use maximize::Maximizer;
+pub use network::Network;
+pub use plan::Plan;
+pub use planner::Planner;
+pub use run::{Derivatives, ReversibleRun, Run, Scratch, Table};

@@ -1,0 +1,185 @@
+//! The largest value of a sum of local functions of bits, by max-plus elimination.
+
+use std::ops::ControlFlow;
+
+use bitvec::vec::BitVec;
+
+use super::kernel::operands;
+use super::plan::{Limit, Program, REUSED, Step};
+use super::schedule::Schedule;
+use super::{Network, Planner};
+use crate::{Error, Progress, Work};
+
+/// Finds the bits that maximise `Σ_f table_f(x on the scope of f)`.
+///
+/// Messages are dropped once used; one bit of each entry, the better choice, is kept for the way
+/// back.
+///
+/// ```
+/// use forrelation_tensor::DEFAULT_MEMORY;
+/// use forrelation_tensor::engine::{Maximizer, Network};
+///
+/// let mut network = Network::new();
+/// let [x, y] = [2, 2].map(|size| network.variable(size));
+/// network.factor(&[x, y]);
+/// let table = [[1.0, 0.0], [5.0, 2.0]];
+/// let best = Maximizer::new(&network, DEFAULT_MEMORY)?
+///     .run(|_, bits| table[usize::from(bits[0])][usize::from(bits[1])])?;
+/// assert_eq!(best, [true, false]);
+/// # Ok::<(), forrelation_tensor::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Maximizer {
+    program: Program,
+    schedule: Schedule,
+    work: Work,
+}
+
+impl Maximizer {
+    /// Plans the search.
+    ///
+    /// # Errors
+    /// If the network is malformed, is mirrored, has varying factors or a variable that is not a
+    /// bit, or needs more than `memory` bytes.
+    pub fn new(network: &Network, memory: u64) -> Result<Self, Error> {
+        if network.mirrored || network.varying > 0 || network.sizes.iter().any(|&size| size != 2) {
+            return Err(Error::invalid(
+                "network",
+                "a maximum is taken over a plain network of bits",
+            ));
+        }
+        let limit = Limit { memory, entry_bytes: size_of::<f64>() as f64 };
+        let (program, schedule) = Planner::new().into_program(network, limit)?;
+        let sums = schedule.products.iter().filter(|product| product.summed.is_some());
+        let choices: f64 = sums.map(|product| schedule.shapes[product.out as usize].entries).sum();
+        let entries = program.extent[REUSED] as f64 + choices / 64.0;
+        if entries > limit.entries() {
+            return Err(limit.refuse(program.width, entries));
+        }
+        let work = Work::new(program.multiplications, entries * limit.entry_bytes);
+        Ok(Self { program, schedule, work })
+    }
+
+    /// The cost of a run.
+    pub fn work(&self) -> Work {
+        self.work
+    }
+
+    /// The best bits, given the value of each factor at the bits of its scope. Where a bit makes no
+    /// difference it is `false`.
+    ///
+    /// # Errors
+    /// If a value is not finite.
+    pub fn run(&self, table: impl FnMut(usize, &[bool]) -> f64) -> Result<Vec<bool>, Error> {
+        self.run_with(table, |_| ControlFlow::Continue(()))
+    }
+
+    /// As [`run`](Self::run), with an observer.
+    ///
+    /// # Errors
+    /// If a value is not finite, or the observer cancels.
+    pub fn run_with(
+        &self,
+        table: impl FnMut(usize, &[bool]) -> f64,
+        mut observer: impl FnMut(Progress) -> ControlFlow<()>,
+    ) -> Result<Vec<bool>, Error> {
+        let mut arena = self.fill(table)?;
+        let (mut choices, mut starts) = (Choices::default(), Vec::new());
+        let (mut done, mut reported) = (0.0, 0.0);
+        for (step, product) in self.program.steps.iter().zip(&self.schedule.products) {
+            starts.push(choices.count);
+            take_step(step, &mut arena, &mut choices);
+            done += self.schedule.cost(product);
+            if done - reported > 1e6 {
+                reported = done;
+                if observer(Progress::new(done as u64, self.work.operations as u64)).is_break() {
+                    return Err(Error::Cancelled);
+                }
+            }
+        }
+
+        let choices = choices.finish();
+        let mut by_rank = vec![false; self.schedule.rank.len()];
+        for (product, start) in self.schedule.products.iter().zip(starts).rev() {
+            if let Some(rank) = product.summed {
+                let scope = self.schedule.scope(product.out).iter().rev();
+                let entry = scope.fold(0, |at, &v| 2 * at + usize::from(by_rank[v as usize]));
+                by_rank[rank as usize] = choices[start + entry];
+            }
+        }
+        Ok(self.schedule.rank.iter().map(|&rank| by_rank[rank as usize]).collect())
+    }
+
+    fn fill(&self, mut table: impl FnMut(usize, &[bool]) -> f64) -> Result<Vec<f64>, Error> {
+        let mut arena = vec![0.0; self.program.extent[REUSED]];
+        let (mut next, mut strides) = (self.program.ones, self.program.strides.as_slice());
+        let mut bits = Vec::new();
+        for (factor, input) in self.program.inputs.iter().enumerate() {
+            let own;
+            (own, strides) = strides.split_at(input.variables as usize);
+            for entry in 0..input.entries as usize {
+                bits.clear();
+                bits.extend(own.iter().map(|stride| entry & stride != 0));
+                let value = table(factor, &bits);
+                if !value.is_finite() {
+                    let cause = format!("{value} is not a finite number");
+                    return Err(Error::invalid(format!("factor {factor}"), cause));
+                }
+                arena[next + entry] = value;
+            }
+            next += input.entries as usize;
+        }
+        Ok(arena)
+    }
+}
+
+/// Bits gathered a word at a time, which is several times faster than pushing each.
+#[derive(Default)]
+struct Choices {
+    words: Vec<usize>,
+    last: usize,
+    count: usize,
+}
+
+impl Choices {
+    /// Appends `count` bits, which must not straddle a word.
+    fn append(&mut self, bits: usize, count: usize) {
+        self.last |= bits << (self.count % usize::BITS as usize);
+        self.count += count;
+        if self.count.is_multiple_of(usize::BITS as usize) {
+            self.words.push(std::mem::take(&mut self.last));
+        }
+    }
+
+    fn finish(mut self) -> BitVec {
+        self.words.push(self.last);
+        BitVec::from_vec(self.words)
+    }
+}
+
+fn take_step(step: &Step, arena: &mut [f64], choices: &mut Choices) {
+    let (a, b, out) = operands(arena, step, REUSED);
+    for block in step.maps.blocks() {
+        let (a, b) = (&a[block.a * step.terms..], &b[block.b * step.terms..]);
+        let (mut items, mut out) = (block.items, out[block.out..].iter_mut());
+        if step.terms == 1 {
+            for (item, out) in items.iter().zip(out) {
+                *out = a[item.a as usize] + b[item.b as usize];
+            }
+            continue;
+        }
+        let (a, b) = (a.as_chunks::<2>().0, b.as_chunks::<2>().0);
+        while !items.is_empty() {
+            let room = usize::BITS as usize - choices.count % usize::BITS as usize;
+            let (word, mut bits);
+            ((word, items), bits) = (items.split_at(room.min(items.len())), 0);
+            for (bit, (item, out)) in word.iter().zip(&mut out).enumerate() {
+                let ([a0, a1], [b0, b1]) = (a[item.a as usize], b[item.b as usize]);
+                let (zero, one) = (a0 + b0, a1 + b1);
+                *out = if one > zero { one } else { zero };
+                bits |= usize::from(one > zero) << bit;
+            }
+            choices.append(bits, word.len());
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! The shape of a sum: its variables and the scopes of its factors, without any values.
+
+use forrelation_graph::Graph;
+
+use crate::Error;
+
+/// The largest alphabet. The limit leaves room for flags beside a size in one word.
+const MAX_SIZE: usize = 1 << 28;
+
+/// The shape of a sum `Σ_x Π_f table_f(x on the scope of f)`.
+///
+/// Variables and factors are numbered in the order in which they are added. A wrong size or scope
+/// is reported when the network is planned.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Network {
+    pub(super) sizes: Vec<u32>,
+    scopes: Vec<u32>,
+    ends: Vec<u32>,
+    pub(super) varying: usize,
+    pub(super) repeats: usize,
+    pub(super) mirrored: bool,
+}
+
+impl Network {
+    /// A network with no variables and no factors. Its sum is 1.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Empties the network and keeps its allocations.
+    pub fn clear(&mut self) {
+        self.sizes.clear();
+        self.scopes.clear();
+        self.ends.clear();
+        (self.varying, self.repeats, self.mirrored) = (0, 0, false);
+    }
+
+    /// Adds a variable with values `0..size`, and returns its number.
+    #[inline]
+    pub fn variable(&mut self, size: usize) -> usize {
+        self.sizes.push(saturate(size));
+        self.sizes.len() - 1
+    }
+
+    /// Adds a factor on distinct variables.
+    #[inline]
+    pub fn factor(&mut self, scope: &[usize]) {
+        self.scopes.extend(scope.iter().copied().map(saturate));
+        self.ends.push(saturate(self.scopes.len()));
+    }
+
+    /// Says that the sum will be taken about `repeats` times, with new values in the first
+    /// `factors` tables only. Steps that do not depend on those are then done once, and the planner
+    /// searches harder for a good order.
+    pub fn vary(&mut self, factors: usize, repeats: usize) {
+        (self.varying, self.repeats) = (factors, repeats);
+    }
+
+    /// Promises that exchanging the values 0 and 1 of all variables at once conjugates every table.
+    /// The sum is then real, and takes little more than half the work.
+    pub fn mirror(&mut self) {
+        self.mirrored = true;
+    }
+
+    pub(super) fn factors(&self) -> usize {
+        self.ends.len()
+    }
+
+    pub(super) fn scopes(&self) -> impl Iterator<Item = &[u32]> {
+        self.ends.iter().scan(0, |start, &end| {
+            Some(&self.scopes[std::mem::replace(start, end) as usize..end as usize])
+        })
+    }
+
+    /// The variables of a scope that have more than one value.
+    pub(super) fn free(&self, scope: &[u32]) -> impl Iterator<Item = usize> {
+        scope.iter().map(|&v| v as usize).filter(|&v| self.sizes[v] > 1)
+    }
+
+    /// The graph that joins two variables if a factor holds both.
+    pub(super) fn graph(&self) -> Result<Graph, Error> {
+        let pairs = self.scopes().flat_map(|scope| {
+            let earlier = move |(i, u)| self.free(scope).take(i).map(move |v| (u, v));
+            self.free(scope).enumerate().flat_map(earlier)
+        });
+        Graph::new(self.sizes.len(), pairs)
+            .map_err(|why| Error::invalid("network", why.to_string()))
+    }
+
+    pub(super) fn check(&self) -> Result<(), Error> {
+        let count = self.sizes.len();
+        if let Some(v) = self.sizes.iter().position(|&size| size == 0 || size as usize > MAX_SIZE) {
+            let cause = format!("its size is not between 1 and {MAX_SIZE}");
+            return Err(Error::invalid(format!("variable {v}"), cause));
+        }
+        if count.max(self.scopes.len()).max(self.ends.len()) >= u32::MAX as usize / 4 {
+            return Err(Error::invalid("network", "it has 2^30 variables or factors, or more"));
+        }
+        for (factor, scope) in self.scopes().enumerate() {
+            let wrong = |cause| Err(Error::invalid(format!("factor {factor}"), cause));
+            for (i, &v) in scope.iter().enumerate() {
+                if v as usize >= count {
+                    return wrong(format!("it names a variable beyond the {count} that exist"));
+                } else if scope[..i].contains(&v) {
+                    return wrong(format!("it names variable {v} twice"));
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+fn saturate(number: usize) -> u32 {
+    u32::try_from(number).unwrap_or(u32::MAX)
+}

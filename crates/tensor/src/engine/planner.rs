@@ -1,0 +1,234 @@
+//! Chooses elimination orders, and remembers the plans of shapes that it has seen.
+
+use std::sync::Arc;
+
+use forrelation_graph::OrderSearch;
+
+use super::hash::Cache;
+use super::plan::{Compiler, Limit, Program};
+use super::schedule::Schedule;
+use super::{Lanes, Network, Plan, greedy};
+use crate::{DEFAULT_MEMORY, Error};
+
+/// Beyond this many operations, the slower search with sweeps repays its time.
+const THOROUGH: f64 = 4e6;
+
+/// An order this many times too large for the memory is not worth a second search.
+const HOPELESS: f64 = 1e6;
+
+/// The cache is emptied when its plans hold this many steps, about 10 MB.
+const CACHED_STEPS: usize = 1 << 16;
+
+/// Turns networks into plans.
+///
+/// A plan depends only on its network and the memory limit, never on what was planned before. Keep
+/// one planner a thread for many small networks: equal shapes then share one plan.
+#[derive(Debug)]
+pub struct Planner {
+    limit: Limit,
+    plans: Cache<Network, Plan>,
+    sliced_plans: Cache<(Network, usize), (Plan, Vec<usize>)>,
+    cached_steps: usize,
+    order: Vec<usize>,
+    schedule: Schedule,
+    compiler: Compiler,
+}
+
+impl Planner {
+    /// A planner with a limit of [`DEFAULT_MEMORY`].
+    pub fn new() -> Self {
+        Self {
+            limit: Limit { memory: DEFAULT_MEMORY, entry_bytes: size_of::<Lanes>() as f64 },
+            plans: Cache::default(),
+            sliced_plans: Cache::default(),
+            cached_steps: 0,
+            order: Vec::new(),
+            schedule: Schedule::default(),
+            compiler: Compiler::default(),
+        }
+    }
+
+    /// Sets the most bytes that one run of a plan may need.
+    #[must_use]
+    pub fn memory(self, bytes: u64) -> Self {
+        Self { limit: Limit { memory: bytes, ..self.limit }, ..Self::new() }
+    }
+
+    /// Plans a network, searching for an order for a time in proportion to the work at stake.
+    ///
+    /// # Errors
+    /// If the network is malformed, or no order that was found fits in memory.
+    pub fn plan(&mut self, network: &Network) -> Result<Plan, Error> {
+        if let Some(plan) = self.plans.get(network) {
+            return Ok(plan.clone());
+        }
+        network.check()?;
+        self.search(network, self.limit)?;
+        let plan = Plan(Arc::new(self.compile(network)?));
+        if self.make_room(&plan) {
+            self.plans.insert(network.clone(), plan.clone());
+        }
+        Ok(plan)
+    }
+
+    /// Plans a network that is to be eliminated in the given order.
+    ///
+    /// # Errors
+    /// If the network is malformed, `order` is not a permutation of its variables, or the plan does
+    /// not fit in memory.
+    pub fn plan_in_order(&mut self, network: &Network, order: &[usize]) -> Result<Plan, Error> {
+        network.check()?;
+        let mut seen = vec![false; network.sizes.len()];
+        let fresh = |&v: &usize| seen.get_mut(v).is_some_and(|seen| !std::mem::replace(seen, true));
+        if order.len() != network.sizes.len() || !order.iter().all(fresh) {
+            return Err(Error::invalid("order", "it does not list every variable exactly once"));
+        }
+        order.clone_into(&mut self.order);
+        Ok(Plan(Arc::new(self.compile(network)?)))
+    }
+
+    /// Plans a network with up to `count` variables held fixed, and lists them. They are those whose
+    /// removal saves the most work, best first.
+    ///
+    /// This puts the lanes to use for a single sum: give each lane other values of those variables,
+    /// and add up the lanes. In the plan's tables each of them has the one value 0.
+    ///
+    /// # Errors
+    /// As for [`plan`](Self::plan), and if the network is mirrored.
+    pub fn plan_sliced(
+        &mut self,
+        network: &Network,
+        count: usize,
+    ) -> Result<(Plan, Vec<usize>), Error> {
+        let key = (network.clone(), count);
+        if let Some(found) = self.sliced_plans.get(&key) {
+            return Ok(found.clone());
+        }
+        network.check()?;
+        if network.mirrored {
+            return Err(Error::invalid(
+                "network",
+                "fixing variables would break its mirror symmetry",
+            ));
+        }
+        let largest = f64::from(network.sizes.iter().copied().max().unwrap_or(1));
+        let entry_bytes = self.limit.entry_bytes / largest.powf(count.min(8) as f64);
+        let whole = self.search(network, Limit { entry_bytes, ..self.limit })?;
+        self.schedule(network)?;
+
+        let mut sliced = network.clone();
+        let (fixed, share) = self.fix_variables(&mut sliced, count);
+        if whole * share > THOROUGH / 16.0 {
+            let before = self.order.clone();
+            if !self.search(&sliced, self.limit).is_ok_and(|cost| cost < whole * share) {
+                self.order = before;
+            }
+        }
+        let found = (Plan(Arc::new(self.compile(&sliced)?)), fixed);
+        if self.make_room(&found.0) {
+            self.sliced_plans.insert(key, found.clone());
+        }
+        Ok(found)
+    }
+
+    pub(super) fn into_program(
+        mut self,
+        network: &Network,
+        limit: Limit,
+    ) -> Result<(Program, Schedule), Error> {
+        self.limit = limit;
+        network.check()?;
+        self.search(network, limit)?;
+        Ok((self.compile(network)?, self.schedule))
+    }
+
+    /// Leaves an order in `self.order`, and returns the total size of its bags.
+    fn search(&mut self, network: &Network, limit: Limit) -> Result<f64, Error> {
+        let uses = network.repeats.max(1) as f64;
+        let mut quick = f64::INFINITY;
+        if network.sizes.len() <= greedy::MAX_VARIABLES {
+            quick = greedy::search(network, &mut self.order, HOPELESS * limit.entries());
+            if quick * uses < THOROUGH || quick > HOPELESS * limit.entries() {
+                return Ok(quick);
+            }
+        }
+        let graph = network.graph()?;
+        let sizes: Vec<usize> = network.sizes.iter().map(|&size| size as usize).collect();
+        let search = OrderSearch::new(&graph).sizes(&sizes).max_table(limit.entries());
+        match search.effort(uses).run() {
+            Ok(found) if found.operations() < quick => {
+                let cost = found.operations();
+                self.order = found.into_order();
+                Ok(cost)
+            }
+            _ if quick.is_finite() => Ok(quick),
+            Err(forrelation_graph::Error::TooWide { width, table, .. }) => {
+                Err(limit.refuse(width, table))
+            }
+            _ => Err(Error::invalid("network", "no elimination order has a finite cost")),
+        }
+    }
+
+    fn schedule(&mut self, network: &Network) -> Result<(), Error> {
+        if self.schedule.build(network, &self.order) {
+            return Ok(());
+        }
+        Err(self.limit.refuse(self.schedule.width, (self.schedule.width as f64).exp2()))
+    }
+
+    fn compile(&mut self, network: &Network) -> Result<Program, Error> {
+        self.schedule(network)?;
+        self.compiler.compile(network, &self.schedule, self.limit)
+    }
+
+    /// Shrinks to size 1 the variables that the scheduled products spend most on. Returns them, and
+    /// the share of the work that is left.
+    fn fix_variables(&self, network: &mut Network, count: usize) -> (Vec<usize>, f64) {
+        let Schedule { products, .. } = &self.schedule;
+        let ranks = |index: usize| {
+            let product = &products[index];
+            self.schedule.scope(product.out).iter().copied().chain(product.summed)
+        };
+        let mut costs: Vec<f64> =
+            products.iter().map(|product| self.schedule.cost(product)).collect();
+        let whole: f64 = costs.iter().sum();
+        let mut fixed = Vec::new();
+        while fixed.len() < count {
+            let mut spent = vec![0.0; self.order.len()];
+            for (index, cost) in costs.iter().enumerate() {
+                ranks(index).for_each(|rank| spent[rank as usize] += cost);
+            }
+            let free = (0..spent.len()).filter(|&rank| network.sizes[self.order[rank]] > 1);
+            let Some(rank) = free.max_by(|&a, &b| spent[a].total_cmp(&spent[b])) else { break };
+            let size = std::mem::replace(&mut network.sizes[self.order[rank]], 1);
+            for (index, cost) in costs.iter_mut().enumerate() {
+                if ranks(index).any(|other| other as usize == rank) {
+                    *cost /= f64::from(size);
+                }
+            }
+            fixed.push(self.order[rank]);
+        }
+        (fixed, costs.iter().sum::<f64>() / whole.max(1.0))
+    }
+
+    /// Says whether the plan is small enough to cache, and empties the cache if it is full.
+    fn make_room(&mut self, plan: &Plan) -> bool {
+        let steps = plan.0.steps.len() + 1;
+        if steps > CACHED_STEPS / 4 {
+            return false;
+        }
+        self.cached_steps += steps;
+        if self.cached_steps > CACHED_STEPS {
+            self.plans.clear();
+            self.sliced_plans.clear();
+            self.cached_steps = steps;
+        }
+        true
+    }
+}
+
+impl Default for Planner {
+    fn default() -> Self {
+        Self::new()
+    }
+}

@@ -1,0 +1,174 @@
+//! One use of a plan: fill the tables, take the sum, and perhaps its derivatives.
+
+use std::ops::{Deref, DerefMut};
+
+use fearless_simd::Level;
+
+use super::plan::{KEPT, Program, REUSED};
+use super::{Lanes, Plan, kernel};
+
+/// Working memory for runs. It grows to the largest plan that it has served.
+#[derive(Debug)]
+pub struct Scratch {
+    arena: Vec<Lanes>,
+    pub(super) level: Level,
+}
+
+impl Scratch {
+    /// Empty scratch memory, which uses the widest vector instructions of this processor.
+    pub fn new() -> Self {
+        Self { arena: Vec::new(), level: Level::new() }
+    }
+
+    /// The memory held.
+    pub fn bytes(&self) -> usize {
+        size_of_val(self.arena.as_slice())
+    }
+
+    fn reserve(&mut self, entries: usize) -> &mut [Lanes] {
+        if self.arena.len() < entries {
+            // Free first: nothing needs copying, and the two must not be held at once.
+            self.arena = Vec::new();
+            self.arena.resize(entries, Lanes::ZERO);
+        }
+        &mut self.arena[..entries]
+    }
+}
+
+impl Default for Scratch {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+/// The table of one factor, to be filled. Until then it holds arbitrary numbers.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Table<'a> {
+    /// The entry for values `x` of the factor's scope is at `Σ x[i]·strides[i]`.
+    pub entries: &'a mut [Lanes],
+    /// One stride for each variable of the scope.
+    pub strides: &'a [usize],
+}
+
+/// The derivatives of a sum with respect to one factor's table, laid out as that [`Table`] is.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Derivatives<'a> {
+    /// A small change `d` of the table changes the weighted sum by `Σ entries[i]·d[i]`. In a
+    /// mirrored network `d` must keep the symmetry, and only the real part of that is meaningful.
+    pub entries: &'a [Lanes],
+    /// One stride for each variable of the scope.
+    pub strides: &'a [usize],
+}
+
+/// A plan bound to working memory.
+#[derive(Debug)]
+pub struct Run<'a> {
+    program: &'a Program,
+    arena: &'a mut [Lanes],
+    level: Level,
+    layout: usize,
+    fixed_steps_done: bool,
+}
+
+/// A [`Run`] that keeps every message, so that it can also give derivatives.
+#[derive(Debug)]
+pub struct ReversibleRun<'a> {
+    run: Run<'a>,
+    slopes: &'a mut [Lanes],
+}
+
+impl Plan {
+    /// Starts a run, growing `scratch` to the bytes of [`work`](Self::work).
+    pub fn start<'a>(&'a self, scratch: &'a mut Scratch) -> Run<'a> {
+        let level = scratch.level;
+        Run::new(&self.0, scratch.reserve(self.0.extent[REUSED]), level, REUSED)
+    }
+
+    /// Starts a run that can give derivatives, growing `scratch` to the bytes of
+    /// [`reversible_work`](Self::reversible_work). The planner's memory limit does not cover these.
+    pub fn start_reversible<'a>(&'a self, scratch: &'a mut Scratch) -> ReversibleRun<'a> {
+        let (level, extent) = (scratch.level, self.0.extent[KEPT]);
+        let (arena, slopes) = scratch.reserve(2 * extent).split_at_mut(extent);
+        ReversibleRun { run: Run::new(&self.0, arena, level, KEPT), slopes }
+    }
+}
+
+impl<'a> Run<'a> {
+    fn new(program: &'a Program, arena: &'a mut [Lanes], level: Level, layout: usize) -> Self {
+        arena[..program.ones].fill(Lanes::ONE);
+        Self { program, arena, level, layout, fixed_steps_done: false }
+    }
+
+    /// The table of every factor, in order.
+    #[inline]
+    pub fn tables(&mut self) -> impl Iterator<Item = Table<'_>> {
+        self.fixed_steps_done = false;
+        self.first_tables(usize::MAX)
+    }
+
+    /// The tables that [`Network::vary`](super::Network::vary) named. The others keep their values.
+    #[inline]
+    pub fn varying_tables(&mut self) -> impl Iterator<Item = Table<'_>> {
+        self.first_tables(self.program.varying_inputs)
+    }
+
+    /// The sum in each lane.
+    pub fn sum(&mut self) -> Lanes {
+        let Program { steps, fixed_steps, mirrored, result, .. } = self.program;
+        let first = if self.fixed_steps_done { *fixed_steps } else { 0 };
+        kernel::forward(self.level, &steps[first..], *mirrored, self.layout, self.arena);
+        self.fixed_steps_done = true;
+        self.arena[result[self.layout]]
+    }
+
+    #[inline]
+    fn first_tables(&mut self, count: usize) -> impl Iterator<Item = Table<'_>> {
+        let mut entries = &mut self.arena[self.program.ones..];
+        let mut strides = self.program.strides.as_slice();
+        self.program.inputs.iter().take(count).map_while(move |input| {
+            Some(Table {
+                entries: entries.split_off_mut(..input.entries as usize)?,
+                strides: strides.split_off(..input.variables as usize)?,
+            })
+        })
+    }
+}
+
+impl ReversibleRun<'_> {
+    /// The sum in each lane, and the derivatives of `weight` times that sum for every factor.
+    pub fn differentiate(
+        &mut self,
+        weight: Lanes,
+    ) -> (Lanes, impl Iterator<Item = Derivatives<'_>>) {
+        let sum = self.run.sum();
+        let program = self.run.program;
+        self.slopes.fill(Lanes::ZERO);
+        self.slopes[program.result[KEPT]] = weight;
+        kernel::backward(self.run.level, program, self.run.arena, self.slopes);
+
+        let (mut entries, mut strides) = (&self.slopes[program.ones..], program.strides.as_slice());
+        let derivatives = program.inputs.iter().map_while(move |input| {
+            Some(Derivatives {
+                entries: entries.split_off(..input.entries as usize)?,
+                strides: strides.split_off(..input.variables as usize)?,
+            })
+        });
+        (sum, derivatives)
+    }
+}
+
+impl<'a> Deref for ReversibleRun<'a> {
+    type Target = Run<'a>;
+
+    fn deref(&self) -> &Run<'a> {
+        &self.run
+    }
+}
+
+impl DerefMut for ReversibleRun<'_> {
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        &mut self.run
+    }
+}

@@ -1,0 +1,253 @@
+//! Turns an elimination order into a list of pairwise products.
+//!
+//! Every table lists its variables in the order of their elimination, the first running fastest.
+//! So the variable that a step sums over is always contiguous in both of its operands.
+
+use std::ops::Range;
+
+use super::Network;
+use super::greedy::bits;
+
+const NONE: u32 = u32::MAX;
+
+/// How many other tables are tried as the partner of a bucket's smallest.
+const PARTNERS: usize = 6;
+
+/// The table of ones, which stands in for a missing operand. The factors follow it.
+pub(super) const ONES: u32 = 0;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Shape {
+    start: u32,
+    end: u32,
+    /// The next table in the same bucket.
+    next: u32,
+    pub(super) entries: f64,
+    pub(super) varying: bool,
+}
+
+/// `out = Σ a·b`, summed over the first `terms` entries of each operand at a time.
+#[derive(Clone, Debug)]
+pub(super) struct Product {
+    pub(super) a: u32,
+    pub(super) b: u32,
+    pub(super) out: u32,
+    pub(super) terms: u32,
+    /// The rank of the variable summed over, if there is one.
+    pub(super) summed: Option<u32>,
+    /// Where the axes of `out` stand in [`Schedule::axes`].
+    axes: Range<u32>,
+}
+
+/// One variable of a product's result: its size, and which operands hold it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Axis(pub(super) u32);
+
+impl Axis {
+    fn new(size: u32, in_a: bool, in_b: bool) -> Self {
+        Self(size << 2 | u32::from(in_a) << 1 | u32::from(in_b))
+    }
+
+    pub(super) fn size(self) -> u32 {
+        self.0 >> 2
+    }
+
+    pub(super) fn in_a(self) -> bool {
+        self.0 & 2 != 0
+    }
+
+    pub(super) fn in_b(self) -> bool {
+        self.0 & 1 != 0
+    }
+}
+
+/// A table waiting in a bucket, with its scope as a mask over the bucket's bag.
+#[derive(Clone, Copy, Debug)]
+struct Operand {
+    table: u32,
+    mask: u64,
+    entries: f64,
+}
+
+/// The products that contract a network. Variables appear by rank, their place in the order.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Schedule {
+    pub(super) rank: Vec<u32>,
+    pub(super) shapes: Vec<Shape>,
+    pub(super) products: Vec<Product>,
+    /// The table that ends up holding the sum.
+    pub(super) result: u32,
+    /// The most variables in one message.
+    pub(super) width: usize,
+    scopes: Vec<u32>,
+    axes: Vec<Axis>,
+    sizes: Vec<u32>,
+    heads: Vec<u32>,
+    bag: Vec<u32>,
+    place: Vec<u32>,
+    operands: Vec<Operand>,
+}
+
+impl Schedule {
+    /// Schedules a checked network. Returns `false` if a bag has more than 64 variables.
+    pub(super) fn build(&mut self, network: &Network, order: &[usize]) -> bool {
+        let count = order.len();
+        self.shapes.clear();
+        self.products.clear();
+        self.scopes.clear();
+        self.axes.clear();
+        self.width = 0;
+        self.rank.resize(count, 0);
+        self.sizes.clear();
+        for (rank, &v) in order.iter().enumerate() {
+            self.rank[v] = rank as u32;
+            self.sizes.push(network.sizes[v]);
+        }
+        // One more bucket than variables: the last collects tables with an empty scope.
+        for list in [&mut self.heads, &mut self.place] {
+            list.clear();
+            list.resize(count + 1, NONE);
+        }
+
+        let ones = f64::from(self.sizes.iter().copied().max().unwrap_or(1));
+        self.shapes.push(Shape { start: 0, end: 0, next: NONE, entries: ones, varying: false });
+        for (factor, scope) in network.scopes().enumerate() {
+            let start = self.scopes.len();
+            let ranks = scope.iter().map(|&v| self.rank[v as usize]);
+            self.scopes.extend(ranks.filter(|&rank| self.sizes[rank as usize] > 1));
+            self.scopes[start..].sort_unstable();
+            let table = self.add_table(start, factor < network.varying);
+            self.file(table);
+        }
+        for rank in 0..count {
+            if self.sizes[rank] > 1 {
+                if !self.gather(rank) {
+                    return false;
+                }
+                let message = self.reduce(Some(rank as u32));
+                self.file(message);
+            }
+        }
+        self.gather(count);
+        self.result = self.reduce(None);
+        true
+    }
+
+    pub(super) fn scope(&self, table: u32) -> &[u32] {
+        let shape = &self.shapes[table as usize];
+        &self.scopes[shape.start as usize..shape.end as usize]
+    }
+
+    pub(super) fn axes(&self, product: &Product) -> &[Axis] {
+        &self.axes[product.axes.start as usize..product.axes.end as usize]
+    }
+
+    /// The multiplications in a product, before any saving by symmetry.
+    pub(super) fn cost(&self, product: &Product) -> f64 {
+        self.shapes[product.out as usize].entries * f64::from(product.terms)
+    }
+
+    /// The distance between entries of `table` that differ by one in `variable`.
+    pub(super) fn stride(&self, table: u32, variable: u32) -> usize {
+        let rank = self.rank[variable as usize];
+        let before = self.scope(table).iter().take_while(|&&other| other < rank);
+        before.map(|&other| self.sizes[other as usize] as usize).product()
+    }
+
+    fn add_table(&mut self, start: usize, varying: bool) -> u32 {
+        let sizes = self.scopes[start..].iter().map(|&rank| f64::from(self.sizes[rank as usize]));
+        let (start, end, entries) = (start as u32, self.scopes.len() as u32, sizes.product());
+        self.shapes.push(Shape { start, end, next: NONE, entries, varying });
+        self.shapes.len() as u32 - 1
+    }
+
+    /// Puts a table in the bucket of its first variable.
+    fn file(&mut self, table: u32) {
+        let bucket = self.scope(table).first().map_or(self.sizes.len(), |&rank| rank as usize);
+        self.shapes[table as usize].next = std::mem::replace(&mut self.heads[bucket], table);
+    }
+
+    /// Lists the tables of a bucket, largest first, and the variables that they hold.
+    fn gather(&mut self, bucket: usize) -> bool {
+        self.operands.clear();
+        self.bag.clear();
+        let mut table = self.heads[bucket];
+        while table != NONE {
+            let Shape { start, end, next, entries, .. } = self.shapes[table as usize];
+            for &rank in &self.scopes[start as usize..end as usize] {
+                if std::mem::replace(&mut self.place[rank as usize], 0) == NONE {
+                    self.bag.push(rank);
+                }
+            }
+            self.operands.push(Operand { table, mask: 0, entries });
+            table = next;
+        }
+        self.width = self.width.max(self.bag.len().saturating_sub(1));
+        if self.bag.len() > 64 {
+            return false;
+        }
+        self.bag.sort_unstable();
+        for (place, &rank) in self.bag.iter().enumerate() {
+            self.place[rank as usize] = place as u32;
+        }
+        for index in 0..self.operands.len() {
+            let scope = self.scope(self.operands[index].table);
+            self.operands[index].mask =
+                scope.iter().fold(0, |mask, &rank| mask | 1 << self.place[rank as usize]);
+        }
+        for &rank in &self.bag {
+            self.place[rank as usize] = NONE;
+        }
+        self.operands.sort_unstable_by_key(|o| (!o.entries.to_bits(), o.mask, o.table));
+        true
+    }
+
+    /// Multiplies the gathered tables, small ones first, and sums in the last product.
+    fn reduce(&mut self, summed: Option<u32>) -> u32 {
+        while self.operands.len() > 2 {
+            let small = self.operands.swap_remove(self.operands.len() - 1);
+            let candidates = self.operands.len().saturating_sub(PARTNERS)..self.operands.len();
+            let price = |index: &usize| {
+                let other = self.operands[*index];
+                let sizes = bits(small.mask | other.mask).map(|bit| self.size_at(bit));
+                let entries: f64 = sizes.map(f64::from).product();
+                (entries.to_bits(), self.shapes[other.table as usize].varying)
+            };
+            let partner = self.operands.remove(candidates.rev().min_by_key(price).unwrap_or(0));
+            let product = self.multiply(partner, small, None);
+            let place = self.operands.partition_point(|other| other.entries >= product.entries);
+            self.operands.insert(place, product);
+        }
+        let ones = Operand { table: ONES, mask: 0, entries: 1.0 };
+        match (self.operands.as_slice(), summed) {
+            (&[a, b], _) => self.multiply(a, b, summed).table,
+            (&[a], None) => a.table,
+            (&[a], Some(_)) => self.multiply(a, ones, summed).table,
+            _ => self.multiply(ones, ones, summed).table,
+        }
+    }
+
+    fn size_at(&self, bit: usize) -> u32 {
+        self.sizes[self.bag[bit] as usize]
+    }
+
+    fn multiply(&mut self, a: Operand, b: Operand, summed: Option<u32>) -> Operand {
+        // The bucket's own variable has the lowest rank, so it is bit 0.
+        let mask = (a.mask | b.mask) & !u64::from(summed.is_some());
+        let (start, first_axis) = (self.scopes.len(), self.axes.len() as u32);
+        for bit in bits(mask) {
+            self.scopes.push(self.bag[bit]);
+            self.axes.push(Axis::new(
+                self.size_at(bit),
+                a.mask >> bit & 1 == 1,
+                b.mask >> bit & 1 == 1,
+            ));
+        }
+        let varying = [a, b].iter().any(|operand| self.shapes[operand.table as usize].varying);
+        let out = self.add_table(start, varying);
+        let terms = summed.map_or(1, |rank| self.sizes[rank as usize]);
+        let axes = first_axis..self.axes.len() as u32;
+        self.products.push(Product { a: a.table, b: b.table, out, terms, summed, axes });
+        Operand { table: out, mask, entries: self.shapes[out as usize].entries }
+    }
+}

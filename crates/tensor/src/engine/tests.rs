@@ -1,0 +1,272 @@
+//! The engine against plain sums over all assignments, on every instruction set of this machine.
+
+use fearless_simd::{Level, Simd};
+use num_complex::Complex64;
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::seq::index::sample;
+use rand::{RngExt, SeedableRng};
+
+use super::*;
+use crate::{DEFAULT_MEMORY, Error};
+
+fn levels() -> Vec<Level> {
+    let best = Level::new();
+    let mut levels = vec![Level::fallback(), best];
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    {
+        levels.extend(best.as_sse2().map(Simd::level));
+        levels.extend(best.as_sse4_2().map(Simd::level));
+        levels.extend(best.as_avx2().map(Simd::level));
+    }
+    levels
+}
+
+fn assignments(sizes: &[usize]) -> Vec<Vec<usize>> {
+    sizes.iter().fold(vec![vec![]], |partial, &size| {
+        partial.iter().flat_map(|x| (0..size).map(move |v| [x.as_slice(), &[v]].concat())).collect()
+    })
+}
+
+/// A sum whose entries are a hash of their place, so that no table needs storing.
+struct Example {
+    sizes: Vec<usize>,
+    scopes: Vec<Vec<usize>>,
+    seeds: Vec<u64>,
+    mirrored: bool,
+}
+
+impl Example {
+    fn random(seed: u64, mirrored: bool) -> Self {
+        let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
+        let count = rng.random_range(0..6);
+        let sizes = (0..count).map(|_| rng.random_range(1..6)).collect();
+        let scopes: Vec<_> = (0..rng.random_range(0..9))
+            .map(|_| {
+                let length = rng.random_range(0..=count.min(3));
+                sample(&mut rng, count, length).into_vec()
+            })
+            .collect();
+        Self { sizes, seeds: scopes.iter().map(|_| rng.random()).collect(), scopes, mirrored }
+    }
+
+    fn network(&self) -> Network {
+        let mut network = Network::new();
+        self.sizes.iter().for_each(|&size| _ = network.variable(size));
+        self.scopes.iter().for_each(|scope| network.factor(scope));
+        if self.mirrored {
+            network.mirror();
+        }
+        network
+    }
+
+    fn entry(&self, factor: usize, x: &[usize]) -> [Complex64; LANES] {
+        let draw = |flip: bool| {
+            let key = self.scopes[factor].iter().zip(x).fold(0, |key, (&v, &value)| {
+                8 * key + (value ^ usize::from(flip && value < 2 && self.sizes[v] > 1)) as u64
+            });
+            let mut rng = Xoshiro256PlusPlus::seed_from_u64(self.seeds[factor] ^ key);
+            [(); LANES]
+                .map(|()| Complex64::new(rng.random_range(-1.0..1.0), rng.random_range(-1.0..1.0)))
+        };
+        let (own, image) = (draw(false), draw(true));
+        std::array::from_fn(
+            |l| if self.mirrored { (own[l] + image[l].conj()) / 2.0 } else { own[l] },
+        )
+    }
+
+    fn entries(&self, factor: usize, strides: &[usize]) -> Vec<(usize, [Complex64; LANES])> {
+        let sizes: Vec<_> = self.scopes[factor].iter().map(|&v| self.sizes[v]).collect();
+        let position = |x: &[usize]| x.iter().zip(strides).map(|(v, stride)| v * stride).sum();
+        assignments(&sizes).iter().map(|x| (position(x), self.entry(factor, x))).collect()
+    }
+
+    fn fill<'a>(&self, tables: impl Iterator<Item = Table<'a>>) {
+        for (factor, table) in tables.enumerate() {
+            for (position, values) in self.entries(factor, table.strides) {
+                table.entries[position] = Lanes::from_array(values);
+            }
+        }
+    }
+
+    fn product(&self, x: &[usize]) -> [Complex64; LANES] {
+        (0..self.scopes.len()).fold([Complex64::ONE; LANES], |product, factor| {
+            let values: Vec<_> = self.scopes[factor].iter().map(|&v| x[v]).collect();
+            let entry = self.entry(factor, &values);
+            std::array::from_fn(|lane| product[lane] * entry[lane])
+        })
+    }
+
+    fn plain_sum(&self) -> [Complex64; LANES] {
+        assignments(&self.sizes).iter().fold([Complex64::ZERO; LANES], |sum, x| {
+            let product = self.product(x);
+            std::array::from_fn(|lane| sum[lane] + product[lane])
+        })
+    }
+
+    fn check_sum_and_derivatives(&mut self) {
+        let plan = Planner::new().plan(&self.network()).unwrap();
+        let expected = self.plain_sum();
+        for level in levels() {
+            let mut scratch = Scratch::new();
+            scratch.level = level;
+            let mut run = plan.start(&mut scratch);
+            self.fill(run.tables());
+            assert_close(run.sum().to_array(), expected);
+        }
+        if self.scopes.is_empty() {
+            return;
+        }
+        // The sum is linear in each table, so its derivatives applied to another table give the sum
+        // with that table.
+        let factor = self.seeds[0] as usize % self.scopes.len();
+        self.seeds[factor] ^= 1 << 40;
+        let weight = Complex64::new(0.5, 0.0);
+        let expected = self.plain_sum().map(|sum| weight * sum);
+        for level in levels() {
+            let mut scratch = Scratch::new();
+            scratch.level = level;
+            let mut run = plan.start_reversible(&mut scratch);
+            self.seeds[factor] ^= 1 << 40;
+            self.fill(run.tables());
+            self.seeds[factor] ^= 1 << 40;
+            let slopes = run.differentiate(Lanes::splat(weight)).1.nth(factor).unwrap();
+            let mut found = [Complex64::ZERO; LANES];
+            for (position, values) in self.entries(factor, slopes.strides) {
+                for (lane, slope) in slopes.entries[position].to_array().iter().enumerate() {
+                    found[lane] += slope * values[lane];
+                }
+            }
+            assert_close(found.map(|z| if self.mirrored { z.re.into() } else { z }), expected);
+        }
+    }
+}
+
+fn assert_close(found: [Complex64; LANES], expected: [Complex64; LANES]) {
+    let scale = expected.iter().map(|z| z.norm()).fold(1e-12, f64::max);
+    for (a, b) in found.iter().zip(expected) {
+        assert!((a - b).norm() < 1e-10 * scale, "{a} is not {b}");
+    }
+}
+
+fn clique(count: usize, size: usize, mirrored: bool) -> Example {
+    let scopes: Vec<_> = (0..count).flat_map(|u| (0..u).map(move |v| vec![u, v])).collect();
+    let seeds = (0..scopes.len() as u64).map(|seed| seed << 32).collect();
+    Example { sizes: vec![size; count], scopes, seeds, mirrored }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 96, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn sums_and_derivatives_match_plain_sums(seed: u64, mirrored: bool) {
+        Example::random(seed, mirrored).check_sum_and_derivatives();
+    }
+
+    #[test]
+    fn fixed_steps_survive_new_varying_tables(seed: u64, mirrored: bool, varying in 0..4_usize) {
+        let mut example = Example::random(seed, mirrored);
+        let mut network = example.network();
+        network.vary(varying, 3);
+        let (plan, mut scratch) = (Planner::new().plan(&network).unwrap(), Scratch::new());
+        let mut run = plan.start(&mut scratch);
+        example.fill(run.tables());
+        for round in 1..4 {
+            assert_close(run.sum().to_array(), example.plain_sum());
+            example.seeds.iter_mut().take(varying).for_each(|seed| *seed ^= round << 40);
+            example.fill(run.varying_tables());
+        }
+    }
+
+    #[test]
+    fn the_maximum_is_the_best_of_all_assignments(seed: u64) {
+        let mut example = Example::random(seed, false);
+        example.sizes.fill(2);
+        check_maximum(&example);
+    }
+}
+
+fn check_maximum(example: &Example) {
+    let table = |factor: usize, bits: &[bool]| {
+        example.entry(factor, &bits.iter().map(|&bit| usize::from(bit)).collect::<Vec<_>>())[0].re
+    };
+    let value = |x: &[bool]| -> f64 {
+        let scopes = example.scopes.iter().enumerate();
+        scopes.map(|(f, scope)| table(f, &scope.iter().map(|&v| x[v]).collect::<Vec<_>>())).sum()
+    };
+    let best = Maximizer::new(&example.network(), DEFAULT_MEMORY).unwrap().run(table).unwrap();
+    for x in assignments(&example.sizes) {
+        assert!(value(&x.iter().map(|&v| v == 1).collect::<Vec<_>>()) <= value(&best) + 1e-12);
+    }
+}
+
+#[test]
+fn products_with_two_index_maps_are_right() {
+    clique(7, 4, true).check_sum_and_derivatives();
+    clique(8, 3, false).check_sum_and_derivatives();
+    check_maximum(&clique(13, 2, false));
+}
+
+#[test]
+fn slices_in_the_lanes_add_up_to_the_whole_sum() {
+    let example = clique(7, 2, false);
+    let (plan, fixed) = Planner::new().plan_sliced(&example.network(), 3).unwrap();
+    assert_eq!((plan.width(), fixed.len()), (3, 3));
+    let mut scratch = Scratch::new();
+    let mut run = plan.start(&mut scratch);
+    for (factor, table) in run.tables().enumerate() {
+        let scope = &example.scopes[factor];
+        let slice = |i: usize| fixed.iter().position(|&v| v == scope[i]);
+        for x in assignments(&[0, 1].map(|i| if slice(i).is_some() { 1 } else { 2 })) {
+            let value = |lane: usize| [0, 1].map(|i| slice(i).map_or(x[i], |bit| lane >> bit & 1));
+            table.entries[x[0] * table.strides[0] + x[1] * table.strides[1]] =
+                Lanes::from_array(std::array::from_fn(|lane| {
+                    example.entry(factor, &value(lane))[0]
+                }));
+        }
+    }
+    let sum: Complex64 = run.sum().to_array().iter().sum();
+    assert_close([sum; LANES], [example.plain_sum()[0]; LANES]);
+}
+
+#[test]
+fn a_plan_knows_its_memory() {
+    let (plan, mut scratch) =
+        (Planner::new().plan(&clique(9, 2, false).network()).unwrap(), Scratch::new());
+    plan.start(&mut scratch);
+    assert_eq!(scratch.bytes() as f64, plan.work().bytes);
+    plan.start_reversible(&mut scratch);
+    assert_eq!(scratch.bytes() as f64, plan.reversible_work().bytes);
+}
+
+#[test]
+fn complete_graphs_are_refused_with_their_width() {
+    for count in [40, 100] {
+        let network = clique(count, 2, false).network();
+        let errors = [Planner::new().plan(&network).err(), Maximizer::new(&network, 1 << 32).err()];
+        for error in errors {
+            let Some(Error::TooLarge { job, needed, .. }) = error else { panic!("{error:?}") };
+            assert!(job.ends_with(&format!("width {}", count - 1)) && needed > 4e12, "{job}");
+        }
+    }
+}
+
+#[test]
+fn malformed_networks_and_orders_name_the_fault() {
+    let message = |sizes: &[usize], scope: &[usize], order: &[usize]| {
+        let example = Example {
+            sizes: sizes.into(),
+            scopes: vec![scope.into()],
+            seeds: vec![],
+            mirrored: false,
+        };
+        Planner::new().plan_in_order(&example.network(), order).unwrap_err().to_string()
+    };
+    assert!(message(&[2, 0], &[0], &[0, 1]).starts_with("variable 1"));
+    assert!(message(&[2, 2], &[0, 2], &[0, 1]).contains("beyond"));
+    assert!(message(&[2, 2], &[1, 1], &[0, 1]).contains("twice"));
+    assert!(message(&[2, 2], &[0, 1], &[1, 1]).starts_with("order"));
+}
