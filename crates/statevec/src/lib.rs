@@ -1,1 +1,56 @@
-//! Dense and sparse quantum states, and a fast Walsh-Hadamard transform.
+//! Dense and sparse quantum states, a fast Walsh-Hadamard transform, and whole-state QAOA.
+//!
+//! | item | what it does |
+//! |---|---|
+//! | [`DenseState`], [`SparseState`] | two forms of a state, with the same methods through [`State`] |
+//! | [`Gate`] | any operator on a few qubits, unitary or not, with controls |
+//! | [`Diagonal`] | the table of a weighted sum of Z-strings |
+//! | [`Qaoa`] | energies, means and gradients of QAOA circuits at any level |
+//! | [`walsh_hadamard`] | the transform, in place, for integers, reals and complex numbers |
+//!
+//! ```
+//! use forrelation_statevec::{DenseState, Gate, SparseState, State};
+//!
+//! let mut bell = SparseState::basis(2, 0)?;
+//! bell.apply(&Gate::h(0))?;
+//! bell.apply(&Gate::x(1).controlled([0]))?;
+//! assert_eq!(bell.entries().map(|(index, _)| index).collect::<Vec<_>>(), [0b00, 0b11]);
+//!
+//! let overlap = bell.to_dense()?.inner(&DenseState::plus(2)?)?;
+//! assert!((overlap.norm_sqr() - 0.5).abs() < 1e-15);
+//! # Ok::<(), forrelation_statevec::Error>(())
+//! ```
+//!
+//! # Conventions
+//!
+//! - Qubit 0 is the lowest bit of a basis index, as in Qiskit. Bit 0 is spin +1.
+//! - In a gate's matrix or diagonal, the last listed qubit runs fastest, as in textbooks.
+//! - States are never normalised behind the caller's back, so gates need not be unitary.
+//! - [`walsh_hadamard`] is unnormalised and in natural order; [`Gate::hadamards`] is the unitary.
+//! - Large jobs run on the caller's rayon pool, and give the same bits at any thread count. The
+//!   instruction set is chosen at run time, and may change the last digits between machines.
+
+mod buffer;
+mod butterfly;
+mod dense;
+mod diagonal;
+mod error;
+mod gate;
+mod hadamard;
+mod lanes;
+mod mixer;
+mod phase;
+mod qaoa;
+mod sparse;
+mod state;
+mod tasks;
+
+pub use dense::DenseState;
+pub use diagonal::Diagonal;
+pub use error::Error;
+pub use gate::Gate;
+pub use hadamard::{Element, walsh_hadamard};
+pub use num_complex::Complex64;
+pub use qaoa::{Gradient, Qaoa};
+pub use sparse::SparseState;
+pub use state::State;

@@ -1,0 +1,204 @@
+//! QAOA circuits on the whole state vector.
+
+use fearless_simd::Level;
+
+use crate::buffer::Buffer;
+use crate::error::{check_finite, check_mask};
+use crate::tasks::{self, PIECE};
+use crate::{DenseState, Diagonal, Error, mixer, phase, walsh_hadamard};
+
+/// A cost function `C`, tabulated once, for the states
+/// `e^{-iβ_p B} e^{-iγ_p C} … e^{-iβ_1 B} e^{-iγ_1 C} |+⟩` with `B = ΣX`.
+///
+/// If every term has even length, flipping all qubits changes nothing, and only half of each table
+/// is stored and computed. The cost takes 8 bytes for each stored entry, an energy 16 more, means
+/// 24 more and a gradient 32 more.
+///
+/// ```
+/// use forrelation_statevec::Qaoa;
+///
+/// let edge = Qaoa::new(2, &[(0b11, 1.0)])?;
+/// let expected = f64::sin(2.0 * 0.3) * f64::sin(4.0 * 0.2);
+/// assert!((edge.energy(&[0.3], &[0.2])? - expected).abs() < 1e-14);
+/// # Ok::<(), forrelation_statevec::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Qaoa {
+    cost: Diagonal,
+    folded: bool,
+    level: Level,
+}
+
+/// An energy and its derivatives with respect to every angle.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Gradient {
+    /// The energy ⟨C⟩.
+    pub energy: f64,
+    /// ∂⟨C⟩/∂γ, first layer first.
+    pub gamma: Vec<f64>,
+    /// ∂⟨C⟩/∂β, first layer first.
+    pub beta: Vec<f64>,
+}
+
+impl Qaoa {
+    /// Tabulates a weighted sum of Z-strings, each given as a mask of its qubits and a weight.
+    ///
+    /// # Errors
+    /// As [`Diagonal::new`].
+    pub fn new(qubits: usize, terms: &[(u64, f64)]) -> Result<Self, Error> {
+        terms.iter().try_for_each(|&(mask, _)| check_mask(mask, qubits))?;
+        let folded = qubits > 0 && terms.iter().all(|(mask, _)| mask.count_ones() % 2 == 0);
+        let stored = qubits - usize::from(folded);
+        let kept = !u64::MAX.unbounded_shl(stored.min(64) as u32);
+        let terms: Vec<_> = terms.iter().map(|&(mask, weight)| (mask & kept, weight)).collect();
+        Ok(Self { cost: Diagonal::new(stored, &terms)?, folded, level: Level::new() })
+    }
+
+    /// The number of qubits.
+    pub fn qubits(&self) -> usize {
+        self.cost.qubits() + usize::from(self.folded)
+    }
+
+    /// The state at these angles, first layer first.
+    ///
+    /// # Errors
+    /// If the lists differ in length, an angle is not finite, or the state cannot be allocated.
+    pub fn state(&self, gamma: &[f64], beta: &[f64]) -> Result<DenseState, Error> {
+        let stored = self.run(gamma, beta)?;
+        if !self.folded {
+            return Ok(DenseState::from_parts(stored));
+        }
+        let mut whole = Buffer::zeros(self.qubits() + 1)?;
+        let entries = stored.chunks_exact(2).chain(stored.rchunks_exact(2)).flatten();
+        for (part, stored) in whole.iter_mut().zip(entries) {
+            *part = stored * std::f64::consts::FRAC_1_SQRT_2;
+        }
+        Ok(DenseState::from_parts(whole))
+    }
+
+    /// The energy ⟨C⟩.
+    ///
+    /// # Errors
+    /// As [`state`](Self::state).
+    pub fn energy(&self, gamma: &[f64], beta: &[f64]) -> Result<f64, Error> {
+        let state = self.run(gamma, beta)?;
+        let pieces = self.cost.values().chunks(PIECE).zip(state.chunks(2 * PIECE));
+        Ok(tasks::sum(pieces, |(values, state)| phase::expectation(self.level, values, state)))
+    }
+
+    /// The means of any Z-strings, given as masks. One transform of the probabilities gives them all.
+    ///
+    /// # Errors
+    /// As [`state`](Self::state), or if a string lies beyond the qubits.
+    pub fn means(&self, gamma: &[f64], beta: &[f64], strings: &[u64]) -> Result<Vec<f64>, Error> {
+        strings.iter().try_for_each(|&mask| check_mask(mask, self.qubits()))?;
+        let state = self.run(gamma, beta)?;
+        let mut means = Buffer::zeros(self.cost.qubits())?;
+        tasks::map(means.chunks_mut(PIECE).zip(state.chunks(2 * PIECE)), |(means, state)| {
+            for (mean, [re, im]) in means.iter_mut().zip(state.as_chunks().0) {
+                *mean = re * re + im * im;
+            }
+        });
+        walsh_hadamard(&mut means)?;
+        let vanishes = |mask: u64| self.folded && mask.count_ones() % 2 == 1;
+        let mean = |&mask| if vanishes(mask) { 0.0 } else { means[mask as usize % means.len()] };
+        Ok(strings.iter().map(mean).collect())
+    }
+
+    /// The energy and all its derivatives, for the price of about three energies.
+    ///
+    /// This is the adjoint method. The state ψ and the vector λ = Cψ go backwards through the circuit
+    /// together, and a layer with generator G has the derivative 2·Im⟨λ|G|ψ⟩.
+    ///
+    /// # Errors
+    /// As [`state`](Self::state).
+    pub fn gradient(&self, gamma: &[f64], beta: &[f64]) -> Result<Gradient, Error> {
+        let level = self.level;
+        let mut state = self.run(gamma, beta)?;
+        let mut adjoint = Buffer::zeros(self.cost.qubits() + 1)?;
+        let energy = self.pieces(&mut adjoint, &mut state, |values, [adjoint, state]| {
+            let entries = adjoint.as_chunks_mut::<2>().0.iter_mut().zip(state.as_chunks::<2>().0);
+            for ((adjoint, entry), value) in entries.zip(values) {
+                *adjoint = entry.map(|part| part * value);
+            }
+            phase::expectation(level, values, state)
+        });
+        let mut gradient = Gradient { energy, gamma: gamma.to_vec(), beta: beta.to_vec() };
+        for layer in (0..gamma.len()).rev() {
+            gradient.beta[layer] = 2.0 * mixer::overlap(level, &adjoint, &state, self.folded);
+            mixer::mix(level, &mut adjoint, -beta[layer], self.folded, &|_, _| ());
+            mixer::mix(level, &mut state, -beta[layer], self.folded, &|_, _| ());
+            let undo = |values: &[f64], both: [&mut [f64]; 2]| {
+                phase::evolve_both(level, values, -gamma[layer], both)
+            };
+            gradient.gamma[layer] = 2.0 * self.pieces(&mut adjoint, &mut state, undo);
+        }
+        Ok(gradient)
+    }
+
+    /// The stored entries of the state, scaled to norm 1. Each cost layer is applied to a block just
+    /// before the mixer's first passes over it.
+    fn run(&self, gamma: &[f64], beta: &[f64]) -> Result<Buffer, Error> {
+        if gamma.len() != beta.len() {
+            let cause = format!("gamma has {} and beta has {}", gamma.len(), beta.len());
+            return Err(Error::invalid("angles", cause));
+        }
+        gamma.iter().try_for_each(|&gamma| self.cost.check_angle(gamma))?;
+        check_finite("beta", beta)?;
+        let mut state = Buffer::zeros(self.cost.qubits() + 1)?;
+        if gamma.is_empty() {
+            self.fill_plus(&mut state);
+        }
+        for (layer, (&gamma, &beta)) in gamma.iter().zip(beta).enumerate() {
+            mixer::mix(self.level, &mut state, beta, self.folded, &|start, block| {
+                if layer == 0 {
+                    self.fill_plus(block);
+                }
+                let values = &self.cost.values()[start / 2..][..block.len() / 2];
+                phase::evolve(self.level, values, gamma, block);
+            });
+        }
+        Ok(state)
+    }
+
+    fn fill_plus(&self, block: &mut [f64]) {
+        block.as_chunks_mut().0.fill([(self.cost.values().len() as f64).sqrt().recip(), 0.0]);
+    }
+
+    /// Adds up a pass over matching pieces of the cost and of two states.
+    fn pieces(
+        &self,
+        bra: &mut [f64],
+        ket: &mut [f64],
+        pass: impl Fn(&[f64], [&mut [f64]; 2]) -> f64 + Sync,
+    ) -> f64 {
+        let states = bra.chunks_mut(2 * PIECE).zip(ket.chunks_mut(2 * PIECE));
+        let pieces = self.cost.values().chunks(PIECE).zip(states);
+        tasks::sum(pieces, |(values, (bra, ket))| pass(values, [bra, ket]))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_instruction_set_gives_the_same_gradient() {
+        let (gamma, beta) = ([0.3, -0.8], [1.1, 0.4]);
+        for (qubits, field) in [2, 5, 7, 11, 17].into_iter().flat_map(|n| [(n, 0), (n, 1)]) {
+            let chain = (1..qubits).map(|qubit| (3 << (qubit - 1), f64::sin(qubit as f64)));
+            let qaoa = Qaoa::new(qubits, &chain.chain([(field, 0.7)]).collect::<Vec<_>>()).unwrap();
+            let numbers = |level| {
+                let found = Qaoa { level, ..qaoa.clone() }.gradient(&gamma, &beta).unwrap();
+                [vec![found.energy], found.gamma, found.beta].concat()
+            };
+            let expected = numbers(Level::fallback());
+            for level in crate::lanes::levels() {
+                for (found, expected) in numbers(level).iter().zip(&expected) {
+                    assert!((found - expected).abs() < 1e-11, "{qubits} qubits at {level:?}");
+                }
+            }
+        }
+    }
+}
