@@ -85,7 +85,7 @@ impl TreeDecomposition {
         Ok(Self::from_permutation(graph, &width_two_order(graph).ok_or(Error::NotOuterplanar)?))
     }
 
-    fn from_permutation(graph: &Graph, order: &[usize]) -> Self {
+    pub(crate) fn from_permutation(graph: &Graph, order: &[usize]) -> Self {
         let mut elimination = EliminationTree::new(graph, order);
         let (mut bags, mut tree) = (Vec::new(), Vec::new());
         let mut node = Vec::with_capacity(order.len());
@@ -134,7 +134,7 @@ impl TreeDecomposition {
     /// The first vertex or edge that breaks a rule, with the bags concerned.
     pub fn validate(&self, graph: &Graph) -> Result<(), Error> {
         let mut top = vec![None; graph.vertices()];
-        for (node, parent) in self.top_down() {
+        for (node, parent) in self.top_down(self.last_bag()) {
             for v in self.introduced(node, parent) {
                 let Some(slot) = top.get_mut(v) else {
                     return Err(Error::no_such_vertex(format!("bag {node}"), v, graph.vertices()));
@@ -162,7 +162,12 @@ impl TreeDecomposition {
 
     /// An elimination order no wider than this decomposition, for any graph that it decomposes.
     pub fn elimination_order(&self) -> Vec<usize> {
-        self.top_down()
+        self.elimination_order_towards(self.last_bag())
+    }
+
+    /// The order that takes the bags farthest from `root` first.
+    pub(crate) fn elimination_order_towards(&self, root: Option<usize>) -> Vec<usize> {
+        self.top_down(root)
             .into_iter()
             .rev()
             .flat_map(|(node, parent)| self.introduced(node, parent))
@@ -172,7 +177,7 @@ impl TreeDecomposition {
     /// The same decomposition as a rooted tree in which no node has more than two children. It has
     /// the same width and at most twice as many nodes.
     pub fn rooted_binary(&self) -> RootedDecomposition {
-        RootedDecomposition::new(&self.bags, &self.top_down())
+        RootedDecomposition::new(&self.bags, &self.top_down(self.last_bag()))
     }
 
     fn holds(&self, node: usize, vertex: usize) -> bool {
@@ -184,12 +189,16 @@ impl TreeDecomposition {
         self.bags[node].iter().copied().filter(move |&v| !parent.is_some_and(|p| self.holds(p, v)))
     }
 
-    /// Every node with its parent, parents first. The last bag is the root.
-    fn top_down(&self) -> Vec<(usize, Option<usize>)> {
+    fn last_bag(&self) -> Option<usize> {
+        self.bags.len().checked_sub(1)
+    }
+
+    /// Every node with its parent, breadth first from the root. Only the empty tree has no root.
+    fn top_down(&self, root: Option<usize>) -> Vec<(usize, Option<usize>)> {
         let pairs: Vec<_> = self.tree.iter().map(|&(a, b)| (a as u32, b as u32)).collect();
         let tree = Graph::from_pairs(self.bags.len(), &pairs);
         let mut nodes = Vec::with_capacity(self.bags.len());
-        nodes.extend(self.bags.len().checked_sub(1).map(|root| (root, None)));
+        nodes.extend(root.map(|root| (root, None)));
         for next in 0..self.bags.len() {
             let (node, parent) = nodes[next];
             let children = tree.neighbors(node).iter().filter(|&&other| Some(other) != parent);

@@ -3,17 +3,19 @@
 mod cost;
 mod filled;
 mod greedy;
+mod passes;
+mod patch;
 mod queue;
 mod sweep;
 mod tree;
 
+use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
-use rand::{RngExt, SeedableRng};
 
 use crate::{Error, Graph};
 use cost::{Alphabets, Bar, Cost};
 use greedy::{Greedy, Score};
-use sweep::Sweep;
+use passes::Search;
 pub(crate) use tree::EliminationTree;
 
 /// The search takes one elementary step for this many operations at stake. A step takes about as long
@@ -107,8 +109,8 @@ pub(crate) fn width_two_order(graph: &Graph) -> Option<Vec<usize>> {
 /// A deterministic search for a cheap elimination order.
 ///
 /// It makes one min-degree pass, in near-linear time if the width is bounded. Then it tries min-fill,
-/// sweeps and seeded restarts of all three, for a time in proportion to the operations of the best
-/// order so far.
+/// sweeps, seeded restarts of all three, and fresh orders for the surroundings of large bags, for a
+/// time in proportion to the operations of the best order so far.
 ///
 /// ```
 /// use forrelation_graph::{Error, OrderSearch, generate};
@@ -270,87 +272,6 @@ impl<'a> OrderSearch<'a> {
         match sizes.iter().position(|&size| size == 0) {
             Some(v) => Err(Error::invalid("sizes", format!("the alphabet of vertex {v} is empty"))),
             None => Ok(()),
-        }
-    }
-}
-
-/// Where the first greedy pass met the limit on tables.
-#[derive(Clone, Copy)]
-struct Refusal {
-    cost: Cost,
-    mean_degree: f64,
-}
-
-/// A search in progress.
-struct Search<'a> {
-    graph: &'a Graph,
-    alphabets: &'a Alphabets<'a>,
-    bar: Bar,
-    /// The order whose cost is `bar.best`.
-    order: Vec<usize>,
-    rng: Xoshiro256PlusPlus,
-    steps: u64,
-    refusal: Option<Refusal>,
-}
-
-impl Search<'_> {
-    fn pass(&mut self, heuristic: Heuristic, pass: usize) {
-        match (heuristic, pass) {
-            (Heuristic::Auto | Heuristic::MinDegree, 0) => self.greedy(Score::DEGREE, false),
-            (Heuristic::MinDegree, _) => self.greedy(Score::DEGREE, true),
-            (Heuristic::Auto, 1) | (Heuristic::MinFill, 0) => self.greedy(Score::FILL, false),
-            (Heuristic::MinFill, _) => {
-                self.greedy(Score { noise: pass as u64 % 8, ..Score::FILL }, true)
-            }
-            (Heuristic::Auto, 2) | (Heuristic::Sweep, 0) => {
-                self.offer((0..self.graph.vertices()).collect());
-                self.sweep(Sweep::PLAIN, 0);
-            }
-            (Heuristic::Auto, _) if pass % 2 == 0 => {
-                let [fill, degree, noise] =
-                    [0..5, 1..3, 0..6].map(|range| self.rng.random_range(range));
-                self.greedy(Score { fill, degree, noise: noise * fill }, true);
-            }
-            (Heuristic::Auto | Heuristic::Sweep, _) => {
-                let (sweep, reduction) =
-                    (Sweep::random(&mut self.rng), self.rng.random_range(2..8));
-                self.sweep(sweep, reduction);
-            }
-        }
-    }
-
-    fn greedy(&mut self, score: Score, shuffled: bool) {
-        let mut pass =
-            Greedy::new(self.graph, self.alphabets, score, shuffled.then_some(&mut self.rng));
-        let outcome = pass.run(&self.bar);
-        self.steps += pass.steps;
-        match outcome {
-            Ok(()) => (self.bar.best, self.order) = (Some(pass.cost), pass.order),
-            Err(cost) if self.bar.best.is_none() && self.refusal.is_none() => {
-                self.refusal = Some(Refusal { cost, mean_degree: pass.mean_degree() });
-            }
-            Err(_) => {}
-        }
-    }
-
-    /// Eliminates greedily up to the width `reduction`, then sweeps what is left.
-    fn sweep(&mut self, sweep: Sweep, reduction: usize) {
-        let mut start = Greedy::new(self.graph, self.alphabets, Score::DEGREE, None);
-
-        // Stopping at the bar is the purpose here, so either outcome will do.
-        _ = start.run(&Bar::width(reduction));
-        let (vertices, rest) = start.rest();
-        let weights: Vec<i64> =
-            vertices.iter().map(|&v| self.alphabets.weights[v].into()).collect();
-        self.steps += start.steps + sweep.steps(&rest);
-        let mut order = start.order;
-        order.extend(sweep.order(&rest, &weights, &mut self.rng).into_iter().map(|v| vertices[v]));
-        self.offer(order);
-    }
-
-    fn offer(&mut self, order: Vec<usize>) {
-        if let Some(cost) = self.bar.measure(self.graph, self.alphabets, &order, &mut self.steps) {
-            (self.bar.best, self.order) = (Some(cost), order);
         }
     }
 }

@@ -25,6 +25,11 @@ pub(super) struct Score {
 impl Score {
     pub(super) const DEGREE: Self = Self { fill: 0, degree: 1, noise: 0 };
     pub(super) const FILL: Self = Self { fill: 4, degree: 1, noise: 0 };
+
+    pub(super) fn random(rng: &mut Xoshiro256PlusPlus) -> Self {
+        let [fill, degree, noise] = [0..5, 1..3, 0..6].map(|range| rng.random_range(range));
+        Self { fill, degree, noise: noise * fill }
+    }
 }
 
 /// One greedy pass.

@@ -56,7 +56,7 @@ proptest! {
     fn every_heuristic_reports_the_true_cost(
         graph in any_graph(16),
         sizes in prop::collection::vec(1..6usize, 16),
-        restarts in 0..8usize,
+        restarts in 0..24usize,
     ) {
         let sizes = &sizes[..graph.vertices()];
         for heuristic in HEURISTICS {
