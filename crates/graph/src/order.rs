@@ -113,10 +113,10 @@ pub(crate) fn width_two_order(graph: &Graph) -> Option<Vec<usize>> {
 /// time in proportion to the operations of the best order so far.
 ///
 /// ```
-/// use forrelation_graph::{Error, OrderSearch, generate};
+/// use forrelation_graph::{Error, Goal, OrderSearch, generate};
 ///
 /// let grid = generate::grid(20, 20)?;
-/// assert_eq!(OrderSearch::new(&grid).run()?.width(), 20);
+/// assert_eq!(OrderSearch::new(&grid).goal(Goal::Width).run()?.width(), 20);
 ///
 /// let dense = generate::complete(40)?;
 /// let verdict = OrderSearch::new(&dense).max_table(1e9).run();

@@ -50,7 +50,7 @@ impl Search<'_> {
             (Heuristic::Auto, WHOLE_PASSES..) if pass % 4 != 3 && !self.order.is_empty() => {
                 self.patch()
             }
-            (Heuristic::Auto, _) if pass % 2 == 0 || (pass > WHOLE_PASSES && pass % 8 == 7) => {
+            (Heuristic::Auto, _) if pass.is_multiple_of(2) || pass % 8 == 7 => {
                 let score = Score::random(&mut self.rng);
                 self.greedy(score, true);
             }
