@@ -1,3 +1,35 @@
-//! Chores of the workspace.
+//! Chores of the workspace, run as `cargo xtask TASK`. Each task is one module.
 
-fn main() {}
+mod bench;
+mod semver;
+mod tidy;
+mod workspace;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// The outcome of a task. An error is printed, and the exit status is 1.
+type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+/// Chores of the workspace.
+#[derive(Debug, Parser)]
+#[command(name = "cargo xtask")]
+enum Task {
+    Bench(bench::Flags),
+    Semver(semver::Flags),
+    Tidy(tidy::Flags),
+}
+
+fn main() -> ExitCode {
+    let outcome = match Task::parse() {
+        Task::Bench(flags) => flags.run(),
+        Task::Semver(flags) => flags.run(),
+        Task::Tidy(flags) => flags.run(),
+    };
+    if let Err(error) = outcome {
+        eprintln!("error: {error}");
+        return ExitCode::FAILURE;
+    }
+    ExitCode::SUCCESS
+}
