@@ -3,6 +3,7 @@
 mod bench;
 mod semver;
 mod tidy;
+mod tool;
 mod workspace;
 
 use std::process::ExitCode;
