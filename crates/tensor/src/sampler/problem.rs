@@ -1,5 +1,6 @@
 //! The sampling problem (Problem 1 of the paper), and Markov random fields as a case of it.
 
+use super::qudit::Qudit;
 use super::state::{State, check_matrix};
 use crate::sum::{Sum, SumBuilder};
 use crate::{Complex64, Error};
@@ -25,16 +26,6 @@ use crate::{Complex64, Error};
 pub struct Problem {
     pub(super) gates: Sum,
     pub(super) qudits: Vec<Qudit>,
-}
-
-/// All that belongs to one qudit.
-#[derive(Clone, Debug, PartialEq)]
-pub(super) struct Qudit {
-    pub(super) dimension: usize,
-    pub(super) state: State,
-    /// By rows. `None` is the identity.
-    pub(super) operator: Option<Box<[Complex64]>>,
-    pub(super) evidence: Option<usize>,
 }
 
 impl Problem {
@@ -78,6 +69,21 @@ impl Problem {
             }
         }
         Ok(self)
+    }
+
+    /// The report that the weight of every string, or of every outcome of one qudit, is zero.
+    pub(super) fn no_valid_output(&self, qudit: Option<usize>) -> Error {
+        let has_evidence = |qudit: &Qudit| qudit.evidence.is_some();
+        Error::NoValidOutput(match qudit {
+            Some(index) if has_evidence(&self.qudits[index]) => {
+                format!("the evidence on variable {index} has probability zero")
+            }
+            Some(index) => format!("the operator of qudit {index} sends its state to zero"),
+            None if self.qudits.iter().any(has_evidence) => {
+                "the evidence has probability zero".into()
+            }
+            None => "every string has weight zero".into(),
+        })
     }
 }
 

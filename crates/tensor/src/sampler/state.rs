@@ -1,7 +1,7 @@
 //! The initial state of one qudit.
 
 use crate::Complex64;
-use crate::sum::check_finite;
+use crate::sum::{Scaled, check_finite};
 
 /// How far a state may be from a true one. Numbers written with four decimals pass.
 const TOLERANCE: f64 = 1e-4;
@@ -51,13 +51,16 @@ impl State {
         Ok(Self::Mixed(matrix))
     }
 
-    /// The entry of the density matrix.
-    pub(super) fn entry(&self, dimension: usize, row: usize, column: usize) -> Complex64 {
+    /// The entry of the density matrix. Within the tolerance, a diagonal one is made non-negative.
+    pub(super) fn entry(&self, dimension: usize, row: usize, column: usize) -> Scaled {
         match self {
             Self::Plus => (1.0 / dimension as f64).into(),
             Self::Counting => f64::from(row == column).into(),
-            Self::Pure(vector) => vector[row] * vector[column].conj(),
-            Self::Mixed(matrix) => matrix[row * dimension + column],
+            Self::Pure(vector) => Scaled::from(vector[row]) * vector[column].conj().into(),
+            Self::Mixed(matrix) if row == column => {
+                matrix[row * (dimension + 1)].re.max(0.0).into()
+            }
+            Self::Mixed(matrix) => matrix[row * dimension + column].into(),
         }
     }
 
@@ -71,11 +74,11 @@ impl State {
         }
     }
 
-    /// The state vector, if the state was given as one.
-    pub(super) fn vector(&self, dimension: usize) -> Option<Vec<Complex64>> {
+    /// An entry of the state vector, if the state was given as one.
+    pub(super) fn amplitude(&self, dimension: usize, value: usize) -> Option<Complex64> {
         match self {
-            Self::Plus => Some(vec![(dimension as f64).sqrt().recip().into(); dimension]),
-            Self::Pure(vector) => Some(vector.to_vec()),
+            Self::Plus => Some((dimension as f64).sqrt().recip().into()),
+            Self::Pure(vector) => Some(vector[value]),
             Self::Counting | Self::Mixed(_) => None,
         }
     }

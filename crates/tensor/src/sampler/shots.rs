@@ -1,0 +1,159 @@
+//! A compiled sampler, and the shots that it draws.
+
+use std::fmt::Debug;
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{Rng, SeedableRng};
+use rayon::prelude::*;
+
+use super::block::Block;
+use super::merge::{Traversal, projectors};
+use super::network::{Layout, Network};
+use super::{Plan, Planner, Problem, classical};
+use crate::sum::Scaled;
+use crate::sum::table::Stop;
+use crate::sum::weight::Weight;
+use crate::{Error, Progress};
+
+/// A block has at most this many shots, and fewer if they would take more than `BLOCK_BYTES`.
+const BLOCK_SHOTS: f64 = 256.0;
+const BLOCK_BYTES: f64 = (16 << 20) as f64;
+/// The blocks for each thread between two calls of an observer.
+const BLOCKS_PER_REPORT: usize = 8;
+
+/// A network of any kind of number.
+trait Source: Debug + Send + Sync {
+    fn draw(&self, layout: &Layout, block: &mut Block);
+}
+
+#[derive(Debug)]
+struct Compiled<W> {
+    network: Network<W>,
+    /// Absent for a Markov random field.
+    projectors: Option<Vec<Vec<W>>>,
+}
+
+impl<W: Weight> Source for Compiled<W> {
+    fn draw(&self, layout: &Layout, block: &mut Block) {
+        let network = &self.network;
+        match &self.projectors {
+            None => classical::draw(layout, network, block),
+            Some(projectors) => Traversal { layout, network, projectors, block }
+                .draw()
+                .expect("tables of shots have no limit on their range"),
+        }
+    }
+}
+
+/// An exact sampler, compiled once and shareable between threads.
+#[derive(Clone, Debug)]
+pub struct Sampler {
+    plan: Plan,
+    source: Arc<dyn Source>,
+    entry: usize,
+    norm: Scaled,
+}
+
+impl Sampler {
+    /// Plans and compiles a problem with the default options of [`Planner`].
+    ///
+    /// # Errors
+    /// As [`Planner::plan`] and [`Plan::compile`].
+    pub fn new(problem: &Problem) -> Result<Self, Error> {
+        Planner::new(problem).plan()?.compile()
+    }
+
+    pub(super) fn compile<W: Weight>(plan: &Plan) -> Result<Self, Stop> {
+        let network = plan.network::<W>()?;
+        let coherent = !plan.layout.wires.is_classical();
+        let projectors = coherent.then(|| projectors(&plan.layout)).transpose()?;
+        let norm = network.norm;
+        let source = Arc::new(Compiled { network, projectors });
+        Ok(Self { plan: plan.clone(), source, entry: size_of::<W>(), norm })
+    }
+
+    /// The natural logarithm of the trace of `O U χ U† O†` over the strings that agree with the
+    /// evidence. For a Markov random field it is ln Z.
+    pub fn log_norm(&self) -> f64 {
+        self.norm.ln_abs()
+    }
+
+    /// Draws independent shots. They depend on `rng` alone, whatever the number of threads.
+    ///
+    /// # Errors
+    /// [`Error::TooLarge`] if the shots do not fit in memory beside the sampler.
+    pub fn run(&self, shots: usize, rng: &mut (impl Rng + ?Sized)) -> Result<Shots, Error> {
+        self.run_with(shots, rng, |_| ControlFlow::Continue(()))
+    }
+
+    /// The same with an observer, which is told of shots drawn.
+    ///
+    /// # Errors
+    /// As [`run`](Self::run), or [`Error::Cancelled`].
+    pub fn run_with(
+        &self,
+        shots: usize,
+        rng: &mut (impl Rng + ?Sized),
+        mut observer: impl FnMut(Progress) -> ControlFlow<()>,
+    ) -> Result<Shots, Error> {
+        self.draw(shots, rng.next_u64(), &mut observer)
+    }
+
+    fn draw(
+        &self,
+        shots: usize,
+        seed: u64,
+        observer: &mut dyn FnMut(Progress) -> ControlFlow<()>,
+    ) -> Result<Shots, Error> {
+        let Plan { layout, counts, memory, .. } = &self.plan;
+        let qudits = layout.wires.wires.len();
+        let scratch = counts.scratch * self.entry as f64;
+        let kept = counts.stored * self.entry as f64 + shots as f64 * (4 * qudits.max(1)) as f64;
+        let room = (*memory as f64).min(isize::MAX as f64) - kept;
+        if room < scratch {
+            return Err(Error::too_large(
+                format!("a list of {shots} shots"),
+                kept + scratch,
+                *memory,
+            ));
+        }
+        let block = (room.min(BLOCK_BYTES) / scratch).clamp(1.0, BLOCK_SHOTS) as usize;
+        let fitting = (room / (block as f64 * scratch)).max(1.0) as usize;
+        let threads = rayon::current_num_threads();
+        let wave = if fitting < threads { fitting } else { threads * BLOCKS_PER_REPORT };
+
+        let mut digits = vec![0; shots * qudits];
+        let mut done = 0;
+        for (round, rows) in digits.chunks_mut((wave * block * qudits).max(1)).enumerate() {
+            rows.par_chunks_mut(block * qudits).enumerate().for_each(|(index, rows)| {
+                let stream = seed.wrapping_add((round * wave + index) as u64);
+                let rng = Xoshiro256PlusPlus::seed_from_u64(stream);
+                let mut block = Block::new(&layout.wires, rows.len() / qudits, rng);
+                self.source.draw(layout, &mut block);
+                block.transpose_into(rows);
+            });
+            done += rows.len() / qudits;
+            if observer(Progress::new(done as u64, shots as u64)).is_break() {
+                return Err(Error::Cancelled);
+            }
+        }
+        Ok(Shots { shots, qudits, digits })
+    }
+}
+
+/// Strings of digits, one digit for every qudit.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Shots {
+    shots: usize,
+    qudits: usize,
+    digits: Vec<u32>,
+}
+
+impl Shots {
+    /// The shots in the order drawn.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &[u32]> + Clone {
+        (0..self.shots).map(|shot| &self.digits[shot * self.qudits..][..self.qudits])
+    }
+}

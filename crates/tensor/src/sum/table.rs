@@ -1,0 +1,263 @@
+//! Tables with a shared exponent, and the one operation on them: multiply some and sum out axes.
+
+use rayon::prelude::*;
+use smallvec::{SmallVec, smallvec};
+
+use super::Scaled;
+use super::scaled::{binary_exponent, power_of_two};
+use super::weight::Weight;
+use crate::Error;
+
+/// Products whose factors span more powers of two than this could underflow.
+const MAX_RANGE: i64 = 700;
+/// The entries that the inner loop visits at a time.
+const BLOCK: usize = 128;
+/// The products that make one task for a thread.
+const TASK: usize = 1 << 16;
+
+/// An index of a table: a variable, the copy of it that belongs to a bra, or the shot.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Axis {
+    name: u32,
+    size: u32,
+}
+
+pub(crate) type Axes = SmallVec<[Axis; 4]>;
+
+impl Axis {
+    const SHOT: u32 = u32::MAX - 1;
+
+    pub(crate) fn ket(variable: usize, size: usize) -> Self {
+        Self { name: 2 * variable as u32, size: size as u32 }
+    }
+
+    /// The axis of a table that holds one table for each shot. It must come first.
+    pub(crate) fn shots(count: usize) -> Self {
+        Self { name: Self::SHOT, size: count as u32 }
+    }
+
+    pub(crate) fn bra(self) -> Self {
+        Self { name: self.name | 1, ..self }
+    }
+
+    /// The variable, unless this is the axis of shots.
+    pub(crate) fn variable(self) -> Option<usize> {
+        (self.name != Self::SHOT).then_some(self.name as usize / 2)
+    }
+
+    pub(crate) fn size(self) -> usize {
+        self.size as usize
+    }
+}
+
+/// Why a pass over tables ended early.
+#[derive(Debug)]
+pub(crate) enum Stop {
+    /// The entries lie too far apart to share an exponent.
+    Range,
+    Failed(Error),
+}
+
+impl From<Error> for Stop {
+    fn from(error: Error) -> Self {
+        Self::Failed(error)
+    }
+}
+
+/// The result of a pass on plain numbers, or else that of the same pass on [`Scaled`] ones.
+pub(crate) fn or_wide<T>(
+    plain: Result<T, Stop>,
+    wide: impl FnOnce() -> Result<T, Stop>,
+) -> Result<T, Error> {
+    let result = if matches!(plain, Err(Stop::Range)) { wide() } else { plain };
+    result.map_err(|stop| match stop {
+        Stop::Failed(error) => error,
+        Stop::Range => unreachable!("scaled numbers have no limit on their range"),
+    })
+}
+
+/// The function `entries · 2^exponent` of some axes, of which the last runs fastest.
+#[derive(Clone, Debug)]
+pub(crate) struct Table<W> {
+    pub(crate) axes: Axes,
+    pub(crate) entries: Vec<W>,
+    exponent: i64,
+    /// The powers of two between the largest entry, which is near 1, and the smallest but zero.
+    range: i64,
+}
+
+impl<W: Weight> Table<W> {
+    pub(crate) fn new(axes: Axes, values: impl Iterator<Item = Scaled>) -> Result<Self, Stop> {
+        let values: SmallVec<[Scaled; 16]> = values.collect();
+        let exponents = values.iter().filter(|&&v| !W::WIDE && v != Scaled::ZERO);
+        let exponents = exponents.map(|value| value.exponent());
+        let exponent = exponents.clone().max().unwrap_or(0);
+        let range = exponent - exponents.min().unwrap_or(0);
+        if range > MAX_RANGE {
+            return Err(Stop::Range);
+        }
+        let entry = |v: &Scaled| W::from_scaled(Scaled::new(v.mantissa(), v.exponent() - exponent));
+        Ok(Self { axes, entries: values.iter().map(entry).collect(), exponent, range })
+    }
+
+    /// A table whose first axis is the shot. Each shot's part matters only up to a factor.
+    pub(crate) fn per_shot(axes: Axes, mut entries: Vec<W>) -> Self {
+        let each = entries.len() / axes[0].size();
+        entries.chunks_exact_mut(each).for_each(|part| _ = normalize(part));
+        Self { axes, entries, exponent: 0, range: 0 }
+    }
+
+    pub(crate) fn value(&self, index: usize) -> Scaled {
+        self.entries[index].to_scaled() * Scaled::new(1.0.into(), self.exponent)
+    }
+
+    /// The table with each entry changed in a way that keeps its size.
+    pub(crate) fn map(&self, axes: Axes, change: impl Fn(W) -> W) -> Self {
+        Self { axes, entries: self.entries.iter().map(|&entry| change(entry)).collect(), ..*self }
+    }
+
+    /// Each axis with the distance between its successive entries, the fastest first.
+    pub(crate) fn strides(&self) -> impl Iterator<Item = (Axis, usize)> {
+        self.axes
+            .iter()
+            .rev()
+            .scan(1, |stride, &axis| Some((axis, std::mem::replace(stride, *stride * axis.size()))))
+    }
+
+    /// The product of `inputs`, summed over `summed`, as a function of `kept`.
+    ///
+    /// An input's bra axis that is not listed follows its ket, which reads the diagonal. Any other
+    /// axis that is not listed stays at zero.
+    pub(crate) fn contract(kept: Axes, summed: &[Axis], inputs: &[&Self]) -> Result<Self, Stop> {
+        let constants = inputs.iter().filter(|input| input.entries.len() == 1);
+        let constant = constants.fold(Scaled::ONE, |product, input| product * input.value(0));
+        let inputs: SmallVec<[&Self; 8]> =
+            inputs.iter().copied().filter(|input| input.entries.len() > 1).collect();
+        let per_shot = kept.first().is_some_and(|axis| axis.variable().is_none());
+        let range: i64 = inputs.iter().map(|input| input.range + 2).sum();
+        if range > MAX_RANGE && !W::WIDE && !per_shot {
+            return Err(Stop::Range);
+        }
+
+        let walk = Walk::new(&kept, summed, &inputs);
+        let start = W::from_scaled(constant.mantissa().into());
+        let mut entries = vec![W::ZERO; kept.iter().map(|axis| axis.size()).product()];
+        let task = (TASK / walk.terms.max(walk.block)).max(1) * (walk.block / walk.terms).max(1);
+        if per_shot || entries.len() <= task {
+            walk.fill(&inputs, start, 0, &mut entries);
+        } else {
+            let parts = entries.par_chunks_mut(task).enumerate();
+            parts.for_each(|(index, part)| walk.fill(&inputs, start, index * task, part));
+        }
+        if per_shot {
+            return Ok(Self::per_shot(kept, entries));
+        }
+        let (shift, range) = normalize(&mut entries);
+        let exponent = inputs.iter().map(|input| input.exponent).sum::<i64>() + constant.exponent();
+        Ok(Self { axes: kept, entries, exponent: exponent + shift, range })
+    }
+}
+
+/// Divides by the power of two that brings the largest entry near 1. Returns it and the range.
+fn normalize<W: Weight>(entries: &mut [W]) -> (i64, i64) {
+    if W::WIDE {
+        return (0, 0);
+    }
+    // The bits of non-negative numbers sort as the numbers do, and zero less one sorts last.
+    let bits = entries.iter().map(|entry| entry.magnitude().to_bits());
+    let (largest, smallest) = bits.fold((0, u64::MAX), |(largest, smallest), bits| {
+        (bits.max(largest), bits.wrapping_sub(1).min(smallest))
+    });
+    if largest == 0 {
+        return (0, 0);
+    }
+    let shift = binary_exponent(f64::from_bits(largest)).max(-1000);
+    let factor = W::from_real(power_of_two(-shift));
+    entries.iter_mut().for_each(|entry| *entry = *entry * factor);
+    (shift, shift - binary_exponent(f64::from_bits(smallest + 1)))
+}
+
+/// The loops of a contraction: an odometer over the slow axes, and a list for the fast ones.
+struct Walk {
+    /// The size of each slow axis.
+    sizes: SmallVec<[usize; 16]>,
+    /// For each input, its stride along every axis.
+    strides: SmallVec<[usize; 64]>,
+    axes: usize,
+    /// For each input, its offset at each of the `block` values of the fast axes.
+    offsets: Vec<usize>,
+    block: usize,
+    /// The products that add up to one entry of the result.
+    terms: usize,
+}
+
+impl Walk {
+    fn new<W: Weight>(kept: &[Axis], summed: &[Axis], inputs: &[&Table<W>]) -> Self {
+        let axes: SmallVec<[Axis; 16]> = kept.iter().chain(summed).copied().collect();
+        let (mut slow, mut block) = (axes.len(), 1);
+        while slow > 0 && (block == 1 || block * axes[slow - 1].size() <= BLOCK) {
+            slow -= 1;
+            block *= axes[slow].size();
+        }
+        let find = |name| axes.iter().position(|axis| axis.name == name);
+        let mut strides: SmallVec<[usize; 64]> = smallvec![0; inputs.len() * axes.len()];
+        let mut offsets = Vec::with_capacity(inputs.len() * block);
+        for (index, input) in inputs.iter().enumerate() {
+            let strides = &mut strides[index * axes.len()..][..axes.len()];
+            for (axis, stride) in input.strides() {
+                if let Some(place) = find(axis.name).or_else(|| find(axis.name & !1)) {
+                    strides[place] += stride;
+                }
+            }
+            let first = offsets.len();
+            offsets.push(0);
+            for (axis, stride) in axes.iter().zip(&*strides).skip(slow).rev() {
+                let so_far = offsets.len() - first;
+                for earlier in first..first + so_far * (axis.size() - 1) {
+                    offsets.push(offsets[earlier] + stride);
+                }
+            }
+        }
+        let sizes = axes[..slow].iter().map(|axis| axis.size()).collect();
+        let terms = summed.iter().map(|axis| axis.size()).product();
+        Self { sizes, strides, axes: axes.len(), offsets, block, terms }
+    }
+
+    /// Computes the entries of the result from position `first` on.
+    fn fill<W: Weight>(&self, inputs: &[&Table<W>], start: W, first: usize, result: &mut [W]) {
+        let mut digits = self.sizes.clone();
+        let mut rest = first * self.terms / self.block;
+        for digit in digits.iter_mut().rev() {
+            (*digit, rest) = (rest % *digit, rest / *digit);
+        }
+        let mut products: SmallVec<[W; 16]> = smallvec![start; self.block];
+        let products = products.as_mut_slice();
+        for position in (0..result.len() * self.terms).step_by(self.block) {
+            products.fill(start);
+            for (index, input) in inputs.iter().enumerate() {
+                let strides = &self.strides[index * self.axes..];
+                let base: usize = digits.iter().zip(strides).map(|(d, stride)| d * stride).sum();
+                let entries = &input.entries[base..];
+                for (product, &offset) in
+                    products.iter_mut().zip(&self.offsets[index * self.block..])
+                {
+                    *product = *product * entries[offset];
+                }
+            }
+            let sums = result[position / self.terms..].iter_mut();
+            match self.terms {
+                2 => sums.zip(products.chunks_exact(2)).for_each(|(sum, p)| *sum = p[0] + p[1]),
+                terms => sums.zip(products.chunks(terms)).for_each(|(sum, products)| {
+                    *sum = products.iter().fold(*sum, |sum, &product| sum + product);
+                }),
+            }
+            for (digit, &size) in digits.iter_mut().zip(&self.sizes).rev() {
+                *digit += 1;
+                if *digit < size {
+                    break;
+                }
+                *digit = 0;
+            }
+        }
+    }
+}
