@@ -14,7 +14,6 @@ pub(crate) trait Weight:
     Copy + Debug + Add<Output = Self> + Mul<Output = Self> + Send + Sync + 'static
 {
     const ZERO: Self;
-    const ONE: Self;
     /// Whether each number carries its own exponent.
     const WIDE: bool = false;
 
@@ -33,7 +32,6 @@ pub(crate) trait Weight:
 
 impl Weight for f64 {
     const ZERO: Self = 0.0;
-    const ONE: Self = 1.0;
 
     fn from_scaled(value: Scaled) -> Self {
         value.to_complex().re
@@ -60,7 +58,6 @@ impl Weight for f64 {
 
 impl Weight for Complex64 {
     const ZERO: Self = Self::new(0.0, 0.0);
-    const ONE: Self = Self::new(1.0, 0.0);
 
     fn from_scaled(value: Scaled) -> Self {
         value.to_complex()
@@ -87,7 +84,6 @@ impl Weight for Complex64 {
 
 impl Weight for Scaled {
     const ZERO: Self = Self::ZERO;
-    const ONE: Self = Self::ONE;
     const WIDE: bool = true;
 
     fn from_scaled(value: Scaled) -> Self {
