@@ -33,7 +33,7 @@ const BYTES_PER_EDGE: u64 = 64;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Goal {
-    /// Fewer operations, with each entry of the largest table charged as 16 more.
+    /// Fewer operations, with each entry of the largest table charged as 32 more.
     #[default]
     Operations,
     /// Smaller width, then fewer operations.

@@ -57,7 +57,7 @@ impl Cost {
     /// The operations plus a charge for memory, so that a few operations never buy a far larger table.
     #[inline]
     fn burden(self) -> f64 {
-        self.operations + 16.0 * self.table
+        self.operations + 32.0 * self.table
     }
 
     /// The cost after also eliminating `v`, whose remaining neighbours are `later`.
