@@ -1,0 +1,185 @@
+//! Weighted edges as a file lists them, and the rules that make a cost function of them.
+
+use forrelation_qaoa::Ising;
+
+use crate::error::{Fault, Parsed, counted, quote};
+use crate::notes::Notes;
+use crate::{Cost, Labels, OffDiagonal, Problem, Reader};
+
+/// One entry of a file. It is on the diagonal if its ends are equal.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Edge {
+    pub(crate) u: u32,
+    pub(crate) v: u32,
+    pub(crate) weight: f64,
+}
+
+impl Edge {
+    /// An edge between positions that are below the limit on spins.
+    pub(crate) fn new(u: usize, v: usize, weight: f64) -> Self {
+        Self { u: u as u32, v: v as u32, weight }
+    }
+
+    fn pair(&self) -> u64 {
+        u64::from(self.u.min(self.v)) << 32 | u64::from(self.u.max(self.v))
+    }
+}
+
+/// What a format says about the order of an entry's two ends.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Listing {
+    /// Nothing: the entries may be one triangle of a matrix, or both.
+    Unknown,
+    /// The order means nothing: each entry is an edge, or stands for its mirror image too.
+    Undirected,
+    /// The entries are a whole matrix.
+    Matrix,
+    /// Each entry is a whole term.
+    Terms,
+}
+
+/// The entries of a file, between positions `0..spins`.
+#[derive(Clone, Debug)]
+pub(crate) struct EdgeList {
+    pub(crate) spins: usize,
+    pub(crate) edges: Vec<Edge>,
+    pub(crate) labels: Option<Labels>,
+    pub(crate) listing: Listing,
+    /// The problem, unless the reader is told otherwise.
+    pub(crate) problem: Problem,
+    pub(crate) constant: f64,
+    /// The number by which the file calls position 0, if it has no labels.
+    pub(crate) first_id: usize,
+}
+
+/// How the entries of a sorted list repeat each other.
+#[derive(Default)]
+struct Repeats {
+    upper: usize,
+    lower: usize,
+    /// The pairs that are listed in both directions, and those of them with equal weights.
+    mirrored: usize,
+    balanced: usize,
+    pairs: usize,
+    /// The first entry that repeats another in the same direction, and in any direction.
+    same_way: Option<Edge>,
+    any_way: Option<Edge>,
+}
+
+impl EdgeList {
+    pub(crate) fn new(spins: usize, edges: Vec<Edge>, listing: Listing) -> Self {
+        let problem = Problem::Ising;
+        Self { spins, edges, labels: None, listing, problem, constant: 0.0, first_id: 0 }
+    }
+
+    pub(crate) fn into_cost(mut self, reader: &Reader, notes: &mut Notes) -> Parsed<Cost> {
+        let problem = reader.problem.unwrap_or(self.problem);
+        sort(&mut self.edges, self.spins);
+        let repeats = Repeats::of(&self.edges);
+        let mut repeated = repeats.any_way;
+        let mut builder = Ising::builder(self.spins);
+        builder.direction(problem.direction()).constant(self.constant);
+        let entries = self.edges.iter().map(|edge| (edge.u as usize, edge.v as usize, edge.weight));
+        if problem == Problem::Qubo {
+            let count = reader.off_diagonal.map_or_else(|| self.qubo_rule(&repeats, notes), Ok)?;
+            let factor = if count == OffDiagonal::Twice { 2.0 } else { 1.0 };
+            if count == OffDiagonal::Once {
+                repeated = repeats.same_way;
+            }
+            for (u, v, weight) in entries {
+                builder.qubo(u, v, if u == v { weight } else { factor * weight });
+            }
+        } else {
+            let mirrored = self.listing != Listing::Terms
+                && repeats.pairs > 0
+                && repeats.balanced == repeats.pairs;
+            if mirrored {
+                notes.assume("every edge is listed in both directions, and counts once");
+                repeated = repeats.same_way;
+            }
+            let mut loops = 0;
+            for (u, v, weight) in entries.filter(|&(u, v, _)| !mirrored || u <= v) {
+                match (problem, u == v) {
+                    (Problem::MaxCut, true) => loops += 1,
+                    (Problem::MaxCut, false) => drop(builder.cut(u, v, weight)),
+                    (_, true) => drop(builder.field(u, weight)),
+                    (_, false) => drop(builder.coupling(u, v, weight)),
+                }
+            }
+            if loops > 0 {
+                notes.warn(format!("{} ignored: no cut holds a loop", counted(loops, "loop")));
+            }
+        }
+        if let Some(edge) = repeated {
+            let (u, v) = (self.name(edge.u), self.name(edge.v));
+            notes.warn(format!("repeated entries are added up, such as the one for {u} and {v}"));
+        }
+        drop(self.edges);
+        Ok(Cost { ising: builder.build().map_err(Fault::whole)?, problem, labels: self.labels })
+    }
+
+    fn qubo_rule(&self, repeats: &Repeats, notes: &mut Notes) -> Parsed<OffDiagonal> {
+        let one_sided = repeats.upper == 0 || repeats.lower == 0;
+        if self.listing == Listing::Terms || repeats.pairs == 0 {
+            Ok(OffDiagonal::Once)
+        } else if self.listing == Listing::Matrix || repeats.mirrored > 0 {
+            notes.assume("the file holds all of Q, so a pair's coefficient is Q_uv + Q_vu");
+            Ok(OffDiagonal::Once)
+        } else if one_sided || self.listing == Listing::Undirected {
+            notes.assume(
+                "one triangle stands for a symmetric matrix, so off-diagonal entries count twice \
+                 (--off-diagonal once changes that)",
+            );
+            Ok(OffDiagonal::Twice)
+        } else {
+            let Repeats { upper, lower, .. } = repeats;
+            Err(Fault::whole(format!(
+                "entries lie above the diagonal ({upper}) and below it ({lower}), but no pair is \
+                 given both ways; pass --off-diagonal twice if each stands for Q_uv and Q_vu, or \
+                 --off-diagonal once if it is the pair's whole coefficient"
+            )))
+        }
+    }
+
+    fn name(&self, position: u32) -> String {
+        let label = self.labels.as_ref().and_then(|labels| labels.get(position as usize));
+        label.map_or_else(|| (position as usize + self.first_id).to_string(), |name| quote(&name))
+    }
+}
+
+impl Repeats {
+    fn of(sorted: &[Edge]) -> Self {
+        let mut repeats = Self::default();
+        for run in sorted.chunk_by(|a, b| a.pair() == b.pair()) {
+            let (mut counts, mut sums) = ([0_usize; 2], [0.0; 2]);
+            for edge in run {
+                counts[usize::from(edge.u > edge.v)] += 1;
+                sums[usize::from(edge.u > edge.v)] += edge.weight;
+            }
+            if run.len() > 1 {
+                repeats.any_way.get_or_insert(run[0]);
+                if counts[0].max(counts[1]) > 1 {
+                    repeats.same_way.get_or_insert(run[0]);
+                }
+                repeats.mirrored += usize::from(counts[0] > 0 && counts[1] > 0);
+                repeats.balanced += usize::from(counts[0] == counts[1] && sums[0] == sums[1]);
+            }
+            if run[0].u != run[0].v {
+                repeats.pairs += 1;
+                repeats.upper += counts[0];
+                repeats.lower += counts[1];
+            }
+        }
+        repeats
+    }
+}
+
+/// Sorts by pair, and repeats by weight, so that no sum depends on the order of the rows.
+fn sort(edges: &mut Vec<Edge>, spins: usize) {
+    let order = |a: &Edge, b: &Edge| a.pair().cmp(&b.pair()).then(a.weight.total_cmp(&b.weight));
+    if edges.is_sorted_by(|a, b| order(a, b).is_le()) {
+        return;
+    }
+    let _ = spins;
+    edges.sort_unstable_by(order);
+}

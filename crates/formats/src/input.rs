@@ -1,0 +1,114 @@
+//! Where bytes come from: a path, a stream or a slice, gzipped or not.
+
+use std::fmt;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use flate2::bufread::MultiGzDecoder;
+
+use crate::Error;
+use crate::limits::{FILE_BYTES, GZIP_ALLOWANCE, GZIP_RATIO};
+
+/// Bytes to be read, and the name by which errors refer to them.
+pub struct Input<'a> {
+    name: String,
+    origin: Origin<'a>,
+}
+
+enum Origin<'a> {
+    Path(PathBuf),
+    Stream(Box<dyn Read + 'a>),
+}
+
+const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
+const CHUNK: usize = 1 << 16;
+
+impl<'a> Input<'a> {
+    /// A file, which is opened when it is read.
+    pub fn path(path: impl AsRef<Path>) -> Self {
+        let path = path.as_ref();
+        Self { name: path.display().to_string(), origin: Origin::Path(path.to_owned()) }
+    }
+
+    /// A stream, such as standard input. It needs no buffer.
+    pub fn reader(reader: impl Read + 'a) -> Self {
+        Self { name: "input".to_owned(), origin: Origin::Stream(Box::new(reader)) }
+    }
+
+    /// Bytes or a string in memory.
+    pub fn bytes(bytes: &'a (impl AsRef<[u8]> + ?Sized)) -> Self {
+        Self::reader(bytes.as_ref())
+    }
+
+    /// Sets the name that errors give.
+    #[must_use]
+    pub fn named(self, name: impl Into<String>) -> Self {
+        Self { name: name.into(), ..self }
+    }
+
+    /// The name, and all the bytes, unpacked.
+    pub(crate) fn load(self) -> Result<(String, Vec<u8>), Error> {
+        let Self { name, origin } = self;
+        let bytes = match origin {
+            Origin::Stream(stream) => drain(stream, 0, FILE_BYTES),
+            Origin::Path(path) => {
+                let file = File::open(path).map_err(|error| Error::io(&name, "open", &error))?;
+                let size = file.metadata().map_or(0, |metadata| metadata.len());
+                drain(file, size, FILE_BYTES)
+            }
+        };
+        let mut bytes =
+            bytes.map_err(|error| Error::io(&name, "read", &error))?.ok_or_else(|| {
+                Error::invalid(&name, format!("it is larger than the limit of {FILE_BYTES} bytes"))
+            })?;
+        if bytes.starts_with(&GZIP_MAGIC) {
+            bytes = unpack(&bytes).map_err(|cause| Error::invalid(&name, cause))?;
+        }
+        Ok((name, bytes))
+    }
+}
+
+impl fmt::Debug for Input<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Input").field("name", &self.name).finish_non_exhaustive()
+    }
+}
+
+fn unpack(packed: &[u8]) -> Result<Vec<u8>, String> {
+    let limit = FILE_BYTES.min(GZIP_ALLOWANCE + GZIP_RATIO * packed.len() as u64);
+    let failure = |error: io::Error| match error.kind() {
+        io::ErrorKind::OutOfMemory => "there is not enough memory to unpack it".to_owned(),
+        _ => format!("the gzip data is damaged or cut short: {error}"),
+    };
+    let too_large = || {
+        format!(
+            "it unpacks to more than {limit} bytes, the limit for gzip data of its size; if that \
+             is intended, unpack it first"
+        )
+    };
+    // Data that expands beyond the allowance is measured first, without being kept.
+    if let Some(bytes) = drain(MultiGzDecoder::new(packed), 0, GZIP_ALLOWANCE).map_err(failure)? {
+        return Ok(bytes);
+    }
+    let size = io::copy(&mut MultiGzDecoder::new(packed).take(limit + 1), &mut io::sink());
+    let size = size.map_err(failure)?;
+    drain(MultiGzDecoder::new(packed), size, limit).map_err(failure)?.ok_or_else(too_large)
+}
+
+/// Reads a stream of about `size` bytes to its end, or gives `None` if it passes the limit.
+fn drain(mut stream: impl Read, size: u64, limit: u64) -> io::Result<Option<Vec<u8>>> {
+    if size > limit {
+        return Ok(None);
+    }
+    let mut bytes = Vec::new();
+    stream.by_ref().take(CHUNK as u64).read_to_end(&mut bytes)?;
+    // No text has eight zero bytes in a row, in any encoding. The decoder will say so.
+    let binary = !bytes.starts_with(&GZIP_MAGIC) && bytes.windows(8).any(|run| run == [0; 8]);
+    if bytes.len() == CHUNK && !binary {
+        let rest = usize::try_from(size).unwrap_or(usize::MAX).saturating_sub(CHUNK);
+        bytes.try_reserve_exact(rest).map_err(|_| io::ErrorKind::OutOfMemory)?;
+        stream.take(limit + 1 - CHUNK as u64).read_to_end(&mut bytes)?;
+    }
+    Ok((bytes.len() as u64 <= limit).then_some(bytes))
+}

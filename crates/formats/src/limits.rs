@@ -1,0 +1,50 @@
+//! The largest inputs that are read. Anything beyond is refused before memory is set aside for it.
+//!
+//! A count in a header is only ever compared with the data; it never decides an allocation.
+
+use crate::error::{Fault, Parsed};
+
+/// The most spins, vertices or variables.
+pub const SPINS: usize = forrelation_qaoa::MAX_SPINS;
+
+/// The most terms or edges, repeats included.
+pub const TERMS: usize = 1_000_000_000;
+
+/// The highest QAOA level in a checkpoint or a circuit.
+pub const LEVEL: usize = forrelation_qaoa::MAX_LEVEL;
+
+/// The most bytes in a file, after unpacking: 8 GiB.
+pub const FILE_BYTES: u64 = 8 << 30;
+
+/// Gzip data may unpack to this many bytes, plus [`GZIP_RATIO`] times its own size: 128 MiB.
+pub const GZIP_ALLOWANCE: u64 = 128 << 20;
+
+/// See [`GZIP_ALLOWANCE`]. Real problems shrink by a factor of 3 to 30.
+pub const GZIP_RATIO: u64 = 200;
+
+/// The most bytes in a line of a format that has one record a line: 4 MiB.
+pub const LINE_BYTES: usize = 4 << 20;
+
+/// The deepest nesting of JSON lists and objects.
+pub const NESTING: usize = 64;
+
+/// The most entries in one table: a diagonal, a UAI factor or a matrix.
+pub const TABLE_ENTRIES: usize = 1 << 28;
+
+/// Checks a count of spins that the given line declares.
+pub(crate) fn spins(count: usize, line: usize) -> Parsed<usize> {
+    if count <= SPINS {
+        return Ok(count);
+    }
+    Err(Fault::at(line, format!("{count} spins are more than the limit of {SPINS}")))
+}
+
+/// Appends to a list that grows with the input, so that running out of memory is an error.
+pub(crate) fn push<T>(list: &mut Vec<T>, item: T) -> Parsed<()> {
+    if list.len() >= TERMS {
+        return Err(Fault::whole(format!("it has more entries than the limit of {TERMS}")));
+    }
+    list.try_reserve(1).map_err(|_| Fault::whole("there is not enough memory to read it"))?;
+    list.push(item);
+    Ok(())
+}

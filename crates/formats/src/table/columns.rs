@@ -1,0 +1,327 @@
+//! Decides which columns hold the two ends of an edge and its weight.
+
+use crate::error::{Fault, Parsed, quote};
+use crate::notes::Notes;
+use crate::number::{is_number, natural};
+use crate::rows::{Row, Rows};
+use crate::{Delimiter, Reader};
+
+/// Names of the two ends, the surest first. A shared word, as in `from_node`, may go with them.
+const ENDS: [(&str, &str); 18] = [
+    ("source", "target"),
+    ("source", "destination"),
+    ("origin", "destination"),
+    ("src", "dst"),
+    ("src", "dest"),
+    ("src", "tgt"),
+    ("from", "to"),
+    ("head", "tail"),
+    ("start", "end"),
+    ("first", "second"),
+    ("parent", "child"),
+    ("row", "column"),
+    ("row", "col"),
+    ("u", "v"),
+    ("i", "j"),
+    ("1", "2"),
+    ("a", "b"),
+    ("x", "y"),
+];
+
+/// Names of a weight, the surest first.
+const WEIGHTS: [&[&str]; 2] = [
+    &["weight", "weights", "w", "wt", "edgeweight", "wij", "wuv"],
+    &[
+        "j",
+        "jij",
+        "q",
+        "qij",
+        "coupling",
+        "bias",
+        "coefficient",
+        "value",
+        "val",
+        "cost",
+        "strength",
+    ],
+];
+
+/// Names of columns that number the rows.
+const INDICES: [&str; 11] =
+    ["", "unnamed0", "index", "idx", "id", "no", "nr", "row", "edge", "edgeid", "key"];
+
+/// Names of columns that may hold numbers, but never weights.
+const OTHERS: [&str; 12] = [
+    "time",
+    "timestamp",
+    "date",
+    "year",
+    "type",
+    "label",
+    "name",
+    "color",
+    "colour",
+    "group",
+    "note",
+    "comment",
+];
+
+/// The meaning of the columns, counted from 0.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Columns {
+    pub(super) u: usize,
+    pub(super) v: usize,
+    pub(super) weight: Option<usize>,
+    /// A row has nothing beyond this many cells.
+    pub(super) width: usize,
+    /// Whether a name or an option promises a weight in every row.
+    pub(super) promised: bool,
+}
+
+impl Columns {
+    pub(super) const PLAIN: Self = Self { u: 0, v: 1, weight: Some(2), width: 3, promised: false };
+
+    pub(super) fn find(
+        rows: &Rows,
+        names: Option<&Row>,
+        data: &[Row],
+        reader: &Reader,
+        notes: &mut Notes,
+    ) -> Parsed<Self> {
+        let Some(first) = data.first() else { return Ok(Self::PLAIN) };
+        let widest = data.iter().map(|row| row.cells.len()).max().unwrap_or(0);
+        let filled: Vec<usize> =
+            (0..widest).filter(|&c| data.iter().any(|row| !row.cell(c).is_empty())).collect();
+        let mut titles: Vec<&str> = names.iter().flat_map(|row| &row.cells).map(|c| &**c).collect();
+        // R, and pandas with spaces, write no name at all above the index.
+        let short = titles.len() + 1 == first.cells.len() && filled.last() == Some(&titles.len());
+        if names.is_some() && short && (has_weight(&titles) || is_counter(data, 0)) {
+            titles.insert(0, "");
+        }
+        if let Some(chosen) = &reader.columns {
+            return Self::chosen(chosen, &titles, widest.max(titles.len()));
+        }
+        match names {
+            Some(row) => {
+                Self::named(&titles, &filled, data, reader, notes).map_err(|c| row.fault(c))
+            }
+            None => Self::unnamed(rows.delimiter, &filled, data, notes),
+        }
+    }
+
+    fn chosen(chosen: &str, titles: &[&str], width: usize) -> Parsed<Self> {
+        let find = |name: &str| {
+            let number = name.trim().parse::<usize>().ok().filter(|n| (1..=width).contains(n));
+            number.map(|n| n - 1).or_else(|| position(titles, name)).ok_or_else(|| {
+                let name = quote(name);
+                Fault::whole(format!("--columns: {name} is not a column's name, nor 1 to {width}"))
+            })
+        };
+        match chosen.split(',').map(find).collect::<Parsed<Vec<_>>>()?[..] {
+            [u, v] if u != v => Ok(Self { u, v, weight: None, width, promised: false }),
+            [u, v, w] if u != v && u != w && v != w => {
+                Ok(Self { u, v, weight: Some(w), width, promised: true })
+            }
+            _ => Err(Fault::whole("--columns takes two or three different columns: U,V or U,V,W")),
+        }
+    }
+
+    fn named(
+        titles: &[&str],
+        filled: &[usize],
+        data: &[Row],
+        reader: &Reader,
+        notes: &mut Notes,
+    ) -> Result<Self, String> {
+        let names: Vec<String> = titles.iter().map(|title| normal(title)).collect();
+        let unclear = |what: &str| {
+            format!("these column names do not say {what}; pass --columns U,V,W or --columns U,V")
+        };
+        let known = ends(&names);
+        let mut free: Vec<usize> = (0..names.len())
+            .filter(|&c| !titles[c].is_empty() || filled.contains(&c))
+            .filter(|&c| known.is_none_or(|(u, v)| c != u && c != v))
+            .collect();
+        let mut weight = match &reader.weight {
+            Some(name) if !data[0].cells.iter().any(|cell| cell.starts_with('{')) => {
+                let missing = || format!("no column is called {}", quote(name));
+                Some(position(titles, name).ok_or_else(missing)?)
+            }
+            _ => weight_among(&names, &free).map_err(|()| unclear("which one is the weight"))?,
+        };
+        if known.is_none() && free.len() == 2 {
+            weight = None;
+        }
+        free.retain(|&c| Some(c) != weight);
+        let is_index = |c: usize| {
+            let marked = INDICES.contains(&&*names[c]) && titles[c].is_ascii();
+            marked
+                || (c == free[0]
+                    && free.len() > 2 + usize::from(weight.is_none())
+                    && is_counter(data, c))
+        };
+        let mut rest: Vec<usize> = free.clone();
+        rest.retain(|&c| (known.is_none() && free.len() == 2) || !is_index(c));
+        let is_numeric = |&c: &usize| {
+            let numeric = |row: &Row| is_number(row.cell(c)) || row.cell(c).starts_with('{');
+            !OTHERS.contains(&&*names[c]) && data.iter().any(numeric)
+        };
+        let (u, v) = match (known, &rest[..]) {
+            (Some(ends), _) => ends,
+            (None, &[u, v, ref others @ ..])
+                if weight.is_none() || !others.iter().any(is_numeric) =>
+            {
+                rest.drain(..2);
+                (u, v)
+            }
+            _ => return Err(unclear("which columns are the ends of an edge")),
+        };
+        if weight.is_none() {
+            let mut numeric = rest.iter().copied().filter(is_numeric);
+            weight = numeric.next();
+            if numeric.next().is_some() {
+                return Err(unclear("which one is the weight"));
+            }
+        }
+        if weight == Some(u) || weight == Some(v) {
+            return Err(unclear("which one is the weight"));
+        }
+        let weighs = weight.map_or("weight 1".into(), |w| format!("weight {}", quote(titles[w])));
+        notes.assume(format!(
+            "edges join {} and {} with {weighs}",
+            quote(titles[u]),
+            quote(titles[v])
+        ));
+        let ignored = free.iter().filter(|&&c| ![Some(u), Some(v), weight].contains(&Some(c)));
+        for &column in ignored.take(5) {
+            let name = if titles[column].is_empty() {
+                (column + 1).to_string()
+            } else {
+                quote(titles[column])
+            };
+            notes.assume(format!("column {name} is ignored"));
+        }
+        Ok(Self { u, v, weight, width: titles.len(), promised: weight.is_some() })
+    }
+
+    fn unnamed(
+        delimiter: Delimiter,
+        filled: &[usize],
+        data: &[Row],
+        notes: &mut Notes,
+    ) -> Parsed<Self> {
+        let plain = |u, v, w| Self { u, v, weight: Some(w), width: w + 1, promised: false };
+        let mostly_wide =
+            || 2 * data.iter().filter(|row| row.words().len() > 3).count() > data.len();
+        match *filled {
+            [] | [_] => Ok(Self::PLAIN),
+            [u, v] => Ok(plain(u, v, v + 1)),
+            [u, v, w] => Ok(plain(u, v, w)),
+            // The reader of rows will name the odd one.
+            [u, v, w, ..] if !mostly_wide() => Ok(plain(u, v, w)),
+            [index, u, v, w] if is_surely_index(delimiter, data, [index, u, w]) => {
+                notes.assume("the first column numbers the rows");
+                Ok(Self { promised: true, ..plain(u, v, w) })
+            }
+            _ => {
+                let row = data.iter().find(|row| row.words().len() > 3).unwrap_or(&data[0]);
+                Err(too_wide(row, delimiter))
+            }
+        }
+    }
+}
+
+/// The fault of a row with more cells than an edge has.
+pub(super) fn too_wide(row: &Row, delimiter: Delimiter) -> Fault {
+    let advice = match delimiter {
+        Delimiter::Comma => "quote names and numbers that hold a comma",
+        Delimiter::Space => "quote names that hold a space",
+        _ => "check --delimiter",
+    };
+    row.fault(format!(
+        "the row has {} cells, which is too many for an edge `u v w`; {advice}, pick columns with \
+         --columns U,V,W, or pass --format matrix for a square matrix",
+        row.words().len()
+    ))
+}
+
+/// A name without case, spaces or punctuation, and without a unit in brackets.
+pub(super) fn normal(name: &str) -> String {
+    let bare = name.split(['(', '[']).find(|part| !part.is_empty()).unwrap_or_default();
+    bare.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// Whether the words name the two ends of an edge.
+pub(super) fn are_known(words: &[&str]) -> bool {
+    let names: Vec<String> = words.iter().take(64).map(|word| normal(word)).collect();
+    let is_weight = |name: &String| WEIGHTS.iter().any(|list| list.contains(&&**name));
+    let is_other = |name: &String| INDICES.contains(&&**name) || OTHERS.contains(&&**name);
+    ends(&names).is_some_and(|(u, v)| {
+        // `node1 node2` are as good as labels, and a title may hold `from` and `to`.
+        let others = || (0..names.len()).filter(|&c| c != u && c != v).map(|c| &names[c]);
+        let sure = ENDS[..15].iter().any(|&(one, _)| names[u] == one);
+        others().any(is_weight)
+            || (others().all(is_other) && (sure || names.len() > 2))
+            || (sure && u.abs_diff(v) == 1 && (u < 2 || names[u].len() > 4))
+    })
+}
+
+/// Whether one of the words names a weight.
+pub(super) fn has_weight(words: &[&str]) -> bool {
+    words.len() >= 3 && words.iter().any(|word| WEIGHTS[0].contains(&&*normal(word)))
+}
+
+/// Whether every column that the user chose is among the words.
+pub(super) fn are_among(chosen: &str, words: &[&str]) -> bool {
+    chosen.split(',').all(|name| position(words, name).is_some())
+}
+
+fn position(titles: &[&str], name: &str) -> Option<usize> {
+    let exact = titles.iter().position(|title| *title == name.trim());
+    exact.or_else(|| titles.iter().position(|title| normal(title) == normal(name)))
+}
+
+fn ends(names: &[String]) -> Option<(usize, usize)> {
+    let find = |name: String| names.iter().position(|other| *other == name);
+    let pair = |(one, other): (&str, &str), shared: bool| {
+        names.iter().enumerate().take(64).find_map(|(u, name)| {
+            let before = name.strip_suffix(one).map(|word| format!("{word}{other}"));
+            let after = name.strip_prefix(one).map(|word| format!("{other}{word}"));
+            let v = before.and_then(find).or_else(|| after.and_then(find))?;
+            ((name != one) == shared).then_some((u, v))
+        })
+    };
+    let alone =
+        ENDS.into_iter().filter(|names| names.0 != "1").find_map(|names| pair(names, false));
+    alone.or_else(|| ENDS.into_iter().find_map(|names| pair(names, true)))
+}
+
+/// The free column that is named as a weight. It is an error if two are named equally well.
+fn weight_among(names: &[String], free: &[usize]) -> Result<Option<usize>, ()> {
+    for list in WEIGHTS {
+        let mut found = free.iter().copied().filter(|&c| list.contains(&&*names[c]));
+        if let Some(column) = found.next() {
+            return found.next().map_or(Ok(Some(column)), |_| Err(()));
+        }
+    }
+    Ok(None)
+}
+
+/// Whether a column counts the rows from 0 or 1.
+fn is_counter(data: &[Row], column: usize) -> bool {
+    let number = |row: &Row| natural(row.cell(column)).ok();
+    (0..2).any(|start| data.iter().zip(start..).all(|(row, count)| number(row) == Some(count)))
+}
+
+/// Whether the first of four unnamed columns cannot be anything but an index.
+fn is_surely_index(delimiter: Delimiter, data: &[Row], [index, u, weight]: [usize; 3]) -> bool {
+    // The first ends of a path or a ring count up as well.
+    let follows = |row: &&Row| {
+        natural(row.cell(index)).is_ok_and(|count| natural(row.cell(u)) == Ok(count + 1))
+    };
+    let is_path = || 2 * data.iter().filter(follows).count() > data.len();
+    // In `0,1,2,5` the last comma may be a decimal one.
+    let is_digits = |row: &Row| row.cell(weight).bytes().all(|byte| byte.is_ascii_digit());
+    let may_be_decimals = delimiter == Delimiter::Comma && data.iter().all(is_digits);
+    data.len() >= 3 && is_counter(data, index) && !is_path() && !may_be_decimals
+}
