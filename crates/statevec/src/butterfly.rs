@@ -12,10 +12,10 @@ use crate::{lanes, tasks};
 /// Tables below eight of the widest vectors take the scalar path.
 pub(crate) const SHORT_BYTES: usize = 8 * 64;
 const RUN_BYTES: usize = 32 << 10;
-const BLOCK_BYTES: usize = 256 << 10;
-const TILE_ROWS: usize = 64;
-const TILE_ROW_BYTES: usize = 4 << 10;
-const STRIPS: usize = 16;
+pub(crate) const BLOCK_BYTES: usize = 256 << 10;
+pub(crate) const TILE_ROWS: usize = 64;
+pub(crate) const TILE_ROW_BYTES: usize = 4 << 10;
+pub(crate) const STRIPS: usize = 16;
 
 /// The arithmetic of a transform. Its stages must commute.
 pub(crate) trait Butterfly: Copy + Sync {

@@ -61,14 +61,18 @@ macro_rules! elements {
             type Vector<S: Simd> = S::$vector;
 
             #[inline(always)]
-            fn within<S: Simd>(self, simd: S, mut vector: S::$vector) -> S::$vector {
-                for mask in [1, 2, 4, 8] {
-                    if ($parts..S::$vector::LEN).contains(&mask) {
+            fn within<S: Simd>(self, simd: S, vector: S::$vector) -> S::$vector {
+                let stage = {
+                    #[inline(always)]
+                    |vector: S::$vector, mask: usize| {
+                        if mask < $parts || mask >= S::$vector::LEN {
+                            return vector;
+                        }
                         let signs: S::$vector = alternate(simd, mask, 1 as $scalar, -1 as $scalar);
-                        vector = $signed_add(vector, signs, exchange(simd, vector, mask));
+                        $signed_add(vector, signs, exchange(simd, vector, mask))
                     }
-                }
-                vector
+                };
+                stage(stage(stage(stage(vector, 1), 2), 4), 8)
             }
 
             #[inline(always)]

@@ -41,6 +41,7 @@ mod lanes;
 mod mixer;
 mod phase;
 mod qaoa;
+mod slope;
 mod sparse;
 mod state;
 mod tasks;

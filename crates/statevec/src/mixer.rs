@@ -7,7 +7,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 
 use crate::butterfly::{Butterfly, Prepare, SHORT_BYTES, for_each_pair, transform};
-use crate::lanes::{alternate, exchange, load, store};
+use crate::lanes::{alternate, exchange, store};
 use crate::tasks::{self, PIECE};
 
 /// The butterfly (a, b) → cos β · (a − i tan β · b, b − i tan β · a).
@@ -105,99 +105,5 @@ pub(crate) fn mix(level: Level, state: &mut [f64], beta: f64, folded: bool, prep
                 dispatch!(level, simd => rotation.rotate_mirrored(simd, front, back));
             },
         );
-    }
-}
-
-/// The imaginary part of ⟨bra|B|ket⟩, summed over the stored entries.
-///
-/// The qubits are taken in bands. Each band is read in tiles that hold all of their own neighbours.
-pub(crate) fn overlap(level: Level, bra: &[f64], ket: &[f64], folded: bool) -> f64 {
-    if size_of_val(ket) < SHORT_BYTES {
-        let flips = (1..ket.len().ilog2()).map(|bit| 1 << bit).chain(folded.then(|| ket.len() - 2));
-        let pairs = flips.flat_map(|flip| (0..ket.len()).step_by(2).map(move |x| (x, x ^ flip)));
-        return pairs.map(|(x, y)| bra[x] * ket[y + 1] - bra[x + 1] * ket[y]).sum();
-    }
-    let bits = ket.len().ilog2();
-    let row_bits = bits.min(9);
-    let (mut low, mut total) = (row_bits, 0.0);
-    loop {
-        let first = low == row_bits;
-        let high = bits.min(low + if first { 9 } else { 6 });
-        let band = Band { bra, ket, row_bits, low, high, first, folded };
-        total += tasks::sum(
-            0..ket.len() >> (row_bits + high - low),
-            |tile| dispatch!(level, simd => band.tile(simd, tile)),
-        );
-        if high == bits {
-            return total;
-        }
-        low = high;
-    }
-}
-
-/// The bits `low..high` of a position. The first band also takes those within a row, and the fold.
-struct Band<'a> {
-    bra: &'a [f64],
-    ket: &'a [f64],
-    row_bits: u32,
-    low: u32,
-    high: u32,
-    first: bool,
-    folded: bool,
-}
-
-impl Band<'_> {
-    #[inline(always)]
-    fn tile<S: Simd>(&self, simd: S, tile: usize) -> f64 {
-        let (group, zero) = (8 * S::f64s::LEN, S::f64s::splat(simd, 0.0));
-        let column = tile << self.row_bits;
-        let corner = column >> self.low << self.high | column & ((1 << self.low) - 1);
-        let lowest = if self.first { group.ilog2() } else { self.low };
-        let mut sums = [zero; 8];
-        for row in 0..1 << (self.high - self.low) {
-            let start = corner | row << self.low;
-            for place in (start..start + (1 << self.row_bits)).step_by(group) {
-                let mut flipped = if self.first { self.nearest(simd, place) } else { [zero; 8] };
-                for bit in lowest..self.high {
-                    let neighbours: [S::f64s; 8] = load(simd, &self.ket[place ^ 1 << bit..]);
-                    for index in 0..8 {
-                        flipped[index] += neighbours[index];
-                    }
-                }
-                let bra: [S::f64s; 8] = load(simd, &self.bra[place..]);
-                for index in 0..8 {
-                    sums[index] =
-                        exchange(simd, flipped[index], 1).mul_add(bra[index], sums[index]);
-                }
-            }
-        }
-        let mut total = zero;
-        for sum in sums {
-            total += sum;
-        }
-        (total * alternate::<S, S::f64s>(simd, 1, 1.0, -1.0)).reduce_sum()
-    }
-
-    /// For eight vectors, the sums of their neighbours among themselves and across the fold.
-    #[inline(always)]
-    fn nearest<S: Simd>(&self, simd: S, place: usize) -> [S::f64s; 8] {
-        let width = S::f64s::LEN;
-        let own: [S::f64s; 8] = load(simd, &self.ket[place..]);
-        let mut sums = own;
-        for index in 0..8 {
-            sums[index] = own[index ^ 1] + own[index ^ 2] + own[index ^ 4];
-            for mask in [2, 4] {
-                if mask < width {
-                    sums[index] += exchange(simd, own[index], mask);
-                }
-            }
-        }
-        if self.folded {
-            let mirror: [S::f64s; 8] = load(simd, &self.ket[self.ket.len() - 8 * width - place..]);
-            for index in 0..8 {
-                sums[index] += exchange(simd, mirror[7 - index], width - 2);
-            }
-        }
-        sums
     }
 }

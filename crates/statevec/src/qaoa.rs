@@ -5,7 +5,7 @@ use fearless_simd::Level;
 use crate::buffer::Buffer;
 use crate::error::{check_finite, check_mask};
 use crate::tasks::{self, PIECE};
-use crate::{DenseState, Diagonal, Error, mixer, phase, walsh_hadamard};
+use crate::{DenseState, Diagonal, Error, mixer, phase, slope, walsh_hadamard};
 
 /// A cost function `C`, tabulated once, for the states
 /// `e^{-iβ_p B} e^{-iγ_p C} … e^{-iβ_1 B} e^{-iγ_1 C} |+⟩` with `B = ΣX`.
@@ -126,7 +126,7 @@ impl Qaoa {
         });
         let mut gradient = Gradient { energy, gamma: gamma.to_vec(), beta: beta.to_vec() };
         for layer in (0..gamma.len()).rev() {
-            gradient.beta[layer] = 2.0 * mixer::overlap(level, &adjoint, &state, self.folded);
+            gradient.beta[layer] = 2.0 * slope::mixer_overlap(level, &adjoint, &state, self.folded);
             mixer::mix(level, &mut adjoint, -beta[layer], self.folded, &|_, _| ());
             mixer::mix(level, &mut state, -beta[layer], self.folded, &|_, _| ());
             let undo = |values: &[f64], both: [&mut [f64]; 2]| {
