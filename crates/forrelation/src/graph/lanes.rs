@@ -1,0 +1,87 @@
+//! Arithmetic and random numbers for eight samples at a time.
+
+use std::f64::consts::FRAC_PI_2;
+
+use fearless_simd::{Simd, f64x8, mask64x8, prelude::*, u64x8};
+pub(super) use forrelation_tensor::engine::{LANES, Lanes, Vector};
+use rand::Rng;
+
+use crate::Complex64;
+
+/// The lanes of one batch whose bits are set, in a word that holds a bit for each sample.
+#[inline(always)]
+pub(super) fn mask<S: Simd>(simd: S, word: u32, batch: usize) -> mask64x8<S> {
+    mask64x8::from_bitmask(simd, u64::from(word >> (batch * LANES)))
+}
+
+#[inline(always)]
+pub(super) fn splat<S: Simd>(simd: S, value: Complex64) -> Vector<S> {
+    Vector { re: f64x8::splat(simd, value.re), im: f64x8::splat(simd, value.im) }
+}
+
+#[inline(always)]
+pub(super) fn select<S: Simd>(mask: mask64x8<S>, set: Vector<S>, clear: Vector<S>) -> Vector<S> {
+    Vector { re: mask.select(set.re, clear.re), im: mask.select(set.im, clear.im) }
+}
+
+#[inline(always)]
+pub(super) fn scale<S: Simd>(value: Vector<S>, factor: f64x8<S>) -> Vector<S> {
+    Vector { re: value.re * factor, im: value.im * factor }
+}
+
+#[inline(always)]
+pub(super) fn norm_sqr<S: Simd>(value: Vector<S>) -> f64x8<S> {
+    value.re.mul_add(value.re, value.im * value.im)
+}
+
+/// `row[0]·column[0] + row[1]·column[1]`.
+#[inline(always)]
+pub(super) fn dot<S: Simd>(row: [Vector<S>; 2], column: [Vector<S>; 2]) -> Vector<S> {
+    row[0].mul(column[0]).add_product(row[1], column[1])
+}
+
+/// `exp(2πi·turns)`, as the fourth power of a Taylor series on at most an eighth of a turn.
+#[inline(always)]
+pub(super) fn cis<S: Simd>(simd: S, turns: f64x8<S>) -> Vector<S> {
+    const INVERSE_FACTORIALS: [f64; 18] = {
+        let (mut table, mut k) = ([1.0; 18], 1);
+        while k < table.len() {
+            table[k] = table[k - 1] / k as f64;
+            k += 1;
+        }
+        table
+    };
+    let angle = (turns - turns.round_ties_even()) * FRAC_PI_2;
+    let minus_square = -(angle * angle);
+    let mut series = splat(simd, Complex64::new(INVERSE_FACTORIALS[16], INVERSE_FACTORIALS[17]));
+    for k in (0..8).rev() {
+        series.re = series.re.mul_add(minus_square, INVERSE_FACTORIALS[2 * k]);
+        series.im = series.im.mul_add(minus_square, INVERSE_FACTORIALS[2 * k + 1]);
+    }
+    let quarter = Vector { re: series.re, im: series.im * angle };
+    let half = quarter.mul(quarter);
+    half.mul(half)
+}
+
+/// Eight xoshiro256+ generators, for numbers that are uniform between 0 and 1.
+#[derive(Clone, Debug)]
+pub(super) struct Uniforms([[u64; LANES]; 4]);
+
+impl Uniforms {
+    pub(super) fn new(rng: &mut impl Rng) -> Self {
+        Self([[(); LANES]; 4].map(|word| word.map(|()| rng.next_u64())))
+    }
+
+    #[inline(always)]
+    pub(super) fn next<S: Simd>(&mut self, simd: S) -> f64x8<S> {
+        let [a, b, c, d] = &mut self.0;
+        let (s0, s1) = (u64x8::load_array_ref(simd, a), u64x8::load_array_ref(simd, b));
+        let (s2, s3) = (u64x8::load_array_ref(simd, c), u64x8::load_array_ref(simd, d));
+        let (t2, t3) = (s2 ^ s0, s3 ^ s1);
+        (s0 ^ t3).store_array(a);
+        (s1 ^ t2).store_array(b);
+        (t2 ^ (s1 << 17)).store_array(c);
+        ((t3 << 45) | (t3 >> 19)).store_array(d);
+        f64x8::from_bits(((s0 + s3) >> 12) | u64x8::splat(simd, 1.0_f64.to_bits())) - 1.0
+    }
+}
