@@ -55,7 +55,6 @@ pub mod parts {
     pub use super::network::{Draw, Network, Operators};
     pub use super::operator::{Operator, adjoint, product};
     pub use super::phases::Phases;
-    pub use super::split::refusal;
     pub use super::tasks::Tasks;
 }
 

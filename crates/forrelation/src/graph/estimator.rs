@@ -7,7 +7,7 @@ use forrelation_tensor::{DEFAULT_MEMORY, sum};
 use rand::Rng;
 
 use super::sampling::Sampling;
-use super::split::{Sides, refusal};
+use super::split::Sides;
 use super::{Method, Problem, Sampler, States, Statistic};
 use crate::{Accuracy, Complex64, Error, Progress, Work};
 
@@ -92,7 +92,10 @@ impl<'a> Estimator<'a> {
     pub fn plan(&self) -> Result<Plan, Error> {
         let graph = self.problem.graph()?;
         if let Split::Given(side) = self.split {
-            graph.induced(side).map_err(|error| refusal(error, self.memory))?;
+            graph.induced(side).map_err(|error| match error {
+                forrelation_graph::Error::Invalid { cause, .. } => Error::invalid("sides", cause),
+                other => Error::invalid("sides", other.to_string()),
+            })?;
         }
         let job = match self.method {
             Method::Contraction => Job::Exact(self.contraction(self.memory)?),
@@ -102,7 +105,9 @@ impl<'a> Estimator<'a> {
                     Some(contraction) => Job::Exact(contraction),
                     None => Job::Sampled(sampling),
                 },
-                Err(reason) => Job::Exact(self.contraction(self.memory).map_err(|e| both(reason, e))?),
+                Err(reason) => {
+                    Job::Exact(self.contraction(self.memory).map_err(|e| both(reason, e))?)
+                }
             },
         };
         Ok(Plan(job))
@@ -124,7 +129,8 @@ impl<'a> Estimator<'a> {
 
     fn sampling(&self, graph: &Graph) -> Result<Box<Sampling>, Error> {
         let how = (self.sampler, self.statistic);
-        Sampling::new(self.problem, &self.sides(graph)?, how, self.accuracy, self.memory).map(Box::new)
+        Sampling::new(self.problem, &self.sides(graph)?, how, self.accuracy, self.memory)
+            .map(Box::new)
     }
 
     fn contraction(&self, memory: u64) -> Result<Box<sum::Plan>, Error> {
@@ -146,7 +152,11 @@ fn both(sampling: Error, contraction: Error) -> Error {
     match (sampling, contraction) {
         (Error::Invalid { place, cause }, Error::TooLarge { job, needed, limit }) => {
             let cause = cause.split(';').next().unwrap_or_default();
-            Error::too_large(format!("sampling is ruled out ({place}: {cause}), and {job}"), needed, limit)
+            Error::too_large(
+                format!("sampling is ruled out ({place}: {cause}), and {job}"),
+                needed,
+                limit,
+            )
         }
         (sampling, _) => sampling,
     }
@@ -203,7 +213,8 @@ impl Plan {
                 let exact = plan.run_with(observer)?;
                 let value = exact.to_complex();
                 if !value.is_finite() {
-                    let cause = format!("its modulus is about 2^{}, which overflows", exact.exponent());
+                    let cause =
+                        format!("its modulus is about 2^{}, which overflows", exact.exponent());
                     return Err(Error::invalid("the amplitude", cause));
                 }
                 Ok(Estimate { value, error: 0.0, samples: 0, width: plan.width() })

@@ -10,7 +10,9 @@ use fearless_simd::{Simd, f64x8, mask64x8, prelude::*};
 use rand::Rng;
 
 use super::Sampler;
-use super::lanes::{LANES, Lanes, Uniforms, Vector, cis, dot, mask, norm_sqr, scale, select, splat};
+use super::lanes::{
+    LANES, Lanes, Uniforms, Vector, cis, dot, mask, norm_sqr, scale, select, splat,
+};
 use super::marginal::Marginals;
 use super::operator::{Mixture, Operator};
 use super::program::{Field, Program, Step};
@@ -43,7 +45,12 @@ pub(super) struct Scratch {
 }
 
 impl Scratch {
-    pub(super) fn new(qubits: usize, programs: &[Program; 2], batches: usize, rng: &mut impl Rng) -> Self {
+    pub(super) fn new(
+        qubits: usize,
+        programs: &[Program; 2],
+        batches: usize,
+        rng: &mut impl Rng,
+    ) -> Self {
         let bag = programs[0].bag.max(programs[1].bag);
         Self {
             bits: vec![0; qubits],
@@ -109,15 +116,21 @@ pub(super) fn pass<S: Simd>(
             };
             drawn |= (outcome.to_bitmask() as u32) << (batch * LANES);
 
-            let row = [select(outcome, one[0], zero[0]), select(outcome, one[1], zero[1]).mul(phase)];
+            let row =
+                [select(outcome, one[0], zero[0]), select(outcome, one[1], zero[1]).mul(phase)];
             let message = &mut stack[step.output..][..rows];
             for (entry, pair) in message.iter_mut().zip(bag.chunks_exact(2)) {
                 dot(row, [Vector::load(simd, &pair[0]), Vector::load(simd, &pair[1])]).store(entry);
             }
             if let [number] = message {
-                let product = Vector::load(simd, number).mul(Vector::load(simd, &amplitudes.mantissa));
+                let product =
+                    Vector::load(simd, number).mul(Vector::load(simd, &amplitudes.mantissa));
                 product.store(&mut amplitudes.mantissa);
-                rescale(simd, std::slice::from_mut(&mut amplitudes.mantissa), &mut amplitudes.exponent);
+                rescale(
+                    simd,
+                    std::slice::from_mut(&mut amplitudes.mantissa),
+                    &mut amplitudes.exponent,
+                );
             } else {
                 rescale(simd, message, &mut amplitudes.exponent);
             }
@@ -131,7 +144,13 @@ pub(super) fn pass<S: Simd>(
 
 /// The value of a field, in turns.
 #[inline(always)]
-fn angle<S: Simd>(simd: S, program: &Program, field: &Field, bits: &[u32], batch: usize) -> f64x8<S> {
+fn angle<S: Simd>(
+    simd: S,
+    program: &Program,
+    field: &Field,
+    bits: &[u32],
+    batch: usize,
+) -> f64x8<S> {
     let mut sum = f64x8::splat(simd, field.constant);
     for &(qubit, turns) in &program.links[field.links.start as usize..field.links.end as usize] {
         sum = mask(simd, bits[qubit as usize], batch).select(sum + turns, sum);
@@ -231,7 +250,8 @@ fn rescale<S: Simd>(simd: S, message: &mut [Lanes], exponent: &mut [f64; LANES])
             return;
         }
         let factor = small.select(zero + limit, large.select(zero + 1.0 / limit, zero + 1.0));
-        let shift = small.select(zero - f64::from(RANGE), large.select(zero + f64::from(RANGE), zero));
+        let shift =
+            small.select(zero - f64::from(RANGE), large.select(zero + f64::from(RANGE), zero));
         (f64x8::load_array_ref(simd, exponent) + shift).store_array(exponent);
         for entry in message.iter_mut() {
             scale(Vector::load(simd, entry), factor).store(entry);

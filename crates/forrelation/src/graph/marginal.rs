@@ -45,9 +45,11 @@ impl Marginals {
             let ours = &program.rows[program.inputs[input as usize].rows..][..1 << step.width];
             for (row, &our_row) in ours.iter().enumerate() {
                 let pair = &self.current[2 * our_row as usize..][..2];
-                let (mut clear, mut set) = (Vector::load(simd, &pair[0]), Vector::load(simd, &pair[1]));
+                let (mut clear, mut set) =
+                    (Vector::load(simd, &pair[0]), Vector::load(simd, &pair[1]));
                 for input in finished {
-                    let theirs = &stack[input.start + 2 * program.rows[input.rows + row] as usize..];
+                    let theirs =
+                        &stack[input.start + 2 * program.rows[input.rows + row] as usize..];
                     clear = scale(clear, norm_sqr(Vector::load(simd, &theirs[0])));
                     set = scale(set, norm_sqr(Vector::load(simd, &theirs[1])));
                 }

@@ -12,12 +12,14 @@ use super::operator::{Mixture, Operator, transpose};
 use super::phases::Phases;
 use super::program::Program;
 use super::{Half, Sampler, Statistic};
-use crate::{Complex64, Work};
+use crate::{Complex64, Error, Work};
 
 /// A stack of more entries than this leaves the cache, so that further batches gain nothing.
 const SMALL_STACK: usize = 512;
 /// The tables of a pass, in units of the largest message: a bag, and two for the marginal sampler.
 const TABLES_BESIDE_STACK: f64 = 6.0;
+/// The least memory for each entry of the largest message.
+const BYTES_PER_ENTRY: f64 = size_of::<Lanes>() as f64 * (TABLES_BESIDE_STACK + 1.0);
 
 /// The gates of a forrelation, with the qubits that need a side split in two.
 ///
@@ -55,18 +57,44 @@ impl Network {
     /// Compiles `f` and `g`. Every coupling between two qubits of a side is an edge of `graph`.
     pub fn new([f, g]: [&Phases; 2], graph: &Graph, partition: &Partition) -> Self {
         let [first, second] = partition.orders();
-        let programs = [Program::new(f, graph, first.order()), Program::new(g, graph, second.order())];
+        let programs =
+            [Program::new(f, graph, first.order()), Program::new(g, graph, second.order())];
         Self { qubits: f.fields.len(), programs, level: Level::new() }
     }
 
     /// The most entries that a table of a partition may have, within this much memory.
     pub fn max_table(memory: u64) -> f64 {
-        (memory as f64 / (size_of::<Lanes>() as f64 * (TABLES_BESIDE_STACK + 1.0))).max(1.0)
+        (memory as f64 / BYTES_PER_ENTRY).max(1.0)
+    }
+
+    /// The result of a search within [`max_table`](Self::max_table), for a problem of this many
+    /// qubits and couplings.
+    ///
+    /// # Errors
+    /// If the search failed, or its sides do not fit in memory.
+    pub fn checked(
+        search: Result<Partition, forrelation_graph::Error>,
+        size: (usize, usize),
+        memory: u64,
+    ) -> Result<Partition, Error> {
+        let partition = search.map_err(|error| match error {
+            forrelation_graph::Error::TooWide { width, table, .. } => {
+                let job = format!("sampling on a side of width {width} or more");
+                Error::too_large(job, table * BYTES_PER_ENTRY, memory)
+            }
+            other => Error::invalid("sides", other.to_string()),
+        })?;
+        let (needed, [first, second]) = (Self::work(&partition, size).bytes, partition.widths());
+        if needed > memory as f64 {
+            let job = format!("sampling on sides of width {first} and {second}");
+            return Err(Error::too_large(job, needed, memory));
+        }
+        Ok(partition)
     }
 
     /// The operations of one sample by the linear sampler, and the bytes of a network with one
     /// thread at work, before it is compiled. The `couplings` are those of `f` and `g` together.
-    pub fn work(partition: &Partition, qubits: usize, couplings: usize) -> Work {
+    pub fn work(partition: &Partition, (qubits, couplings): (usize, usize)) -> Work {
         let orders = partition.orders();
         let sided = orders.iter().map(|order| order.order().len() as f64).sum::<f64>();
         let bags = orders.iter().map(|order| order.operations()).sum::<f64>();
@@ -93,18 +121,26 @@ impl Network {
     ) -> Operators {
         let mut norm = Scaled::ONE;
         let sides = [false, true].map(|second| {
-            let mixtures = self.programs[usize::from(second)].qubits().map(&operator).map(|matrix| {
-                let (factor, mixture) = split(&if second { transpose(&matrix) } else { matrix });
-                norm = norm * factor.into();
-                mixture
-            });
+            let mixtures =
+                self.programs[usize::from(second)].qubits().map(&operator).map(|matrix| {
+                    let (factor, mixture) =
+                        split(&if second { transpose(&matrix) } else { matrix });
+                    norm = norm * factor.into();
+                    mixture
+                });
             mixtures.collect()
         });
         Operators { sides, diagonals: Vec::new(), norm }
     }
 
     /// The sum of so many samples, each of mean Φ. It runs on the calling thread.
-    pub fn sum(&self, operators: &Operators, draw: Draw, samples: u64, rng: &mut Xoshiro256PlusPlus) -> Complex64 {
+    pub fn sum(
+        &self,
+        operators: &Operators,
+        draw: Draw,
+        samples: u64,
+        rng: &mut Xoshiro256PlusPlus,
+    ) -> Complex64 {
         let batches = self.batches().min(samples.div_ceil(LANES as u64) as usize);
         let mut scratch = Scratch::new(self.qubits, &self.programs, batches, rng);
         let (mut sum, mut left) = (Complex64::ZERO, samples);
@@ -164,7 +200,8 @@ fn weigh<S: Simd>(
         let (a, mut b) = (Vector::load(simd, &drawn.mantissa), Vector::load(simd, &other.mantissa));
         if drawn.exponent != other.exponent {
             // Beyond this the ratio of the amplitudes is too far from 1 to matter.
-            let shift = |lane: usize| (other.exponent[lane] - drawn.exponent[lane]).clamp(-400.0, 400.0);
+            let shift =
+                |lane: usize| (other.exponent[lane] - drawn.exponent[lane]).clamp(-400.0, 400.0);
             b = scale(b, f64x8::load_array(simd, std::array::from_fn(|lane| shift(lane).exp2())));
         }
         let density = match statistic {
@@ -173,7 +210,11 @@ fn weigh<S: Simd>(
         };
         let mut value = scale(a.mul(b), f64x8::splat(simd, 1.0) / density);
         for &(qubit, [clear, set]) in &operators.diagonals {
-            value = value.mul(select(mask(simd, bits[qubit], batch), splat(simd, set), splat(simd, clear)));
+            value = value.mul(select(
+                mask(simd, bits[qubit], batch),
+                splat(simd, set),
+                splat(simd, clear),
+            ));
         }
         value = select(mask(simd, wanted, batch) & density.simd_gt(0.0), value, zero);
         sum += Complex64::new(value.re.reduce_sum(), value.im.reduce_sum());

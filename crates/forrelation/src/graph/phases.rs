@@ -35,7 +35,9 @@ impl Phases {
             let distances = moduli.map(|modulus| (modulus - 1.0).abs());
             if let Some(entry) = distances.clone().position(|distance| distance > TOLERANCE) {
                 let modulus = gate.table[entry].norm();
-                return Err(refuse(format!("entry {entry} has modulus {modulus}, but sampling needs phases")));
+                return Err(refuse(format!(
+                    "entry {entry} has modulus {modulus}, but sampling needs phases"
+                )));
             }
             drift += distances.fold(0.0, f64::max);
             let angle = |entry: usize| gate.table[entry].arg() / TAU;
@@ -52,7 +54,9 @@ impl Phases {
                 }
                 _ => {
                     let qubits = gate.on.len();
-                    return Err(refuse(format!("it acts on {qubits} qubits, but sampling allows two")));
+                    return Err(refuse(format!(
+                        "it acts on {qubits} qubits, but sampling allows two"
+                    )));
                 }
             }
         }

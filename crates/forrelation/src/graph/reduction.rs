@@ -80,5 +80,6 @@ fn check_count(list: &str, length: usize, qubits: usize) -> Result<(), Error> {
 /// Clears what rounding left of zeros, so that an identity or a Z is seen to need no side.
 fn without_residue(matrix: Operator) -> Operator {
     let residue = 4.0 * f64::EPSILON * super::operator::largest_part(&matrix);
-    matrix.map(|row| row.map(|entry| if entry.l1_norm() < residue { Complex64::ZERO } else { entry }))
+    matrix
+        .map(|row| row.map(|entry| if entry.l1_norm() < residue { Complex64::ZERO } else { entry }))
 }

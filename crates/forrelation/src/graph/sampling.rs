@@ -54,13 +54,15 @@ impl Budget {
         let (epsilon, confidence) = (accuracy.epsilon(), accuracy.confidence());
         let relative = if norm <= UNIT_NORM { (epsilon / norm).min(f64::MAX) } else { epsilon };
         if slack > relative / 2.0 {
-            let cause = format!("together they are {slack:.1e} from phases, too far for this epsilon");
+            let cause =
+                format!("together they are {slack:.1e} from phases, too far for this epsilon");
             return Err(Error::invalid("gates", cause));
         }
         let needed = statistic.samples(relative - slack, confidence);
         let samples = (needed / GROUP + 1.0).floor() * GROUP;
         if samples > MAX_SAMPLES {
-            let cause = format!("{epsilon:e} would take {samples:.1e} samples; choose a larger one");
+            let cause =
+                format!("{epsilon:e} would take {samples:.1e} samples; choose a larger one");
             return Err(Error::invalid("epsilon", cause));
         }
         let error = norm * (statistic.error(samples, confidence) + slack);
@@ -91,7 +93,8 @@ impl Sampling {
     ) -> Result<Self, Error> {
         let network = sides.compile();
         let mut operators = network.operators(|qubit| problem.operators[qubit]);
-        for (qubit, matrix) in problem.operators.iter().enumerate().filter(|(_, m)| is_diagonal(m)) {
+        for (qubit, matrix) in problem.operators.iter().enumerate().filter(|(_, m)| is_diagonal(m))
+        {
             let norm = Mixture::of_unitaries(matrix).0;
             operators.norm = operators.norm * Scaled::from(norm);
             let diagonal = [matrix[0][0] / norm, matrix[1][1] / norm];
@@ -102,7 +105,8 @@ impl Sampling {
         let budget = Budget::new(operators.norm.to_complex().re, sides.slack, statistic, accuracy)?;
         let mut each = sides.work;
         if sampler == Sampler::Marginal {
-            each.operations += network.programs.iter().map(|p| p.marginal_rows()).sum::<f64>() / 2.0;
+            each.operations +=
+                network.programs.iter().map(|p| p.marginal_rows()).sum::<f64>() / 2.0;
         }
         let width = sides.partition.widths().into_iter().max().unwrap_or(0);
         Ok(Self { network, operators, sampler, statistic, budget, width, each, memory })
@@ -120,7 +124,8 @@ impl Sampling {
         let Self { sampler, statistic, .. } = *self;
         let samples = self.budget.samples;
         // Tasks come in pairs, the second of which draws from β if the statistic asks for that.
-        let groups = (OPERATIONS_PER_TASK / (self.each.operations * GROUP)).clamp(1.0, 64.0).floor();
+        let groups =
+            (OPERATIONS_PER_TASK / (self.each.operations * GROUP)).clamp(1.0, 64.0).floor();
         let pair = (groups * GROUP) as u64;
         let tasks = Tasks {
             count: 2 * samples.div_ceil(pair),

@@ -12,7 +12,8 @@ impl Problem {
     /// The graph that joins the qubits of each gate of `f` and `g`.
     pub(super) fn graph(&self) -> Result<Graph, Error> {
         let edges = self.f.factors().chain(self.g.factors()).flat_map(|gate| {
-            let later = move |place: usize| gate.on[place + 1..].iter().map(move |&v| (gate.on[place], v));
+            let later =
+                move |place: usize| gate.on[place + 1..].iter().map(move |&v| (gate.on[place], v));
             (0..gate.on.len()).flat_map(later)
         });
         Graph::new(self.qubits(), edges).map_err(|error| Error::invalid("gates", error.to_string()))
@@ -40,34 +41,20 @@ impl<'a> Sides<'a> {
         memory: u64,
         samples: f64,
     ) -> Result<Self, Error> {
-        let ((f, f_drift), (g, g_drift)) = (Phases::of(&problem.f, "f")?, Phases::of(&problem.g, "g")?);
-        let sided: Vec<usize> =
-            (0..problem.qubits()).filter(|&qubit| !is_diagonal(&problem.operators[qubit])).collect();
+        let ((f, f_drift), (g, g_drift)) =
+            (Phases::of(&problem.f, "f")?, Phases::of(&problem.g, "g")?);
+        let sided: Vec<usize> = (0..problem.qubits())
+            .filter(|&qubit| !is_diagonal(&problem.operators[qubit]))
+            .collect();
         let search = PartitionSearch::new(graph).among(&sided).method(split).effort(samples / 4.0);
         let search = search.max_table(Network::max_table(memory));
-        let partition = search.run().map_err(|error| refusal(error, memory))?;
-        let work = Network::work(&partition, problem.qubits(), f.couplings.len() + g.couplings.len());
-        if work.bytes > memory as f64 {
-            let [first, second] = partition.widths();
-            let job = format!("sampling on sides of width {first} and {second}");
-            return Err(Error::too_large(job, work.bytes, memory));
-        }
+        let size = (problem.qubits(), f.couplings.len() + g.couplings.len());
+        let partition = Network::checked(search.run(), size, memory)?;
+        let work = Network::work(&partition, size);
         Ok(Self { graph, phases: [f, g], partition, slack: (f_drift + g_drift).exp_m1(), work })
     }
 
     pub(super) fn compile(&self) -> Network {
         Network::new(self.phases.each_ref(), self.graph, &self.partition)
-    }
-}
-
-/// Why no partition was found within [`Network::max_table`] of this memory.
-pub fn refusal(error: forrelation_graph::Error, memory: u64) -> Error {
-    match error {
-        forrelation_graph::Error::TooWide { width, table, .. } => {
-            let needed = table / Network::max_table(u64::MAX) * u64::MAX as f64;
-            Error::too_large(format!("sampling on a side of width {width} or more"), needed, memory)
-        }
-        forrelation_graph::Error::Invalid { cause, .. } => Error::invalid("sides", cause),
-        other => Error::invalid("sides", other.to_string()),
     }
 }

@@ -50,7 +50,8 @@ impl States {
             let own = |qubit| if owned(qubit) { operator(qubit) } else { IDENTITY };
             let mut operators = network.arrange(own, as_it_is);
             let diagonal = sides[half].iter().filter(|&&qubit| is_diagonal(&operator(qubit)));
-            operators.diagonals = diagonal.map(|&q| (q, [0, 1].map(|x| operator(q)[x][x]))).collect();
+            operators.diagonals =
+                diagonal.map(|&q| (q, [0, 1].map(|x| operator(q)[x][x]))).collect();
             operators
         });
         let is_obstacle = |&qubit: &usize| {
@@ -86,7 +87,8 @@ impl States {
             return Err(Error::invalid("string", cause));
         }
         // Nothing is drawn, so the generator is never read.
-        let mut scratch = Scratch::new(*qubits, programs, 1, &mut Xoshiro256PlusPlus::seed_from_u64(0));
+        let mut scratch =
+            Scratch::new(*qubits, programs, 1, &mut Xoshiro256PlusPlus::seed_from_u64(0));
         scratch.bits = string.iter().map(|&bit| bit.into()).collect();
         let operators = &self.exact[half as usize];
         let [found, ..] = self.network.pass(operators, half, None, 1, &mut scratch);

@@ -36,7 +36,8 @@ impl Tasks {
     ) -> Result<(), Error> {
         let threads = rayon::current_num_threads() as f64;
         let each = (OPERATIONS_PER_WAVE / self.operations.max(1.0)).clamp(2.0, 512.0).floor();
-        let wave = if self.fitting < threads { self.fitting.max(1.0) } else { threads * each } as u64;
+        let wave =
+            if self.fitting < threads { self.fitting.max(1.0) } else { threads * each } as u64;
         for first in (0..self.count).step_by(wave as usize) {
             let end = self.count.min(first + wave);
             let results = (first..end).into_par_iter().map(|index| {
