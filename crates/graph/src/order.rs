@@ -245,7 +245,7 @@ impl<'a> OrderSearch<'a> {
                 false
             }
             Some(best) => {
-                let budget = best.operations.min(f64::MAX) * self.effort / OPERATIONS_PER_STEP;
+                let budget = best.burden().min(f64::MAX) * self.effort / OPERATIONS_PER_STEP;
                 pass <= MAX_RESTARTS && steps < budget.min(MAX_STEPS)
             }
             None => {

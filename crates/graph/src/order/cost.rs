@@ -56,7 +56,7 @@ pub(super) struct Cost {
 impl Cost {
     /// The operations plus a charge for memory, so that a few operations never buy a far larger table.
     #[inline]
-    fn burden(self) -> f64 {
+    pub(super) fn burden(self) -> f64 {
         self.operations + 32.0 * self.table
     }
 
