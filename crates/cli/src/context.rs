@@ -1,5 +1,6 @@
 //! The flags that all subcommands share, and the services that follow from them.
 
+use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
 use std::time::Instant;
@@ -90,6 +91,11 @@ impl Context {
         self.flags.memory
     }
 
+    /// The value of `--confidence`.
+    pub(crate) fn confidence(&self) -> f64 {
+        self.flags.confidence
+    }
+
     /// An error of `epsilon` at the level of `--confidence`.
     pub(crate) fn accuracy(&self, epsilon: f64) -> Result<Accuracy, Failure> {
         Ok(Accuracy::new(epsilon)?.with_confidence(self.flags.confidence)?)
@@ -122,21 +128,59 @@ impl Context {
         }
     }
 
+    /// Whether `--json` was given.
+    pub(crate) fn wants_json(&self) -> bool {
+        self.flags.json
+    }
+
     /// Prints the result, as text or as one line of JSON.
     pub(crate) fn print(&self, report: &impl Report) -> Result<(), Failure> {
-        let seconds = self.seconds();
-        let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
-        let written = if self.flags.json {
-            let json = serde_json::to_writer(&mut out, &Timed { report, seconds });
-            json.map_err(io::Error::from).and_then(|()| writeln!(out))
-        } else {
-            report.write_text(&mut out)
-        };
-        written.and_then(|()| out.flush()).map_err(Failure::standard_output)?;
-        if let (Some(seconds), false) = (seconds, self.flags.json) {
-            // Text output may be a file format, which has no place for a time.
+        if self.flags.json {
+            return self.print_json(report);
+        }
+        self.stream(|mut out| report.write_text(&mut out).map_err(Failure::standard_output))
+    }
+
+    /// Prints a text in some file format, or with `--json` an object that has it under `key`.
+    pub(crate) fn print_document(
+        &self,
+        key: &str,
+        write: impl FnOnce(&mut dyn Write) -> Result<(), Failure>,
+    ) -> Result<(), Failure> {
+        if !self.flags.json {
+            return self.stream(write);
+        }
+        let mut document = Vec::new();
+        write(&mut document)?;
+        self.print_json(&BTreeMap::from([(key, String::from_utf8_lossy(&document))]))
+    }
+
+    /// Lets `write` fill standard output. A file format has no place for the time, so that goes to
+    /// standard error.
+    pub(crate) fn stream(
+        &self,
+        write: impl FnOnce(&mut dyn Write) -> Result<(), Failure>,
+    ) -> Result<(), Failure> {
+        let mut out = standard_output();
+        write(&mut out)?;
+        out.flush().map_err(Failure::standard_output)?;
+        if let Some(seconds) = self.seconds() {
             _ = writeln!(io::stderr(), "time: {seconds:.3} s");
         }
         Ok(())
     }
+
+    fn print_json(&self, report: &impl Serialize) -> Result<(), Failure> {
+        let mut out = standard_output();
+        let written = serde_json::to_writer(&mut out, &Timed { report, seconds: self.seconds() });
+        let ended = written
+            .map_err(io::Error::from)
+            .and_then(|()| writeln!(out))
+            .and_then(|()| out.flush());
+        ended.map_err(Failure::standard_output)
+    }
+}
+
+fn standard_output() -> impl Write {
+    BufWriter::with_capacity(1 << 16, io::stdout().lock())
 }

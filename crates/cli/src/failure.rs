@@ -14,6 +14,8 @@ pub(crate) enum Failure {
         is_too_large: bool,
         advice: Option<String>,
     },
+    /// The flags do not go together.
+    Usage(String),
     /// Nobody reads the output any more.
     ClosedPipe,
 }
@@ -25,6 +27,10 @@ impl Failure {
 
     pub(crate) fn too_large(message: impl Display) -> Self {
         Self::library(message, true)
+    }
+
+    pub(crate) fn usage(message: impl Into<String>) -> Self {
+        Self::Usage(message.into())
     }
 
     fn library(message: impl Display, is_too_large: bool) -> Self {
@@ -48,13 +54,16 @@ impl Failure {
 
     /// Tells the user, and gives the exit status.
     pub(crate) fn report(self) -> ExitCode {
-        let Self::Refused { message, is_too_large, advice } = self else {
-            return ExitCode::SUCCESS;
+        let (message, advice, status) = match self {
+            Self::Refused { message, is_too_large, advice } => {
+                (message, advice.or(is_too_large.then(|| "raise --memory".into())), 1)
+            }
+            Self::Usage(message) => (message, Some("see --help".into()), 2),
+            Self::ClosedPipe => return ExitCode::SUCCESS,
         };
-        let advice = advice.or(is_too_large.then(|| "raise --memory".into()));
         let advice = advice.map_or(String::new(), |advice| format!("hint: {advice}\n"));
         _ = write!(io::stderr(), "error: {message}\n{advice}");
-        ExitCode::FAILURE
+        ExitCode::from(status)
     }
 }
 
@@ -72,6 +81,17 @@ impl<T, E: Into<Failure>> Advise<T> for Result<T, E> {
             }
             failure => failure,
         })
+    }
+}
+
+impl From<forrelation_formats::Error> for Failure {
+    fn from(error: forrelation_formats::Error) -> Self {
+        match error {
+            forrelation_formats::Error::Io { kind: io::ErrorKind::BrokenPipe, .. } => {
+                Self::ClosedPipe
+            }
+            error => Self::refused(error),
+        }
     }
 }
 

@@ -1,8 +1,10 @@
 //! The `forrelation` command. Each subcommand reads a file, makes a library call or two, and prints.
 
+mod angles;
 mod commands;
 mod context;
 mod failure;
+mod input;
 mod interrupt;
 mod progress;
 mod report;

@@ -15,6 +15,11 @@ pub(crate) fn row(out: &mut impl Write, name: &str, value: impl Display) -> io::
     writeln!(out, "{name:<11} {value}")
 }
 
+/// A count with its noun, such as `1 spin` or `2 spins`.
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
 /// A number for reading: twelve significant digits, without trailing zeros.
 pub(crate) struct Number(pub(crate) f64);
 

@@ -1,14 +1,10 @@
 //! `forrelation completions`: a completion script for a shell.
 
-use std::io::{self, Write};
-
 use clap::CommandFactory;
-use serde::Serialize;
 
 use crate::Arguments;
 use crate::context::Context;
 use crate::failure::Failure;
-use crate::report::Report;
 
 /// Print a completion script for a shell
 #[derive(clap::Args)]
@@ -17,21 +13,13 @@ pub(crate) struct Flags {
     shell: clap_complete::Shell,
 }
 
-#[derive(Serialize)]
-struct Completions {
-    script: String,
-}
-
 impl Flags {
     pub(crate) fn run(self, context: &Context) -> Result<(), Failure> {
+        // The generator panics if writing fails, so it gets a buffer that cannot.
         let mut script = Vec::new();
         clap_complete::generate(self.shell, &mut Arguments::command(), "forrelation", &mut script);
-        context.print(&Completions { script: String::from_utf8_lossy(&script).into_owned() })
-    }
-}
-
-impl Report for Completions {
-    fn write_text(&self, out: &mut impl Write) -> io::Result<()> {
-        out.write_all(self.script.as_bytes())
+        context.print_document("script", |out| {
+            out.write_all(&script).map_err(Failure::standard_output)
+        })
     }
 }

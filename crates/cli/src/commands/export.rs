@@ -1,0 +1,33 @@
+//! `forrelation export`: the QAOA circuit in OpenQASM.
+
+use std::path::PathBuf;
+
+use forrelation_formats::{Qasm, write_qasm};
+
+use crate::angles::AngleFlags;
+use crate::context::Context;
+use crate::failure::Failure;
+use crate::input::{self, CostFlags};
+
+/// Print the QAOA circuit at given angles in OpenQASM
+#[derive(clap::Args)]
+pub(crate) struct Flags {
+    /// The problem, or - for standard input
+    file: PathBuf,
+    #[command(flatten)]
+    angles: AngleFlags,
+    /// The version of OpenQASM
+    #[arg(long, value_name = "2|3", default_value_t = 3, value_parser = clap::value_parser!(u8).range(2..=3))]
+    qasm: u8,
+    #[command(flatten)]
+    cost: CostFlags,
+}
+
+impl Flags {
+    pub(crate) fn run(self, context: &Context) -> Result<(), Failure> {
+        let angles = self.angles.required()?;
+        let cost = self.cost.read(input::open(&self.file), context)?;
+        let version = if self.qasm == 2 { Qasm::V2 } else { Qasm::V3 };
+        context.print_document("qasm", |out| Ok(write_qasm(&cost.ising, &angles, version, out)?))
+    }
+}
