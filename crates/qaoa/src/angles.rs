@@ -1,6 +1,6 @@
 //! The angles of a QAOA circuit, and derivatives with respect to them.
 
-use crate::Error;
+use crate::{Error, Ising};
 
 /// The highest level accepted.
 pub const MAX_LEVEL: usize = 10_000;
@@ -48,6 +48,31 @@ impl Angles {
     /// The angles of the mixer layers.
     pub fn beta(&self) -> &[f64] {
         &self.beta
+    }
+
+    /// The angles that give the same state once the weights are divided by `factor`.
+    pub(crate) fn scaled(&self, factor: f64) -> Self {
+        Self {
+            gamma: self.gamma.iter().map(|gamma| gamma * factor).collect(),
+            beta: self.beta.clone(),
+        }
+    }
+
+    pub(crate) fn check_for(&self, cost: &Ising, level: usize) -> Result<(), Error> {
+        if self.level() != level {
+            return Err(Error::invalid(
+                "angles",
+                format!("they have {} layers, but the level is {level}", self.level()),
+            ));
+        }
+        let weight = cost.total_weight().max(1.0);
+        let overflows = |angle: &f64, factor: f64| !(4.0 * angle * factor).is_finite();
+        if self.gamma.iter().any(|gamma| overflows(gamma, weight))
+            || self.beta.iter().any(|beta| overflows(beta, 1.0))
+        {
+            return Err(Error::invalid("angles", "they are so large that a phase overflows"));
+        }
+        Ok(())
     }
 }
 

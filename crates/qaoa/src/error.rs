@@ -24,6 +24,13 @@ pub enum Error {
         /// The bytes allowed.
         limit: u64,
     },
+    /// A step of a strict recursion costs more than its budget.
+    #[error("a step at level {level} costs more than the budget")]
+    #[non_exhaustive]
+    OverBudget {
+        /// The level that was asked for.
+        level: usize,
+    },
     /// The observer stopped the job.
     #[error("cancelled")]
     Cancelled,
@@ -32,6 +39,16 @@ pub enum Error {
 impl Error {
     pub(crate) fn invalid(place: impl Into<String>, cause: impl Into<String>) -> Self {
         Self::Invalid { place: place.into(), cause: cause.into() }
+    }
+
+    pub(crate) fn from_tensor(error: forrelation_tensor::Error) -> Self {
+        match error {
+            forrelation_tensor::Error::TooLarge { job, needed, limit, .. } => {
+                Self::too_large(job, needed, limit)
+            }
+            forrelation_tensor::Error::Cancelled => Self::Cancelled,
+            other => Self::invalid("contraction", other.to_string()),
+        }
     }
 
     pub(crate) fn too_large(job: impl Into<String>, needed: f64, limit: u64) -> Self {

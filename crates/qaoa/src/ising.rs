@@ -113,6 +113,33 @@ impl Ising {
         self.terms.get(index)
     }
 
+    /// The sum of the weights' magnitudes.
+    pub(crate) fn total_weight(&self) -> f64 {
+        self.terms.weights.iter().map(|weight| weight.abs()).sum()
+    }
+
+    /// The function without its constant and divided by its largest weight, and that divisor.
+    /// Weights too small to survive the division become the smallest that do.
+    pub(crate) fn normalized(&self) -> (Self, f64) {
+        let largest = self.terms.weights.iter().fold(0.0, |most, weight| weight.abs().max(most));
+        let unit = if largest == 0.0 { 1.0 } else { largest.max(1e-290) };
+        let mut cost = Self { constant: 0.0, ..self.clone() };
+        for weight in &mut cost.terms.weights {
+            *weight = (*weight / unit).abs().max(f64::MIN_POSITIVE).copysign(*weight);
+        }
+        (cost, unit)
+    }
+
+    /// The function on only the spins that its terms hold, and their former positions.
+    pub(crate) fn without_free_spins(mut self) -> (Self, Vec<usize>) {
+        let mut places = vec![u32::MAX; self.spins];
+        self.terms.spins.iter().for_each(|&spin| places[spin] = 0);
+        let kept: Vec<usize> = (0..self.spins).filter(|&spin| places[spin] == 0).collect();
+        kept.iter().zip(0..).for_each(|(&spin, place)| places[spin] = place);
+        self.terms.spins.iter_mut().for_each(|spin| *spin = places[*spin] as usize);
+        (Self { spins: kept.len(), ..self }, kept)
+    }
+
     /// Whether every term is a field or a coupling.
     pub(crate) fn is_quadratic(&self) -> bool {
         self.terms().all(|term| term.on.len() <= 2)

@@ -1,15 +1,74 @@
 //! Exact QAOA energies and gradients, angle training and Recursive QAOA.
+//!
+//! ```
+//! use forrelation_qaoa::{Angles, Ising, Rqaoa, Simulator};
+//! use rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
+//!
+//! let cost = Ising::builder(3).coupling(0, 1, 1.0).coupling(1, 2, -1.0).field(2, 0.5).build()?;
+//!
+//! let simulator = Simulator::new(&cost, 2)?; // plans every light cone once
+//! let energy = simulator.energy(&Angles::new([0.4, 0.7], [0.5, 0.3])?)?;
+//!
+//! let outcome = Rqaoa::new(&cost).cutoff(1).run(&mut Xoshiro256PlusPlus::seed_from_u64(0))?;
+//! assert!(energy < outcome.value && outcome.value == 2.5);
+//! # Ok::<(), forrelation_qaoa::Error>(())
+//! ```
+//!
+//! | to get | use |
+//! |---|---|
+//! | a cost function: Ising, MaxCut, QUBO or longer Z-strings | [`Ising`] |
+//! | energies, means and gradients at any level | [`Simulator`] |
+//! | good angles | [`Optimizer`] |
+//! | a good assignment, by Recursive QAOA | [`Rqaoa`] |
+//! | the best assignment, where the treewidth is small | [`Solver`] |
+//!
+//! # Conventions
+//!
+//! - The state is `e^{-iβ_p B} e^{-iγ_p C} … e^{-iβ_1 B} e^{-iγ_1 C} |+⟩` with `B = ΣX`. The
+//!   [`Direction`] decides what is sought, never what the angles mean.
+//! - Spins are numbered from 0. Bit 0 is spin +1. Energies and values include the constant.
+//! - Jobs run on the caller's rayon pool, and give the same bits on any number of threads.
+//! - A job that does not fit its memory limit is refused when it is planned.
+//!
+//! The `serde` feature makes [`Step`] serialisable, so that a recursion can be stored and resumed.
+//!
+//! Section numbers refer to Bravyi, Gosset, Grier and Schaeffer, "Classical algorithms for
+//! Forrelation" (arXiv:2102.06963).
 
 mod angles;
+mod batch;
+mod couplings;
+mod deep_cone;
 mod dense;
 mod error;
 mod incidence;
 mod ising;
+mod level1;
+mod light_cone;
 mod moments;
+mod optimize;
+mod options;
+mod pair_cone;
 mod paper;
+mod picks;
+mod random;
+mod real;
+mod rqaoa;
+#[path = "pending.rs"]
 mod sampled;
+mod schedule;
+mod simulator;
+mod solve;
+mod workers;
 
 pub use angles::{Angles, Gradient, MAX_LEVEL};
 pub use error::Error;
 pub use forrelation::{Accuracy, Progress, Work};
+pub use forrelation_tensor::DEFAULT_MEMORY;
 pub use ising::{Direction, Ising, IsingBuilder, MAX_SPINS, Term};
+pub use optimize::{Optimizer, Trained};
+pub use options::{Method, Options};
+pub use random::Weights;
+pub use rqaoa::{Eliminate, Elimination, Event, Outcome, Rqaoa, Schedule, Step};
+pub use simulator::{Evaluation, Simulator};
+pub use solve::{Solution, Solver};

@@ -44,6 +44,8 @@ mod schedule;
 #[cfg(test)]
 mod tests;
 
+#[doc(hidden)]
+pub use kernel::Vector;
 pub use lanes::{LANES, Lanes};
 pub use maximize::Maximizer;
 pub use network::Network;

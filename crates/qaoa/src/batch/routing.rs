@@ -1,0 +1,255 @@
+//! Divides a batch into jobs: equal cones are merged, and the terms at a hub share one cone.
+//!
+//! Terms are planned in rounds of growing size, so that a batch which cannot be afforded is given up
+//! early. The rounds are fixed, so the outcome does not depend on the number of threads.
+
+use std::collections::{BTreeMap, HashMap};
+
+use rayon::prelude::*;
+
+use super::job::{Job, Planning, Route};
+use super::{Model, Request};
+use crate::picks::Pick;
+use crate::workers::Workers;
+use crate::{Error, Method, Work, pair_cone, sampled};
+
+const FIRST_ROUND: usize = 32;
+const LAST_ROUND: usize = 8192;
+
+/// Jobs after this many drop their plans, of a few kilobytes each, unless they were costly to find.
+const KEPT_PLANS: usize = 50_000;
+const COSTLY_PLAN: f64 = 1e6;
+
+/// A spin with this many couplings is a hub.
+const HUB_DEGREE: usize = 64;
+const MAX_GROUP: usize = 64;
+
+/// Once an energy needs samples anyway, cones beyond these costs are sampled too. That adds no
+/// samples, since they are shared.
+const EXACT_BESIDE_SAMPLES: Work = Work::new(2e7, 8e6);
+
+/// Picks tried before a long batch is planned against an allowance.
+const PROBES: usize = 24;
+
+pub(super) struct Routed {
+    pub(super) jobs: Vec<Job>,
+    pub(super) twins: Vec<u32>,
+    pub(super) work: Work,
+    pub(super) methods: BTreeMap<Method, usize>,
+}
+
+pub(super) fn route(
+    model: &Model,
+    workers: &Workers,
+    picks: &[Pick],
+    request: &Request,
+    may_sample: bool,
+) -> Result<Routed, Error> {
+    let planning =
+        Planning { model, picks, request, table_memory: request.options.memory, may_sample };
+    probe(planning, workers)?;
+    let twins = (0..picks.len() as u32).collect();
+    let mut router = Router {
+        planning,
+        workers,
+        jobs: Vec::new(),
+        twins,
+        seen: HashMap::new(),
+        operations: 0.0,
+    };
+
+    let (groups, singles) = group_at_hubs(&planning);
+    for groups in groups.chunks(FIRST_ROUND) {
+        let jobs =
+            router.plan_all(groups, |planning, group| plan_group(planning, workers, group))?;
+        router.accept(jobs.into_iter().flatten())?;
+    }
+    let (mut rest, mut size) = (singles.as_slice(), FIRST_ROUND);
+    while !rest.is_empty() {
+        let round;
+        (round, rest) = rest.split_at(size.min(rest.len()));
+        size = (8 * size).min(LAST_ROUND);
+        let fresh = router.merge_equal_cones(round);
+        let jobs = router.plan_all(&fresh, |planning, &member| {
+            workers.with(|worker| planning.job(worker, member))
+        })?;
+        router.accept(jobs)?;
+    }
+    router.finish()
+}
+
+/// Gives up if a few evenly spread terms cost twice the allowance on average. Each counts for at
+/// most four times its share, so that one costly cone cannot speak for the rest.
+fn probe(planning: Planning, workers: &Workers) -> Result<(), Error> {
+    let (count, allowance) = (planning.picks.len(), planning.request.allowance);
+    if count < 4 * PROBES || allowance.is_infinite() {
+        return Ok(());
+    }
+    let cap = 4.0 * allowance / count as f64;
+    let members = (0..PROBES).into_par_iter().map(|k| (2 * k + 1) * count / (2 * PROBES));
+    let cost = |member| workers.with(|worker| planning.job(worker, member as u32));
+    let costs: Vec<f64> = members
+        .map(|member| cost(member).map_or(cap, |job| job.work.operations.min(cap)))
+        .collect();
+    planning.request.affords(costs.iter().sum::<f64>() / (2 * PROBES) as f64 * count as f64)
+}
+
+/// Sorts the picks into groups of couplings at one hub, and all others.
+///
+/// The cone of a hub's coupling to a small spin is nearly the cone of the hub. One cone for many such
+/// couplings is planned once and fills all lanes.
+fn group_at_hubs(planning: &Planning) -> (Vec<Vec<u32>>, Vec<u32>) {
+    let Planning { model, picks, request, .. } = planning;
+    let contracts = matches!(request.options.method, Method::Auto | Method::Contraction);
+    let Some(couplings) = model.pairs(request.level).filter(|_| contracts) else {
+        return (Vec::new(), (0..picks.len() as u32).collect());
+    };
+    let degree = |spin: usize| couplings.span(spin).len();
+    let (mut spokes, mut singles) = (Vec::new(), Vec::new());
+    for (member, pick) in (0..).zip(*picks) {
+        let on = model.cost.term(pick.term).on;
+        let (u, v) = (on[0], on[on.len() - 1]);
+        let (hub, small) = if degree(u) >= degree(v) { (u, v) } else { (v, u) };
+        if degree(hub) >= HUB_DEGREE.max(8 * degree(small)) {
+            spokes.push((hub, member, degree(small)));
+        } else {
+            singles.push(member);
+        }
+    }
+    spokes.sort_unstable();
+    let mut groups: Vec<Vec<u32>> = Vec::new();
+    for spokes in spokes.chunk_by(|a, b| a.0 == b.0) {
+        let mut room = 0;
+        for &(hub, member, added) in spokes {
+            match groups.last_mut().filter(|group| added <= room && group.len() < MAX_GROUP) {
+                Some(group) => group.push(member),
+                None => {
+                    groups.push(vec![member]);
+                    room = degree(hub) / 2;
+                }
+            }
+            room -= added;
+        }
+    }
+    (groups, singles)
+}
+
+/// One job for the whole group, unless the joint cone turns out much wider than a single one.
+fn plan_group(planning: &Planning, workers: &Workers, group: &[u32]) -> Result<Vec<Job>, Error> {
+    workers.with(|worker| {
+        let first = planning.job(worker, group[0])?;
+        if group.len() > 1
+            && matches!(first.route, Route::Pairs(_))
+            && let Ok(joint) = planning.contraction(worker, group)
+        {
+            let passes = pair_cone::passes(
+                planning.model.cost,
+                &first.terms(planning.picks),
+                planning.request.gammas(),
+            );
+            // Planning a cone takes about as long as four passes over it.
+            let apart = group.len() as f64 * first.work.operations * (1.0 + 4.0 / passes as f64);
+            if joint.work.operations <= apart {
+                return Ok(vec![joint]);
+            }
+        }
+        let rest = group[1..].iter().map(|&member| planning.job(worker, member));
+        std::iter::once(Ok(first)).chain(rest).collect()
+    })
+}
+
+struct Router<'a> {
+    planning: Planning<'a>,
+    workers: &'a Workers,
+    jobs: Vec<Job>,
+    twins: Vec<u32>,
+    seen: HashMap<u128, u32>,
+    operations: f64,
+}
+
+impl Router<'_> {
+    /// Of several errors the first is reported, whichever thread met it.
+    fn plan_all<I: Sync, T: Send>(
+        &self,
+        items: &[I],
+        plan: impl Fn(&Planning, &I) -> Result<T, Error> + Sync,
+    ) -> Result<Vec<T>, Error> {
+        let planned: Vec<_> = items.par_iter().map(|item| plan(&self.planning, item)).collect();
+        planned.into_iter().collect()
+    }
+
+    /// Returns the members whose cones have not been seen before.
+    fn merge_equal_cones(&mut self, members: &[u32]) -> Vec<u32> {
+        let Planning { model, picks, request, .. } = self.planning;
+        if !matches!(request.options.method, Method::Auto | Method::Contraction) {
+            return members.to_vec();
+        }
+        let prints = members.par_chunks(FIRST_ROUND).flat_map_iter(|members| {
+            self.workers.with(|worker| {
+                let terms = members.iter().map(|&member| picks[member as usize].term);
+                let print = |term| {
+                    worker.light_cone.collect(model.cost, &model.incidence, term, request.level)
+                };
+                terms.map(print).collect::<Vec<u128>>()
+            })
+        });
+        let mut fresh = Vec::new();
+        for (&member, print) in members.iter().zip(prints.collect::<Vec<_>>()) {
+            let twin = *self.seen.entry(print).or_insert(member);
+            self.twins[member as usize] = twin;
+            fresh.extend((twin == member).then_some(member));
+        }
+        fresh
+    }
+
+    fn accept(&mut self, jobs: impl IntoIterator<Item = Job>) -> Result<(), Error> {
+        let request = self.planning.request;
+        for mut job in jobs {
+            self.operations += job.work.operations;
+            if self.jobs.len() >= KEPT_PLANS && job.work.operations < COSTLY_PLAN {
+                job.drop_plan();
+            }
+            if matches!(job.route, Route::Sampled) && request.shares_samples() {
+                self.planning.table_memory =
+                    request.options.memory.min(EXACT_BESIDE_SAMPLES.bytes as u64);
+            }
+            self.jobs.push(job);
+        }
+        request.affords(self.operations)
+    }
+
+    fn finish(mut self) -> Result<Routed, Error> {
+        let Planning { model, picks, request, .. } = self.planning;
+        let shares = request.shares_samples()
+            && self.jobs.iter().any(|job| matches!(job.route, Route::Sampled));
+        let mut method_of = vec![Method::Auto; picks.len()];
+        let mut work = Work::default();
+        for job in &mut self.jobs {
+            if shares
+                && job.work.operations > EXACT_BESIDE_SAMPLES.operations * job.members.len() as f64
+            {
+                (job.route, job.work) = (Route::Sampled, Work::default());
+            }
+            work = work.then(job.work);
+            job.members.iter().for_each(|&member| method_of[member as usize] = job.method());
+        }
+        let (mut methods, mut shared) = (BTreeMap::new(), Vec::new());
+        for (pick, &twin) in picks.iter().zip(&self.twins) {
+            let method = method_of[twin as usize];
+            *methods.entry(method).or_insert(0) += 1;
+            shared.extend((shares && method == Method::Forrelation).then_some(pick.term));
+        }
+        if shares {
+            let sampling = sampled::energy_work(
+                model.cost,
+                &model.incidence,
+                &shared,
+                request.options.accuracy,
+                false,
+            );
+            request.fits(|| "sampling the widest light cone".to_owned(), sampling)?;
+            work = work.then(sampling);
+        }
+        Ok(Routed { jobs: self.jobs, twins: self.twins, work, methods })
+    }
+}

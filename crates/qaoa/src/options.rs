@@ -1,0 +1,119 @@
+//! How means are to be computed.
+
+use std::fmt;
+use std::str::FromStr;
+
+use forrelation_tensor::DEFAULT_MEMORY;
+
+use crate::{Accuracy, Error};
+
+/// A way of computing means. A method other than [`Auto`](Self::Auto) is never swapped for another.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "kebab-case")
+)]
+#[non_exhaustive]
+pub enum Method {
+    /// The cheapest exact method that fits in memory, else [`Forrelation`](Self::Forrelation).
+    #[default]
+    Auto,
+    /// The level-1 formula for fields and couplings.
+    ClosedForm,
+    /// Exact contraction of each term's light cone, at any level.
+    Contraction,
+    /// The state vector of the whole problem, at any level.
+    Statevector,
+    /// The paper's exact algorithm A′, for fields and couplings at level 2.
+    Schrodinger,
+    /// The paper's exact algorithm A″, for fields and couplings at level 2.
+    Heisenberg,
+    /// Monte Carlo estimates of graph-based forrelations, for fields and couplings at level 2.
+    Forrelation,
+    /// As in the paper: the closed form at level 1; at level 2, A′ or A″ if one takes at most 10⁷
+    /// operations, else the paper's estimator with ε⁻² samples for each forrelation.
+    Paper,
+}
+
+const NAMES: [(Method, &str); 8] = [
+    (Method::Auto, "auto"),
+    (Method::ClosedForm, "closed-form"),
+    (Method::Contraction, "contraction"),
+    (Method::Statevector, "statevector"),
+    (Method::Schrodinger, "schrodinger"),
+    (Method::Heisenberg, "heisenberg"),
+    (Method::Forrelation, "forrelation"),
+    (Method::Paper, "paper"),
+];
+
+impl fmt::Display for Method {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(NAMES[*self as usize].1)
+    }
+}
+
+impl FromStr for Method {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        NAMES.iter().find(|entry| entry.1 == name).map(|entry| entry.0).ok_or_else(|| {
+            let known = NAMES.map(|entry| entry.1).join(", ");
+            Error::invalid("method", format!("`{name}` is not one of {known}"))
+        })
+    }
+}
+
+/// The settings of a [`Simulator`](crate::Simulator).
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[must_use]
+pub struct Options {
+    pub(crate) method: Method,
+    pub(crate) memory: u64,
+    pub(crate) accuracy: Accuracy,
+    pub(crate) each_term: bool,
+    pub(crate) gradient: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        let accuracy = Accuracy::default();
+        Self {
+            method: Method::Auto,
+            memory: DEFAULT_MEMORY,
+            accuracy,
+            each_term: false,
+            gradient: false,
+        }
+    }
+}
+
+impl Options {
+    /// The method (default: automatic).
+    pub fn method(self, method: Method) -> Self {
+        Self { method, ..self }
+    }
+
+    /// The most working memory, for all threads together (default: 4 GiB).
+    pub fn memory(self, bytes: u64) -> Self {
+        Self { memory: bytes, ..self }
+    }
+
+    /// The error of Monte Carlo estimates (default: 0.01 with probability 0.99). For an energy it
+    /// is per unit of weight.
+    pub fn accuracy(self, accuracy: Accuracy) -> Self {
+        Self { accuracy, ..self }
+    }
+
+    /// Whether every sampled mean must meet the accuracy by itself (default: no). Otherwise the
+    /// terms share their samples, which is far cheaper and gives only the energy.
+    pub fn each_term(self, each_term: bool) -> Self {
+        Self { each_term, ..self }
+    }
+
+    /// Whether to plan for gradients (default: no). That limits the choice to methods that have
+    /// them, and counts their time and memory.
+    pub fn gradient(self, gradient: bool) -> Self {
+        Self { gradient, ..self }
+    }
+}

@@ -1,0 +1,152 @@
+//! The quantum half of a step: choose angles at one level, and compute every mean there.
+
+use std::collections::BTreeMap;
+
+use rand::SeedableRng;
+use rand::rngs::Xoshiro256PlusPlus;
+
+use super::Schedule;
+use crate::batch::{Batch, Estimates, Model, Observer, Request};
+use crate::level1::Scales;
+use crate::optimize::descent::Patience;
+use crate::optimize::ladder::Ladder;
+use crate::picks::{self, Pick};
+use crate::workers::Workers;
+use crate::{Angles, Error, Method, schedule};
+
+/// Angles are chosen on a sample of this many terms: when one spin goes a step, only beyond the size
+/// of any planar problem that does so by default; in batches, much sooner.
+const SINGLE_SAMPLE: usize = 1200;
+const BATCH_SAMPLE: usize = 256;
+
+/// One step changes the problem little, so the angles before need only a short descent.
+const WARM: Patience = Patience { gradients: 12, tolerance: 1e-3 };
+
+/// The problem at one step.
+pub(super) struct Stage<'a> {
+    pub(super) model: Model<'a>,
+    pub(super) workers: &'a Workers,
+    pub(super) scales: Scales,
+    /// The angles of the step before, in this step's units.
+    pub(super) start: Option<Angles>,
+    pub(super) seed: u64,
+}
+
+pub(super) struct Correlations {
+    pub(super) angles: Angles,
+    pub(super) means: Estimates<f64>,
+    pub(super) energy: f64,
+    pub(super) error: f64,
+    pub(super) methods: BTreeMap<Method, usize>,
+    pub(super) operations: f64,
+}
+
+impl Stage<'_> {
+    /// Everything is planned before anything runs, so a refusal costs little.
+    pub(super) fn correlate(
+        &self,
+        request: Request,
+        schedule: Schedule,
+        is_batch: bool,
+        observer: Observer,
+    ) -> Result<Correlations, Error> {
+        let (model, workers) = (&self.model, self.workers);
+        let picks =
+            || picks::by_weight(model.cost, if is_batch { BATCH_SAMPLE } else { SINGLE_SAMPLE });
+        let follows_paper = schedule == Schedule::Paper && request.level <= 2;
+        let Some(couplings) = model.couplings.as_ref().filter(|_| follows_paper) else {
+            return self.train(request, &picks(), observer);
+        };
+        let first_layer = || schedule::first_layer(model.cost, couplings, &self.scales, 1.0);
+        if request.level == 1 {
+            return self.finish(self.plan_all(request, 0.0)?, first_layer(), 0.0, observer);
+        }
+
+        let picks = picks();
+        let is_whole = picks.len() == model.cost.terms().len();
+        let scan = Request { scan: Some(schedule::GAMMAS), ..request };
+        let (scan, all) = if is_whole {
+            (Batch::plan(model, workers, picks::all(model.cost), scan)?, None)
+        } else {
+            let all = self.plan_all(request, 0.0)?;
+            let scan = Request { allowance: request.allowance - all.work.operations, ..scan };
+            (Batch::plan(model, workers, picks, scan)?, Some(all))
+        };
+        let first = (&first_layer(), &self.scales);
+        let (angles, means) =
+            schedule::second_layer(model, workers, &scan, first, self.seed, observer)?;
+        match all {
+            Some(all) => self.finish(all, angles, scan.work.operations, observer),
+            None => Ok(Correlations::new(scan, angles, means, 0.0)),
+        }
+    }
+
+    fn train(
+        &self,
+        request: Request,
+        picks: &[Pick],
+        observer: Observer,
+    ) -> Result<Correlations, Error> {
+        let ladder = Ladder {
+            model: &self.model,
+            workers: self.workers,
+            picks,
+            options: request.options,
+            scales: self.scales,
+        };
+        let gradients = WARM.gradients as f64;
+        let top = Request {
+            uses: WARM.gradients,
+            allowance: request.allowance / gradients,
+            ..ladder.request(request.level)
+        };
+        let top = ladder.plan(top)?;
+        let spent = gradients * top.work.operations;
+        let all = self.plan_all(request, spent)?;
+        let mut point = None;
+        if let Some(start) = self.start.as_ref().filter(|start| start.level() == request.level) {
+            // The old angles may have slid to a flat spot, where all means are zero.
+            let floor = 1e-3 * self.model.cost.total_weight();
+            point = Some(ladder.descend(&top, start, WARM, observer)?)
+                .filter(|point| point.gain > floor);
+        }
+        let point = match point {
+            Some(point) => point,
+            None => {
+                let mut rng = Xoshiro256PlusPlus::seed_from_u64(self.seed);
+                ladder.climb(&top, &mut rng, &mut |_| observer(crate::Progress::new(0, 1)))?
+            }
+        };
+        self.finish(all, point.angles, spent, observer)
+    }
+
+    fn plan_all(&self, request: Request, spent: f64) -> Result<Batch, Error> {
+        let request = Request { allowance: request.allowance - spent, ..request };
+        Batch::plan(&self.model, self.workers, picks::all(self.model.cost), request)
+    }
+
+    fn finish(
+        &self,
+        all: Batch,
+        angles: Angles,
+        spent: f64,
+        observer: Observer,
+    ) -> Result<Correlations, Error> {
+        let means = all.means(&self.model, self.workers, &angles, !self.seed, observer)?;
+        Ok(Correlations::new(all, angles, means, spent))
+    }
+}
+
+impl Correlations {
+    fn new(all: Batch, angles: Angles, means: Estimates<f64>, spent: f64) -> Self {
+        let (energy, error) = means.total(&all.picks);
+        Self {
+            angles,
+            means,
+            energy,
+            error,
+            operations: spent + all.work.operations,
+            methods: all.methods,
+        }
+    }
+}

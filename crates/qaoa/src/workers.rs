@@ -1,0 +1,52 @@
+//! Working memory for each thread, kept from one cone to the next.
+
+use std::sync::Mutex;
+
+use forrelation_tensor::engine::{Planner, Scratch};
+
+use crate::deep_cone::DeepCone;
+use crate::light_cone::LightCone;
+use crate::pair_cone::PairCone;
+
+/// A worker lets go of scratch memory beyond this size after each job.
+const KEPT_SCRATCH: usize = 64 << 20;
+
+/// Nothing that a worker holds affects a result, so any worker may take any job.
+#[derive(Debug, Default)]
+pub(crate) struct Worker {
+    pub(crate) planner: Planner,
+    pub(crate) scratch: Scratch,
+    pub(crate) light_cone: LightCone,
+    pub(crate) pair_cone: PairCone,
+    pub(crate) deep_cone: DeepCone,
+    planner_memory: Option<u64>,
+}
+
+impl Worker {
+    pub(crate) fn limit_plans(&mut self, bytes: u64) {
+        if self.planner_memory.replace(bytes) != Some(bytes) {
+            self.planner = Planner::new().memory(bytes);
+        }
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Workers(Vec<Mutex<Option<Box<Worker>>>>);
+
+impl Workers {
+    pub(crate) fn new() -> Self {
+        Self((0..rayon::current_num_threads()).map(|_| Mutex::default()).collect())
+    }
+
+    /// Runs a job on this thread's worker, or on a new one if that is busy.
+    pub(crate) fn with<T>(&self, job: impl FnOnce(&mut Worker) -> T) -> T {
+        let slot = rayon::current_thread_index().unwrap_or(0) % self.0.len();
+        let Ok(mut worker) = self.0[slot].try_lock() else { return job(&mut Worker::default()) };
+        let worker = worker.get_or_insert_default();
+        let result = job(worker);
+        if worker.scratch.bytes() > KEPT_SCRATCH {
+            worker.scratch = Scratch::new();
+        }
+        result
+    }
+}

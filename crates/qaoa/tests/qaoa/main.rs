@@ -1,0 +1,8 @@
+//! The public API against a plain simulation, brute force and independently computed answers.
+
+mod energies;
+mod gradients;
+mod optimum;
+mod oracle;
+mod recursion;
+mod training;

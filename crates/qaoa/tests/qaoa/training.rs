@@ -1,0 +1,96 @@
+//! The search for angles.
+
+use std::f64::consts::PI;
+
+use forrelation_graph::{Graph, generate};
+use forrelation_qaoa::{Angles, Direction, Ising, Optimizer, Simulator, Weights};
+
+use crate::oracle::*;
+
+fn maxcut(graph: &Graph) -> Ising {
+    let mut builder = Ising::builder(graph.vertices());
+    graph.edges().for_each(|(u, v)| _ = builder.cut(u, v, 1.0));
+    builder.build().unwrap()
+}
+
+#[test]
+fn the_heawood_graph_reaches_the_published_cut_fractions() {
+    let ring = (0..14).map(|v| (v, (v + 1) % 14));
+    let cost =
+        maxcut(&Graph::new(14, ring.chain((0..7).map(|k| (2 * k, (2 * k + 5) % 14)))).unwrap());
+    // Wurtz and Lykov's values for an edge of a 3-regular graph whose light cone is a tree.
+    for (level, fraction) in [(1, 0.692_450), (2, 0.755_906)] {
+        assert_near(
+            Optimizer::new(&cost).level(level).run(&mut rng(0)).unwrap().energy / 21.0,
+            fraction,
+            1e-6,
+        );
+    }
+}
+
+#[test]
+fn a_ring_reaches_its_known_optimum_at_each_level() {
+    let cost = maxcut(&generate::cycle(40).unwrap());
+    for level in 1..=5 {
+        let trained = Optimizer::new(&cost).level(level).run(&mut rng(0)).unwrap();
+        assert_near(trained.energy / 40.0, (2 * level + 1) as f64 / (2 * level + 2) as f64, 1e-8);
+    }
+}
+
+#[test]
+fn any_scale_of_weights_reaches_the_same_optimum() {
+    for weight in [7.0, 1e5, 1e150, 1e-150] {
+        let cost = Ising::builder(2)
+            .coupling(0, 1, weight)
+            .direction(Direction::Minimize)
+            .build()
+            .unwrap();
+        assert_near(
+            Optimizer::new(&cost).level(1).run(&mut rng(0)).unwrap().energy / weight,
+            -1.0,
+            1e-12,
+        );
+    }
+}
+
+#[test]
+fn level_1_beats_a_grid_of_angles_even_with_one_heavy_weight() {
+    let mut builder = Ising::builder(60);
+    (1..59).for_each(|spin| _ = builder.coupling(spin, spin + 1, 1.0));
+    let heavy = builder.coupling(0, 1, 40.0).field(5, 2.0).build().unwrap();
+    for cost in [heavy, fixture("planar14_fields").with_direction(Direction::Maximize)] {
+        let best = Optimizer::new(&cost).level(1).run(&mut rng(0)).unwrap().energy;
+        let simulator = Simulator::new(&cost, 1).unwrap();
+        for (g, b) in (0..200).flat_map(|g| (0..32).map(move |b| (g, b))) {
+            let angles = Angles::new([f64::from(g) * 0.0015], [f64::from(b) * PI / 32.0]).unwrap();
+            assert!(simulator.energy(&angles).unwrap() <= best + 1e-9);
+        }
+    }
+}
+
+#[test]
+fn a_deeper_level_is_never_worse_and_reports_the_energy_of_its_angles() {
+    for seed in 0..12 {
+        let cost = random_problem(seed, 3);
+        let sign = if cost.direction() == Direction::Maximize { 1.0 } else { -1.0 };
+        let mut before = sign * cost.constant();
+        for level in 1..=3 {
+            let trained = Optimizer::new(&cost).level(level).run(&mut rng(seed)).unwrap();
+            assert_near(trained.energy, energy(&cost, &trained.angles), 1e-9);
+            assert!(sign * trained.energy >= before);
+            before = sign * trained.energy;
+        }
+    }
+}
+
+#[test]
+fn a_start_is_improved_and_stretched() {
+    let cost = on_graph(&generate::grid(3, 3).unwrap(), Weights::Gaussian, true, 4);
+    let start = Angles::new([0.1], [0.2]).unwrap();
+    let from_start = Optimizer::new(&cost).start(start.clone());
+    let [one, three] =
+        [from_start.clone(), from_start.level(3)].map(|search| search.run(&mut rng(0)).unwrap());
+    assert_eq!((one.angles.level(), three.angles.level()), (1, 3));
+    assert!(energy(&cost, &start) < one.energy && one.energy < three.energy);
+    assert!(Optimizer::new(&cost).start(three.angles).level(2).run(&mut rng(0)).is_err());
+}
