@@ -36,6 +36,8 @@ pub(crate) enum Listing {
     Matrix,
     /// Each entry is a whole term.
     Terms,
+    /// Each entry is a whole term, and the file says whether its variables are spins or bits.
+    Model,
 }
 
 /// The entries of a file, between positions `0..spins`.
@@ -73,7 +75,13 @@ impl EdgeList {
     }
 
     pub(crate) fn into_cost(mut self, reader: &Reader, notes: &mut Notes) -> Parsed<Cost> {
-        let problem = reader.problem.unwrap_or(self.problem);
+        let problem = match self.listing {
+            Listing::Model => reader.fixed_problem(self.problem)?,
+            _ => reader.problem.unwrap_or(self.problem),
+        };
+        if self.listing == Listing::Model && problem == Problem::Ising {
+            notes.assume("dimod seeks the minimum, which --minimize does here");
+        }
         sort(&mut self.edges, self.spins);
         let repeats = Repeats::of(&self.edges);
         let mut repeated = repeats.any_way;
@@ -90,9 +98,8 @@ impl EdgeList {
                 builder.qubo(u, v, if u == v { weight } else { factor * weight });
             }
         } else {
-            let mirrored = self.listing != Listing::Terms
-                && repeats.pairs > 0
-                && repeats.balanced == repeats.pairs;
+            let mirrored =
+                !self.lists_terms() && repeats.pairs > 0 && repeats.balanced == repeats.pairs;
             if mirrored {
                 notes.assume("every edge is listed in both directions, and counts once");
                 repeated = repeats.same_way;
@@ -120,7 +127,7 @@ impl EdgeList {
 
     fn qubo_rule(&self, repeats: &Repeats, notes: &mut Notes) -> Parsed<OffDiagonal> {
         let one_sided = repeats.upper == 0 || repeats.lower == 0;
-        if self.listing == Listing::Terms || repeats.pairs == 0 {
+        if self.lists_terms() || repeats.pairs == 0 {
             Ok(OffDiagonal::Once)
         } else if self.listing == Listing::Matrix || repeats.mirrored > 0 {
             notes.assume("the file holds all of Q, so a pair's coefficient is Q_uv + Q_vu");
@@ -139,6 +146,10 @@ impl EdgeList {
                  --off-diagonal once if it is the pair's whole coefficient"
             )))
         }
+    }
+
+    fn lists_terms(&self) -> bool {
+        matches!(self.listing, Listing::Terms | Listing::Model)
     }
 
     fn name(&self, position: u32) -> String {

@@ -12,7 +12,7 @@ use serde_json::value::RawValue;
 use crate::Decimal;
 use crate::error::{Fault, Parsed, counted, quote};
 use crate::notes::Notes;
-use crate::number::{natural, real};
+use crate::number::{integer, natural, real};
 use crate::text::line_of;
 
 pub(crate) use tidy::{significant, tidy};
@@ -112,6 +112,21 @@ impl<'a> Json<'a> {
 
     pub(crate) fn string(self) -> Parsed<Cow<'a, str>> {
         unescape(self.raw).ok_or_else(|| self.unexpected("a string"))
+    }
+
+    /// The value as the name of a spin: a string's content, an integer's digits, or else the JSON.
+    pub(crate) fn label(self) -> String {
+        if let Some(string) = unescape(self.raw) {
+            return string.into_owned();
+        }
+        if self.is_list() {
+            // Python's tuples become lists in JSON.
+            return format!(
+                "({})",
+                self.list(|item| Ok(item.label())).unwrap_or_default().join(", ")
+            );
+        }
+        integer(self.raw, Decimal::Point).map_or_else(|| self.raw.into(), |whole| whole.to_string())
     }
 
     pub(crate) fn boolean(self) -> Parsed<bool> {

@@ -1,29 +1,47 @@
 //! Readers and writers for Ising, QUBO, graph, UAI and OpenQASM files.
 
 mod atomic;
+mod boolean;
 mod choices;
+mod content;
 mod delimiter;
+mod dimacs;
+mod dimod;
 mod edges;
 mod error;
+mod gates;
+mod graph6;
 mod input;
 mod ising_json;
 mod json;
 mod labels;
 pub mod limits;
+mod matrix;
+mod matrix_market;
+mod node_link;
 mod notes;
 mod number;
+mod pace;
 mod qasm;
+mod qbsolv;
 mod reader;
+mod recognise;
+mod records;
 mod rows;
+mod scopes;
+mod sides;
 mod table;
 mod text;
+mod uai;
 mod write;
 
 pub use atomic::AtomicFile;
+pub use boolean::BooleanFunction;
 pub use choices::{Decimal, Delimiter, Format, OffDiagonal, Problem};
 pub use error::Error;
 pub use input::Input;
 pub use labels::Labels;
+pub use pace::{write_pace_decomposition, write_pace_graph};
 pub use qasm::{Qasm, write_qasm};
-pub use reader::{Cost, Loaded, Reader};
+pub use reader::{Cost, LabelledGraph, Loaded, Reader};
 pub use write::{write_ising_json, write_ising_text};

@@ -31,6 +31,32 @@ pub const NESTING: usize = 64;
 /// The most entries in one table: a diagonal, a UAI factor or a matrix.
 pub const TABLE_ENTRIES: usize = 1 << 28;
 
+/// The most vertices of a graph that only its header vouches for, beyond two for each edge.
+pub const IDLE_VERTICES: usize = 10_000_000;
+
+/// The most qubits of a forrelation problem that no gate or operator mentions.
+pub const IDLE_QUBITS: usize = 1_000_000;
+
+/// The most edges that the terms on more than 64 spins may add to the graph of a problem.
+pub const CLIQUE_EDGES: usize = 10_000_000;
+
+/// Checks the number of values of a variable.
+pub(crate) fn dimension(size: usize) -> Result<usize, String> {
+    if (1..=TABLE_ENTRIES).contains(&size) {
+        return Ok(size);
+    }
+    Err(format!("a variable has from 1 to {TABLE_ENTRIES} values, not {size}"))
+}
+
+/// The entries of a table on variables of these sizes.
+pub(crate) fn table(sizes: impl Iterator<Item = usize>) -> Result<usize, String> {
+    let entries = sizes.fold(1, usize::saturating_mul);
+    if entries <= TABLE_ENTRIES {
+        return Ok(entries);
+    }
+    Err(format!("needs more numbers than the limit of {TABLE_ENTRIES}"))
+}
+
 /// Checks a count of spins that the given line declares.
 pub(crate) fn spins(count: usize, line: usize) -> Parsed<usize> {
     if count <= SPINS {

@@ -1,12 +1,16 @@
 //! The entry point for reading: options, and one method for each kind of content.
 
+use forrelation_graph::{Graph, TreeDecomposition};
 use forrelation_qaoa::Ising;
+use forrelation_tensor::sampler;
 
+use crate::content::Content;
 use crate::error::{Fault, Parsed};
-use crate::json::{Json, significant, tidy};
 use crate::notes::Notes;
-use crate::{Decimal, Delimiter, Error, Format, Input, Labels, OffDiagonal, Problem};
-use crate::{ising_json, table, text};
+use crate::{
+    BooleanFunction, Decimal, Delimiter, Error, Format, Input, Labels, OffDiagonal, Problem,
+};
+use crate::{boolean, pace, sides, text, uai};
 
 /// Reads files. By default it works everything out from the content, and refuses where it cannot.
 ///
@@ -46,6 +50,16 @@ pub struct Cost {
     /// What the file's numbers were taken to mean.
     pub problem: Problem,
     /// The names of the spins, if the file has names rather than positions.
+    pub labels: Option<Labels>,
+}
+
+/// A graph from a file.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct LabelledGraph {
+    /// The graph, without loops or repeated edges.
+    pub graph: Graph,
+    /// The names of the vertices, if the file has names rather than positions.
     pub labels: Option<Labels>,
 }
 
@@ -114,15 +128,79 @@ impl Reader {
     /// # Errors
     /// If the input cannot be read, or is malformed, ambiguous or beyond a limit.
     pub fn cost(&self, input: Input) -> Result<Loaded<Cost>, Error> {
-        self.load(input, |text, notes| {
-            if !significant(&text).starts_with(['{', '[']) {
-                return table::read(&text, self, notes)?.into_cost(self, notes);
-            }
-            if self.problem.is_some_and(|problem| problem != Problem::Ising) {
-                return Err(Fault::whole("the problem of Ising JSON is always ising"));
-            }
-            let ising = ising_json::read(Json::parse(&tidy(&text, notes)?)?, notes)?;
-            Ok(Cost { ising, problem: Problem::Ising, labels: None })
+        self.load(input, |text, notes| Content::read(text, self, notes)?.into_cost(self, notes))
+    }
+
+    /// Reads the graph of any problem or graph file. Variables that share a term, a gate or a factor
+    /// are joined, whatever its weight.
+    ///
+    /// # Errors
+    /// As for [`cost`](Self::cost).
+    pub fn graph(&self, input: Input) -> Result<Loaded<LabelledGraph>, Error> {
+        self.load(input, |text, notes| Content::read(text, self, notes)?.into_graph())
+    }
+
+    /// Reads a tree decomposition in the PACE `.td` format. Bags and vertices then count from 0.
+    ///
+    /// # Errors
+    /// As for [`cost`](Self::cost).
+    pub fn decomposition(&self, input: Input) -> Result<Loaded<TreeDecomposition>, Error> {
+        self.load(input, |text, notes| pace::decomposition(&text, self, notes))
+    }
+
+    /// Reads one side of a partition: a list of vertices, counted from 0.
+    ///
+    /// # Errors
+    /// As for [`cost`](Self::cost).
+    pub fn sides(&self, input: Input) -> Result<Loaded<Vec<usize>>, Error> {
+        self.load(input, |text, notes| sides::read(&text, notes))
+    }
+
+    /// Reads forrelation JSON.
+    ///
+    /// # Errors
+    /// As for [`cost`](Self::cost).
+    pub fn forrelation(&self, input: Input) -> Result<Loaded<forrelation::graph::Problem>, Error> {
+        self.load(input, |text, notes| match Content::read(text, self, notes)? {
+            Content::Forrelation(problem, _) => Ok(problem),
+            other => Err(other.is_not("forrelation JSON")),
+        })
+    }
+
+    /// Reads sampling JSON, or a UAI Markov or Bayes network.
+    ///
+    /// # Errors
+    /// As for [`cost`](Self::cost).
+    pub fn sampling(&self, input: Input) -> Result<Loaded<sampler::Problem>, Error> {
+        self.load(input, |text, notes| match Content::read(text, self, notes)? {
+            Content::Sampling(problem, _) => Ok(problem),
+            other => Err(other.is_not("sampling JSON or a UAI network")),
+        })
+    }
+
+    /// Reads UAI evidence as pairs of a variable and its value, for
+    /// [`with_evidence`](sampler::Problem::with_evidence).
+    ///
+    /// # Errors
+    /// As for [`cost`](Self::cost).
+    pub fn evidence(&self, input: Input) -> Result<Loaded<Vec<(usize, usize)>>, Error> {
+        self.load(input, |text, notes| uai::evidence(&text, notes))
+    }
+
+    /// Reads a Boolean function: a polynomial or a truth table.
+    ///
+    /// # Errors
+    /// As for [`cost`](Self::cost).
+    pub fn function(&self, input: Input) -> Result<Loaded<BooleanFunction>, Error> {
+        self.load(input, |text, notes| boolean::read(&text, self.format, notes))
+    }
+
+    /// Accepts the problem that a file states, unless another was asked for.
+    pub(crate) fn fixed_problem(&self, stated: Problem) -> Parsed<Problem> {
+        self.problem.filter(|&asked| asked != stated).map_or(Ok(stated), |asked| {
+            let cause =
+                format!("its format makes the problem {stated}; leave out --problem {asked}");
+            Err(Fault::whole(cause))
         })
     }
 

@@ -1,11 +1,13 @@
 //! Splits text into rows of cells, minding delimiters, quotes, brackets and comments.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
-use crate::Delimiter;
 use crate::error::{Fault, Parsed};
 use crate::limits::LINE_BYTES;
-use crate::number::{is_failed_formula, is_number};
+use crate::notes::Notes;
+use crate::number::{MarkSurvey, is_failed_formula, is_number};
+use crate::{Decimal, Delimiter};
 
 const QUOTES: [(char, char); 5] = [('"', '"'), ('\'', '\''), ('“', '”'), ('‘', '’'), ('„', '“')];
 
@@ -29,6 +31,11 @@ impl Row<'_> {
     /// The cell in a column, which is empty beyond the end of the row.
     pub(crate) fn cell(&self, column: usize) -> &str {
         self.cells.get(column).map_or("", AsRef::as_ref)
+    }
+
+    /// Drops the empty cells with which a spreadsheet pads a short row.
+    pub(crate) fn trim(&mut self) {
+        while self.cells.pop_if(|cell| cell.is_empty()).is_some() {}
     }
 
     pub(crate) fn fault(&self, cause: impl Into<String>) -> Fault {
@@ -83,6 +90,25 @@ impl<'a> Rows<'a> {
             rows.push(row.clone());
         }
         Ok(rows)
+    }
+
+    /// The decimal mark of the numbers from here on, which stand in the given columns of each row.
+    pub(crate) fn decimal_mark(
+        &self,
+        notes: &mut Notes,
+        columns: impl Fn(&Row) -> Range<usize>,
+    ) -> Parsed<Decimal> {
+        let sign = if self.delimiter == Delimiter::Comma { '"' } else { ',' };
+        let semicolons = self.delimiter == Delimiter::Semicolon;
+        let mut survey = MarkSurvey::default();
+        // Most files have no place for a decimal comma, and are spared a second pass.
+        if semicolons || self.text.get(self.at..).is_some_and(|rest| rest.contains(sign)) {
+            let (mut rows, mut row) = (self.clone(), Row::default());
+            while rows.read(&mut row)? {
+                columns(&row).for_each(|column| survey.see(row.cell(column), row.line));
+            }
+        }
+        survey.mark(semicolons, notes)
     }
 
     /// The byte that ends a cell.

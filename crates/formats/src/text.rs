@@ -55,6 +55,28 @@ pub(crate) fn line_of(text: &str, part: &str) -> usize {
     line_at(text.as_bytes(), part.as_ptr().addr().saturating_sub(text.as_ptr().addr()))
 }
 
+/// The first lines that are neither blank nor skipped, trimmed: those where a header may stand.
+pub(crate) fn leading_lines(text: &str, skip: fn(&str) -> bool) -> impl Iterator<Item = &str> {
+    let is_blank = |line: &str| line.bytes().all(|byte| b",;\" \t".contains(&byte));
+    text.lines().map(str::trim).filter(move |line| !is_blank(line) && !skip(line)).take(10)
+}
+
+/// Whether a line is a comment.
+pub(crate) fn is_comment(line: &str) -> bool {
+    line.trim_start_matches([' ', '\t', '"']).starts_with(['#', '%'])
+}
+
+/// Each line without its comment, with its number.
+pub(crate) fn data_lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
+    (1..).zip(text.lines().map(|line| line.split(['#', '%']).next().unwrap_or_default()))
+}
+
+/// The words of a line in a format that is only a stream of numbers.
+pub(crate) fn words(line: &str, commas: bool) -> impl Iterator<Item = &str> + Clone {
+    let parts = line.split(move |c| matches!(c, ' ' | '\t' | ';' | '"') || (commas && c == ','));
+    parts.filter(|word| !word.is_empty())
+}
+
 fn strictly(encoding: &'static Encoding, bytes: &[u8]) -> Parsed<String> {
     let (text, malformed) = encoding.decode_without_bom_handling(bytes);
     if malformed {

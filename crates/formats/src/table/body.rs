@@ -8,7 +8,7 @@ use crate::delimiter::is_run_of_numbers;
 use crate::edges::Edge;
 use crate::error::{Fault, Parsed, counted, quote};
 use crate::notes::Notes;
-use crate::number::{MarkSurvey, is_number, real};
+use crate::number::{is_number, real};
 use crate::rows::{Row, Rows};
 use crate::{Decimal, Delimiter, Reader, limits};
 
@@ -42,7 +42,8 @@ impl<'a> Body<'a> {
         notes: &mut Notes,
     ) -> Parsed<Self> {
         let start = first.map_or_else(|| Rows::new("", rows.delimiter), |row| rows.rewound(row));
-        let mark = reader.decimal.map_or_else(|| decimal_mark(&start, columns, notes), Ok)?;
+        let weights = |_: &Row| columns.weight.map_or(0..0, |column| column..column + 1);
+        let mark = reader.decimal.map_or_else(|| start.decimal_mark(notes, weights), Ok)?;
         Ok(Self {
             start,
             columns,
@@ -199,20 +200,6 @@ fn check_name(name: &str, delimiter: Delimiter) -> Result<(), String> {
         return Err(format!("a quote in {} is not closed", quote(name)));
     }
     Ok(())
-}
-
-/// Surveys the weights, unless the table has no place for a decimal comma.
-fn decimal_mark(start: &Rows, columns: Columns, notes: &mut Notes) -> Parsed<Decimal> {
-    let sign = if start.delimiter == Delimiter::Comma { '"' } else { ',' };
-    let semicolons = start.delimiter == Delimiter::Semicolon;
-    let mut survey = MarkSurvey::default();
-    if semicolons || start.text[start.at..].contains(sign) {
-        let (mut rows, mut row) = (start.clone(), Row::default());
-        while rows.read(&mut row)? {
-            survey.see(columns.weight.map_or("", |column| row.cell(column)), row.line);
-        }
-    }
-    survey.mark(semicolons, notes)
 }
 
 /// The ids, the weight and the offset after a row such as `12 34 -0.5`.

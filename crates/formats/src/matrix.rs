@@ -1,0 +1,64 @@
+//! A square table of numbers, as `numpy.savetxt` writes it, or with the names that pandas adds.
+
+use crate::edges::{Edge, EdgeList, Listing};
+use crate::error::{Fault, Parsed, counted, quote};
+use crate::notes::Notes;
+use crate::number::{is_number, real};
+use crate::rows::Row;
+use crate::{Labels, Reader, delimiter, limits};
+
+pub(crate) fn read(text: &str, reader: &Reader, notes: &mut Notes) -> Parsed<EdgeList> {
+    let mut rows = delimiter::table(text, reader.delimiter, notes)?;
+    let (start, mut first) = (rows.clone(), Row::default());
+    if !rows.read(&mut first)? {
+        return Err(Fault::whole("it holds no data"));
+    }
+    first.trim();
+    let looks_named = first.cell(0).is_empty() || !first.cells.iter().any(|cell| is_number(cell));
+    let named = reader.header.unwrap_or(looks_named);
+    let spins = if named { first.words().len() } else { first.cells.len() };
+    let names: Vec<String> = first.words().into_iter().map(Into::into).collect();
+    if !named {
+        rows = start;
+    }
+    let numbers = |row: &Row| usize::from(named)..row.cells.len();
+    let mark = reader.decimal.map_or_else(|| rows.decimal_mark(notes, numbers), Ok)?;
+
+    let (mut edges, mut row, mut u) = (Vec::new(), Row::default(), 0);
+    while rows.read(&mut row)? {
+        row.trim();
+        let indexed = named && row.cells.len() == spins + 1;
+        if row.cells.len() != spins + usize::from(indexed) {
+            let cells = counted(row.cells.len(), "cell");
+            return Err(
+                row.fault(format!("the row has {cells}, but the matrix has {spins} columns"))
+            );
+        }
+        if u == spins {
+            return Err(
+                row.fault(format!("the matrix has {spins} columns, and more rows than that"))
+            );
+        }
+        if indexed && row.cell(0) != names[u] {
+            let (row_name, column_name) = (quote(row.cell(0)), quote(&names[u]));
+            return Err(
+                row.fault(format!("the row is called {row_name}, but its column {column_name}"))
+            );
+        }
+        for (v, cell) in row.cells[usize::from(indexed)..].iter().enumerate() {
+            let weight = real(cell, mark).map_err(|cause| row.fault(cause))?;
+            if weight != 0.0 {
+                limits::push(&mut edges, Edge::new(u, v, weight))?;
+            }
+        }
+        u += 1;
+    }
+    if u < spins {
+        return Err(Fault::whole(format!(
+            "the matrix has {spins} columns, but {}",
+            counted(u, "row")
+        )));
+    }
+    let labels = named.then(|| Labels::names(names));
+    Ok(EdgeList { labels, ..EdgeList::new(spins, edges, Listing::Matrix) })
+}
