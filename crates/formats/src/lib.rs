@@ -2,6 +2,7 @@
 
 mod atomic;
 mod boolean;
+mod checkpoint;
 mod choices;
 mod content;
 mod delimiter;
@@ -9,6 +10,7 @@ mod dimacs;
 mod dimod;
 mod edges;
 mod error;
+mod fingerprint;
 mod gates;
 mod graph6;
 mod input;
@@ -37,6 +39,7 @@ mod write;
 
 pub use atomic::AtomicFile;
 pub use boolean::BooleanFunction;
+pub use checkpoint::Checkpoint;
 pub use choices::{Decimal, Delimiter, Format, OffDiagonal, Problem};
 pub use error::Error;
 pub use input::Input;
