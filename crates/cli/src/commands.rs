@@ -1,13 +1,25 @@
 //! The subcommands, one to a file.
 
 mod completions;
+mod decompose;
+mod energy;
 mod export;
+mod generate;
+mod optimize;
+mod rqaoa;
+mod solve;
 
 use crate::context::Context;
 use crate::failure::Failure;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
+    Rqaoa(rqaoa::Flags),
+    Energy(energy::Flags),
+    Optimize(optimize::Flags),
+    Solve(solve::Flags),
+    Decompose(decompose::Flags),
+    Generate(generate::Flags),
     Export(export::Flags),
     Completions(completions::Flags),
 }
@@ -15,6 +27,12 @@ pub(crate) enum Command {
 impl Command {
     pub(crate) fn run(self, context: &Context) -> Result<(), Failure> {
         match self {
+            Self::Rqaoa(flags) => flags.run(context),
+            Self::Energy(flags) => flags.run(context),
+            Self::Optimize(flags) => flags.run(context),
+            Self::Solve(flags) => flags.run(context),
+            Self::Decompose(flags) => flags.run(context),
+            Self::Generate(flags) => flags.run(context),
             Self::Export(flags) => flags.run(context),
             Self::Completions(flags) => flags.run(context),
         }

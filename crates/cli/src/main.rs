@@ -6,6 +6,8 @@ mod context;
 mod failure;
 mod input;
 mod interrupt;
+mod plot;
+mod problem;
 mod progress;
 mod report;
 mod size;

@@ -28,6 +28,7 @@ pub(crate) const MAX_STEPS: f64 = 2e8;
 const RESTARTS_WITHOUT_FIT: usize = 24;
 /// The search's own memory for each edge of the filled graph: list entries and hash slots, with room to grow.
 const BYTES_PER_EDGE: u64 = 64;
+pub(crate) const DEFAULT_MEMORY: u64 = 4 << 30;
 
 /// What makes one order better than another.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -144,7 +145,7 @@ impl<'a> OrderSearch<'a> {
             graph,
             sizes: None,
             max_table: f64::INFINITY,
-            memory: 4 << 30,
+            memory: DEFAULT_MEMORY,
             effort: 1.0,
             restarts: 0,
             goal: Goal::default(),

@@ -3,6 +3,7 @@
 mod local_search;
 
 use crate::graph::NONE;
+use crate::order::DEFAULT_MEMORY;
 use crate::{EliminationOrder, Error, Graph, OrderSearch};
 
 /// How to choose the sides.
@@ -75,6 +76,7 @@ pub struct PartitionSearch<'a> {
     among: Option<&'a [usize]>,
     method: Split<'a>,
     max_table: f64,
+    memory: u64,
     effort: f64,
     seed: u64,
 }
@@ -87,6 +89,7 @@ impl<'a> PartitionSearch<'a> {
             among: None,
             method: Split::Auto,
             max_table: f64::INFINITY,
+            memory: DEFAULT_MEMORY,
             effort: 1.0,
             seed: 0,
         }
@@ -107,6 +110,11 @@ impl<'a> PartitionSearch<'a> {
         Self { max_table: entries, ..self }
     }
 
+    /// The most memory that the search for each side's order may take (default 4 GiB).
+    pub fn memory(self, bytes: u64) -> Self {
+        Self { memory: bytes, ..self }
+    }
+
     /// How many times the sides will be summed over (default 1), which scales the time spent on
     /// improving them.
     pub fn effort(self, uses: f64) -> Self {
@@ -122,8 +130,8 @@ impl<'a> PartitionSearch<'a> {
     ///
     /// # Errors
     /// [`Error::NotPlanar`] from [`Split::Peeling`], [`Error::TooWide`] if a side exceeds
-    /// [`max_table`](Self::max_table), and [`Error::Invalid`] for a wrong setting or a list that
-    /// repeats a vertex or names one that does not exist.
+    /// [`max_table`](Self::max_table) or [`memory`](Self::memory), and [`Error::Invalid`] for a wrong
+    /// setting or a list that repeats a vertex or names one that does not exist.
     pub fn run(&self) -> Result<Partition, Error> {
         let Some(among) = self.among else { return self.split(self.graph, |v| v) };
         let Partition { sides, orders } = self.split(&self.graph.induced(among)?, |v| among[v])?;
@@ -174,7 +182,7 @@ impl<'a> PartitionSearch<'a> {
             let induced = graph.induced(side)?;
             let search =
                 OrderSearch::new(&induced).max_table(self.max_table).effort(effort).seed(self.seed);
-            Ok(search.run()?.renamed(side))
+            Ok(search.memory(self.memory).run()?.renamed(side))
         };
         Ok(Partition { orders: [order(&sides[0])?, order(&sides[1])?], sides })
     }

@@ -105,3 +105,20 @@ impl Run {
         }
     }
 }
+
+pub(crate) fn numbers(list: &Value) -> Vec<f64> {
+    serde_json::from_value(list.clone()).unwrap()
+}
+
+/// A JSON list of numbers as a flag takes it.
+pub(crate) fn list(list: &Value) -> String {
+    numbers(list).iter().map(|number| format!("{number:?}")).collect::<Vec<_>>().join(",")
+}
+
+#[track_caller]
+pub(crate) fn assert_close(found: &Value, expected: f64, tolerance: f64) {
+    assert!(
+        (found.as_f64().unwrap() - expected).abs() <= tolerance,
+        "{found} is not {expected} ± {tolerance}"
+    );
+}

@@ -1,4 +1,8 @@
 //! End-to-end tests, which run the `forrelation` binary as a user would.
 
+mod energy;
+mod files;
 mod frame;
+mod graphs;
 mod harness;
+mod rqaoa;

@@ -1,0 +1,118 @@
+//! The report of a recursion.
+
+use std::io::{self, Write};
+
+use forrelation_qaoa::{Outcome, Step};
+use serde::Serialize;
+
+use crate::problem::About;
+use crate::report::{Joined, Number, Report, row};
+
+#[derive(Serialize)]
+pub(super) struct Summary<'a> {
+    value: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    optimum: Option<f64>,
+    assignment: Vec<i8>,
+    steps: Vec<TimedStep<'a>>,
+    #[serde(flatten)]
+    about: About<'a>,
+    #[serde(skip)]
+    lists_steps: bool,
+}
+
+#[derive(Serialize)]
+struct TimedStep<'a> {
+    #[serde(flatten)]
+    step: &'a Step,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    seconds: Option<f64>,
+}
+
+impl<'a> Summary<'a> {
+    /// `times` belong to the last steps, since resumed ones have none.
+    pub(super) fn new(
+        about: About<'a>,
+        outcome: &'a Outcome,
+        times: &[f64],
+        optimum: Option<f64>,
+        lists_steps: bool,
+    ) -> Self {
+        let untimed = std::iter::repeat_n(None, outcome.steps.len() - times.len());
+        let steps = outcome.steps.iter().zip(untimed.chain(times.iter().copied().map(Some)));
+        let steps = steps.map(|(step, seconds)| TimedStep { step, seconds }).collect();
+        let assignment = about.assignment(outcome.assignment.clone());
+        Self { value: outcome.value, optimum, assignment, steps, about, lists_steps }
+    }
+
+    /// The number of steps, and which of them were taken at which level.
+    fn levels(&self) -> String {
+        let (mut runs, mut last) = (Vec::new(), 0);
+        for run in self.steps.chunk_by(|a, b| a.step.level == b.step.level) {
+            let (first, level) = (last + 1, run[0].step.level);
+            last += run.len();
+            if run.len() == self.steps.len() {
+                return format!("{last} at level {level}");
+            }
+            let range = if first == last { first.to_string() } else { format!("{first}-{last}") };
+            runs.push(format!("{range} at level {level}"));
+        }
+        if runs.is_empty() {
+            "0 (solved exactly)".into()
+        } else {
+            format!("{last}: {}", runs.join(", "))
+        }
+    }
+
+    fn write_steps(&self, out: &mut impl Write) -> io::Result<()> {
+        writeln!(
+            out,
+            "{:>6} {:>8} {:>5} {:>18} {:>9}  eliminated",
+            "step", "spins", "level", "energy", "mean"
+        )?;
+        for (number, TimedStep { step, .. }) in (1..).zip(&self.steps) {
+            let Some(first) = step.eliminated.first() else { continue };
+            let factors =
+                Joined(first.onto.iter().map(|&spin| format!("z[{}]", self.about.name(spin))), " ");
+            let product = if first.onto.is_empty() { "1".into() } else { factors.to_string() };
+            let sign = if first.sign < 0 { "-" } else { "" };
+            write!(
+                out,
+                "{number:>6} {:>8} {:>5} {:>18} {:>9.5}",
+                step.spins,
+                step.level,
+                Number(step.energy),
+                first.mean
+            )?;
+            write!(out, "  z[{}] = {sign}{product}", self.about.name(first.spin))?;
+            match step.eliminated.len() - 1 {
+                0 => writeln!(out)?,
+                more => writeln!(out, ", and {more} more")?,
+            }
+        }
+        writeln!(out)
+    }
+}
+
+impl Report for Summary<'_> {
+    fn write_text(&self, out: &mut impl Write) -> io::Result<()> {
+        if self.lists_steps {
+            self.write_steps(out)?;
+        }
+        row(out, "problem", &self.about)?;
+        row(out, "steps", self.levels())?;
+        row(out, "value", Number(self.value))?;
+        if let Some(optimum) = self.optimum {
+            let gap = (optimum - self.value).abs();
+            let verdict = if gap <= 1e-12 * optimum.abs() {
+                "reached".into()
+            } else if optimum == 0.0 {
+                "missed".into()
+            } else {
+                format!("missed by {:.2}%", 100.0 * gap / optimum.abs())
+            };
+            row(out, "optimum", format!("{} ({verdict})", Number(optimum)))?;
+        }
+        self.about.write_assignment(out, &self.assignment)
+    }
+}

@@ -1,0 +1,120 @@
+//! The files that the command writes: checkpoints and plots.
+
+use std::process::Child;
+use std::time::Duration;
+
+use serde_json::Value;
+
+use crate::harness::{Folder, Run};
+
+const LONG_RUN: &str = "rqaoa @grid10_fields_0.txt --json --threads 1";
+const SHORT_RUN: &str = "rqaoa @planar14_fields.txt";
+
+fn saved_steps(folder: &Folder) -> usize {
+    let Ok(text) = std::fs::read_to_string(folder.path("saved.json")) else { return 0 };
+    serde_json::from_str::<Value>(&text).unwrap()["steps"].as_array().unwrap().len()
+}
+
+/// Starts the long run, and returns once it has saved a new step.
+fn run_until_saved(folder: &Folder) -> Child {
+    let before = saved_steps(folder);
+    let mut child = folder.command(&format!("{LONG_RUN} --checkpoint saved.json")).spawn().unwrap();
+    while saved_steps(folder) == before {
+        assert!(child.try_wait().unwrap().is_none(), "the run ended without saving");
+        std::thread::sleep(Duration::from_millis(1));
+    }
+    child
+}
+
+#[test]
+fn a_run_killed_several_times_ends_with_the_same_bytes() {
+    let folder = Folder::new();
+    for _ in 0..3 {
+        let mut child = run_until_saved(&folder);
+        child.kill().unwrap();
+        assert!(!child.wait().unwrap().success());
+    }
+    let resumed = folder.run(&format!("{LONG_RUN} --checkpoint saved.json"));
+    assert!(resumed.err.contains("resuming after step"));
+    assert_eq!(resumed.text(), folder.run(LONG_RUN).text());
+    assert_eq!(saved_steps(&folder), resumed.json()["steps"].as_array().unwrap().len());
+    assert_eq!(folder.run(&format!("{LONG_RUN} --checkpoint saved.json")).text(), resumed.text());
+}
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_saves_the_finished_steps() {
+    let folder = Folder::new();
+    let child = run_until_saved(&folder);
+    let signal = format!("kill -INT {}", child.id());
+    assert!(std::process::Command::new("sh").args(["-c", &signal]).status().unwrap().success());
+    let run = Run::from(child.wait_with_output().unwrap());
+    run.fails(130, &["interrupted", &format!("saved.json holds {} step", saved_steps(&folder))]);
+    assert_eq!(std::fs::read_dir(folder.path("")).unwrap().count(), 1);
+}
+
+#[test]
+fn a_foreign_or_damaged_checkpoint_is_refused_and_kept() {
+    let folder = Folder::new();
+    folder.run(&format!("{SHORT_RUN} --checkpoint saved.json")).text();
+    let saved = folder.read("saved.json");
+    let others = ["--seed 1", "--level 1", "--minimize", "--cutoff 9"]
+        .map(|flag| format!("{SHORT_RUN} {flag}"));
+    for other in others.iter().map(String::as_str).chain(["rqaoa @cubic12.json"]) {
+        folder.run(&format!("{other} --checkpoint saved.json")).fails(1, &["saved.json"]);
+        assert_eq!(folder.read("saved.json"), saved);
+    }
+    for damaged in
+        [&saved[..saved.len() / 2], &saved.replacen("\"sign\":1", "\"sign\":-1", 1), "2 1\n1 2 1\n"]
+    {
+        assert_ne!(damaged, saved);
+        folder
+            .write("saved.json", damaged)
+            .run(&format!("{SHORT_RUN} --checkpoint saved.json"))
+            .fails(1, &["saved.json"]);
+        assert_eq!(folder.read("saved.json"), damaged);
+    }
+}
+
+#[test]
+fn a_path_that_cannot_be_written_is_refused_before_the_work() {
+    let folder = Folder::new();
+    for flags in ["rqaoa --checkpoint", "rqaoa --plot", "optimize @grid15.txt --plot"] {
+        folder.run(&format!("{flags} missing/file")).fails(1, &["missing/file", "cannot write"]);
+    }
+    folder
+        .write("problem.txt", "2 1\n1 2 1\n")
+        .run("optimize problem.txt --plot ./problem.txt")
+        .fails(1, &["overwrite"]);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_full_disk_does_not_cost_the_result() {
+    let folder = Folder::new();
+    for command in [SHORT_RUN, "optimize @planar14_fields.txt --level 1"] {
+        let run = folder.run(&format!("{command} --plot /dev/full"));
+        assert_eq!((run.status, run.out.as_str()), (Some(1), folder.run(command).text()));
+        assert!(run.err.contains("/dev/full: cannot write"));
+    }
+}
+
+#[test]
+fn plots_show_the_result_at_any_scale() {
+    let folder = Folder::new();
+    for (weight, shown) in [("7", "7"), ("1e150", "1e150"), ("1e-150", "1e-150"), ("0", "0")] {
+        folder.write("pair.txt", format!("2 1\n1 2 {weight}\n"));
+        for (command, label) in
+            [("rqaoa --cutoff 1", "value found"), ("optimize --level 1", "optimum")]
+        {
+            folder.run(&format!("{command} pair.txt --plot picture.svg")).text();
+            let svg = folder.read("picture.svg");
+            assert!(
+                svg.starts_with("<svg")
+                    && svg.trim_end().ends_with("</svg>")
+                    && !svg.contains("NaN")
+            );
+            assert!(svg.contains(&format!("{label}: {shown}\n")), "{command} with weight {weight}");
+        }
+    }
+}

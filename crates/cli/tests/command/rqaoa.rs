@@ -1,0 +1,134 @@
+//! `rqaoa` and `solve`.
+
+use serde_json::{Value, json};
+
+use crate::harness::{Folder, assert_close, fixture, numbers};
+
+/// The value of an assignment, straight from a file of Ising text.
+fn value_of(file: &str, assignment: &Value) -> f64 {
+    let (text, z) = (std::fs::read_to_string(fixture(file)).unwrap(), numbers(assignment));
+    let rows = text
+        .lines()
+        .skip(1)
+        .map(|line| line.split(' ').map(|word| word.parse().unwrap()).collect());
+    let spin = |id: f64| z[id as usize - 1];
+    rows.map(|row: Vec<f64>| {
+        row[2] * spin(row[0]) * if row[0] == row[1] { 1.0 } else { spin(row[1]) }
+    })
+    .sum()
+}
+
+#[test]
+fn solve_gives_the_known_optima() {
+    for (file, optimum) in [
+        ("grid10_pm1_0.txt", 134.0),
+        ("grid15_pm1_0.txt", 296.0),
+        ("grid10_fields_0.txt", 153.8494),
+    ] {
+        let found = Folder::new().run(&format!("solve @{file} --json")).json();
+        assert_close(&found["value"], optimum, 1e-9);
+        assert_close(&found["value"], value_of(file, &found["assignment"]), 1e-9);
+    }
+}
+
+#[test]
+fn rqaoa_comes_close_to_them() {
+    for (file, optimum) in [("grid10_pm1_0.txt", 134.0), ("grid10_fields_0.txt", 153.8494)] {
+        let found = Folder::new().run(&format!("rqaoa @{file} --check --json")).json();
+        assert_close(&found["optimum"], optimum, 1e-9);
+        assert_close(&found["value"], optimum, 0.03 * optimum);
+        assert_close(&found["value"], value_of(file, &found["assignment"]), 1e-9);
+    }
+}
+
+#[test]
+fn the_assignment_obeys_every_step() {
+    for flags in ["", "--eliminate 25%", "--level 3 --schedule optimize --cutoff 9"] {
+        let found = Folder::new().run(&format!("rqaoa @cubic12.json {flags} --json")).json();
+        let z = numbers(&found["assignment"]);
+        let mut spins = 12;
+        for step in found["steps"].as_array().unwrap() {
+            assert_eq!((&step["spins"], &step["error"]), (&json!(spins), &json!(0.0)));
+            assert_eq!(step["level"], numbers(&step["gamma"]).len());
+            for tie in step["eliminated"].as_array().unwrap() {
+                let product: f64 =
+                    numbers(&tie["onto"]).iter().map(|&spin| z[spin as usize]).product();
+                assert_eq!(
+                    z[tie["spin"].as_u64().unwrap() as usize],
+                    tie["sign"].as_f64().unwrap() * product
+                );
+                spins -= 1;
+            }
+        }
+        assert!(spins <= 10);
+    }
+}
+
+#[test]
+fn small_problems_that_trip_recursions_are_solved() {
+    let cases = [
+        ("5 4\n1 2 3\n1 3 1\n2 3 1\n4 5 1\n", "--minimize", -4.0, 5),
+        ("3 3\n1 2 3\n1 3 1\n2 3 1\n", "--minimize", -3.0, 3),
+        ("3 3\n1 2 5\n1 3 0.30000000000000004\n2 3 0.3\n", "--minimize", -5.0, 3),
+        ("100 1\n1 2 1\n", "--minimize", -1.0, 100),
+        ("3 3\n1 2 1\n1 3 1\n2 3 1\n", "--minimize --eliminate 3", -1.0, 3),
+        ("3 3\n1 1 1\n2 2 -2\n3 3 -3\n", "--minimize", -6.0, 3),
+        ("3 3\n1 2 5\n2 3 -2\n1 3 1\n", "--problem maxcut", 6.0, 3),
+        ("0 0\n", "", 0.0, 0),
+    ];
+    for (problem, flags, value, spins) in cases {
+        let found =
+            Folder::new().pipe(problem, &format!("rqaoa - --cutoff 1 {flags} --json")).json();
+        assert_close(&found["value"], value, 1e-12);
+        assert_eq!(numbers(&found["assignment"]).len(), spins);
+    }
+}
+
+#[test]
+fn labels_and_bits_are_the_users_own() {
+    let folder = Folder::new();
+    let found =
+        folder.pipe("7 10 1\n10 4000000000 1\n", "rqaoa - --cutoff 1 --minimize --json").json();
+    assert_eq!(
+        (&found["value"], &found["labels"]),
+        (&json!(-2.0), &json!(["7", "10", "4000000000"]))
+    );
+    let qubo = "3 4\n1 1 1\n2 2 1\n3 3 1\n1 2 -1.5\n";
+    for command in ["rqaoa --cutoff 1", "solve"] {
+        let found = folder.pipe(qubo, &format!("{command} - --problem qubo --json")).json();
+        assert_eq!((&found["value"], &found["assignment"]), (&json!(-1.0), &json!([1, 1, 0])));
+    }
+    let text = "problem     ising, minimize, 2 spins, 2 terms\nvalue       -3 (optimal)\nassignment\n  -1  α\n   1  b\n";
+    assert_eq!(folder.pipe("α b 1\nα α 2\n", "solve - --minimize").text(), text);
+}
+
+#[test]
+fn without_a_file_it_runs_the_papers_experiment() {
+    let folder = Folder::new();
+    let bare = folder.run("rqaoa --level 1 --seed 3");
+    assert!(bare.err.contains("15x15") && bare.text().contains("225 spins, 420 terms"));
+    let grid = folder.run("generate grid 15 --seed 3");
+    assert_eq!(folder.pipe(grid.text(), "rqaoa - --check --level 1 --seed 3").text(), bare.text());
+}
+
+#[test]
+fn a_step_beyond_the_budget_falls_back_with_one_warning() {
+    let run =
+        |flags| Folder::new().run(&format!("rqaoa @grid10_pm1_0.txt --budget 1 --json {flags}"));
+    let fallen = run("");
+    assert!(fallen.json()["steps"].as_array().unwrap().iter().all(|step| step["level"] == 1));
+    assert_eq!(fallen.err.matches("warning").count(), 1);
+    assert_eq!(run("--quiet").err, "");
+    run("--strict").fails(1, &["budget", "--strict"]);
+}
+
+#[test]
+fn a_dense_problem_is_refused_with_its_width_and_bytes() {
+    let folder = Folder::new();
+    folder.write("k40.txt", folder.run("generate complete 40").text());
+    folder.run("solve k40.txt").fails(1, &["width", "39", "bytes", "rqaoa"]);
+    folder.run("rqaoa k40.txt --check").fails(1, &["--check"]);
+    for share in ["0", "0%", "101%", "half"] {
+        folder.run(&format!("rqaoa k40.txt --eliminate {share}")).fails(2, &["--eliminate"]);
+    }
+}
