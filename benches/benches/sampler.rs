@@ -1,3 +1,75 @@
-//! Benchmarks.
+//! Sums of local functions, Boltzmann samples, and the merge-tensor sampler on qubits.
 
-fn main() {}
+use criterion::{Criterion, Throughput, criterion_group, criterion_main};
+use forrelation_graph::generate;
+use forrelation_tensor::Complex64;
+use forrelation_tensor::sampler::{Planner, Problem, Sampler};
+use forrelation_tensor::sum::{self, Sum};
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
+
+const SHOTS: usize = 1000;
+
+/// The edges of the 10×200 grid, each with its Boltzmann weights for a coupling of ±1.
+fn spin_glass() -> Vec<([usize; 2], [f64; 4])> {
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(0);
+    let grid = generate::grid(10, 200).unwrap();
+    let edges = grid.edges().map(|(u, v)| {
+        let coupling: f64 = if rng.random() { 1.0 } else { -1.0 };
+        ([u, v], [-coupling, coupling, coupling, -coupling].map(f64::exp))
+    });
+    edges.collect()
+}
+
+fn one_thread() -> rayon::ThreadPool {
+    rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap()
+}
+
+fn boltzmann(criterion: &mut Criterion) {
+    let (mut field, mut product) = (Problem::markov([2; 2000]), Sum::builder([2; 2000]));
+    for (on, weights) in spin_glass() {
+        field.factor(&on, &weights);
+        product.factor(&on, &weights);
+    }
+    let (field, pool) = (field.build().unwrap(), one_thread());
+    let plan = Planner::new(&field).plan().unwrap();
+    let sum = sum::Planner::new(&product.build().unwrap()).plan().unwrap();
+    let sampler = plan.compile().unwrap();
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
+
+    let mut group = criterion.benchmark_group("sampler/grid 10x200");
+    group.sample_size(10);
+    group.bench_function("sum", |bencher| bencher.iter(|| pool.install(|| sum.run())));
+    group.bench_function("plan", |bencher| bencher.iter(|| Planner::new(&field).plan()));
+    group.bench_function("compile", |bencher| bencher.iter(|| pool.install(|| plan.compile())));
+    group.throughput(Throughput::Elements(SHOTS as u64));
+    group.bench_function("1000 shots", |bencher| {
+        bencher.iter(|| pool.install(|| sampler.run(SHOTS, &mut rng)));
+    });
+    group.finish();
+}
+
+/// Mixed states on triangular strips of width 2. The time for each qubit and shot should not grow.
+fn qubits(criterion: &mut Criterion) {
+    let (pool, mut rng) = (one_thread(), Xoshiro256PlusPlus::seed_from_u64(2));
+    let mut group = criterion.benchmark_group("sampler/qubits");
+    group.sample_size(10);
+    for qubits in [100, 10_000] {
+        let mut builder = Problem::builder(vec![2; qubits]);
+        for (u, v) in generate::triangular(2, qubits / 2).unwrap().edges() {
+            builder.gate(&[u, v], &[(); 4].map(|()| Complex64::cis(rng.random_range(-3.0..3.0))));
+        }
+        for qubit in 0..qubits {
+            builder.state(qubit, &[0.6, 0.3, 0.3, 0.4]).operator(qubit, &[0.6, 0.8, -0.8, 0.6]);
+        }
+        let sampler = Sampler::new(&builder.build().unwrap()).unwrap();
+        group.throughput(Throughput::Elements(32 * qubits as u64));
+        group.bench_function(qubits.to_string(), |bencher| {
+            bencher.iter(|| pool.install(|| sampler.run(32, &mut rng)));
+        });
+    }
+    group.finish();
+}
+
+criterion_group!(benches, boltzmann, qubits);
+criterion_main!(benches);

@@ -39,6 +39,8 @@ mod sampling;
 mod split;
 mod states;
 mod tasks;
+#[cfg(test)]
+mod tests;
 
 pub use estimator::{Estimate, Estimator, Plan};
 pub use forrelation_graph::{Graph, Split};
