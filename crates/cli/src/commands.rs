@@ -3,10 +3,12 @@
 mod completions;
 mod decompose;
 mod energy;
+mod estimate;
 mod export;
 mod generate;
 mod optimize;
 mod rqaoa;
+mod sample;
 mod solve;
 
 use crate::context::Context;
@@ -18,6 +20,8 @@ pub(crate) enum Command {
     Energy(energy::Flags),
     Optimize(optimize::Flags),
     Solve(solve::Flags),
+    Estimate(estimate::Flags),
+    Sample(sample::Flags),
     Decompose(decompose::Flags),
     Generate(generate::Flags),
     Export(export::Flags),
@@ -31,6 +35,8 @@ impl Command {
             Self::Energy(flags) => flags.run(context),
             Self::Optimize(flags) => flags.run(context),
             Self::Solve(flags) => flags.run(context),
+            Self::Estimate(flags) => flags.run(context),
+            Self::Sample(flags) => flags.run(context),
             Self::Decompose(flags) => flags.run(context),
             Self::Generate(flags) => flags.run(context),
             Self::Export(flags) => flags.run(context),

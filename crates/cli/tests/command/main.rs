@@ -1,8 +1,10 @@
 //! End-to-end tests, which run the `forrelation` binary as a user would.
 
 mod energy;
+mod estimate;
 mod files;
 mod frame;
 mod graphs;
 mod harness;
 mod rqaoa;
+mod sample;

@@ -3,41 +3,10 @@
 use std::f64::consts::FRAC_PI_2;
 
 use fearless_simd::{Simd, f64x8, mask64x8, prelude::*, u64x8};
-pub(super) use forrelation_tensor::engine::{LANES, Lanes};
+pub(super) use forrelation_tensor::engine::{LANES, Lanes, Vector};
 use rand::Rng;
 
 use crate::Complex64;
-
-/// [`Lanes`] in registers.
-#[derive(Clone, Copy)]
-pub(super) struct Vector<S: Simd> {
-    pub(super) re: f64x8<S>,
-    pub(super) im: f64x8<S>,
-}
-
-impl<S: Simd> Vector<S> {
-    #[inline(always)]
-    pub(super) fn load(simd: S, Lanes { re, im }: &Lanes) -> Self {
-        Self { re: f64x8::load_array_ref(simd, re), im: f64x8::load_array_ref(simd, im) }
-    }
-
-    #[inline(always)]
-    pub(super) fn store(self, lanes: &mut Lanes) {
-        *lanes = Lanes { re: self.re.to_array(), im: self.im.to_array() };
-    }
-
-    #[inline(always)]
-    pub(super) fn mul(self, other: Self) -> Self {
-        let re = (-self.im).mul_add(other.im, self.re * other.re);
-        Self { re, im: self.im.mul_add(other.re, self.re * other.im) }
-    }
-
-    #[inline(always)]
-    pub(super) fn add_product(self, a: Self, b: Self) -> Self {
-        let re = (-a.im).mul_add(b.im, a.re.mul_add(b.re, self.re));
-        Self { re, im: a.im.mul_add(b.re, a.re.mul_add(b.im, self.im)) }
-    }
-}
 
 /// The lanes of one batch whose bits are set, in a word that holds a bit for each sample.
 #[inline(always)]
