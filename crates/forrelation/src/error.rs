@@ -34,6 +34,11 @@ impl Error {
         Self::Invalid { place: place.into(), cause: cause.into() }
     }
 
+    /// A refusal from a crate below. Arguments are checked first, so it means a failed allocation.
+    pub(crate) fn below(error: impl std::error::Error) -> Self {
+        Self::invalid("the job", error.to_string())
+    }
+
     pub(crate) fn too_large(job: impl Into<String>, needed: f64, limit: u64) -> Self {
         Self::TooLarge { job: job.into(), needed, limit }
     }
