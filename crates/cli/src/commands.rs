@@ -7,6 +7,7 @@ mod estimate;
 mod export;
 mod generate;
 mod optimize;
+mod oracle;
 mod rqaoa;
 mod sample;
 mod solve;
@@ -22,6 +23,7 @@ pub(crate) enum Command {
     Solve(solve::Flags),
     Estimate(estimate::Flags),
     Sample(sample::Flags),
+    Oracle(oracle::Flags),
     Decompose(decompose::Flags),
     Generate(generate::Flags),
     Export(export::Flags),
@@ -37,6 +39,7 @@ impl Command {
             Self::Solve(flags) => flags.run(context),
             Self::Estimate(flags) => flags.run(context),
             Self::Sample(flags) => flags.run(context),
+            Self::Oracle(flags) => flags.run(context),
             Self::Decompose(flags) => flags.run(context),
             Self::Generate(flags) => flags.run(context),
             Self::Export(flags) => flags.run(context),

@@ -6,5 +6,6 @@ mod files;
 mod frame;
 mod graphs;
 mod harness;
+mod oracle;
 mod rqaoa;
 mod sample;
