@@ -59,9 +59,15 @@ fn span(values: impl IntoIterator<Item = f64>) -> Range<f64> {
     if high - low > 1e-6 * size { low..high } else { low - room..high + room }
 }
 
-/// An axis label of at most seven significant digits.
-fn tick(value: &f64) -> String {
-    let rounded: f64 = format!("{value:.6e}").parse().unwrap_or(*value);
+/// The labels of an axis. Its zero is reached by adding up steps, and must not show their rounding.
+fn ticks(axis: &Range<f64>) -> impl Fn(&f64) -> String + use<> {
+    let dust = 1e-9 * (axis.end - axis.start);
+    move |&value| short(if value.abs() < dust { 0.0 } else { value })
+}
+
+/// A number with at most seven significant digits.
+fn short(value: f64) -> String {
+    let rounded: f64 = format!("{value:.6e}").parse().unwrap_or(value);
     let is_moderate = rounded == 0.0 || (1e-4..1e6).contains(&rounded.abs());
     if is_moderate { format!("{}", rounded + 0.0) } else { format!("{rounded:e}") }
 }

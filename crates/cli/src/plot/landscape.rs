@@ -6,7 +6,7 @@ use std::ops::Range;
 use forrelation_qaoa::{Angles, Direction, Ising, Progress};
 use plotters::prelude::*;
 
-use super::{Canvas, Drawn, FONT, picture, span, tick};
+use super::{Canvas, Drawn, FONT, picture, short, span, ticks};
 use crate::failure::Failure;
 use crate::progress::Bar;
 
@@ -117,13 +117,13 @@ impl Landscape {
             .disable_mesh()
             .label_style((FONT, 15))
             .axis_desc_style((FONT, 17))
-            .x_label_formatter(&tick)
-            .y_label_formatter(&tick)
+            .x_label_formatter(&ticks(&self.gammas))
+            .y_label_formatter(&ticks(&self.betas))
             .x_desc(format!("γ of layer {}", self.level))
             .y_desc(format!("β of layer {}", self.level))
             .draw()?;
         let middle = CELLS as f64 / 2.0;
-        let label = format!("optimum: {}", tick(&self.energies[CELLS / 2][CELLS / 2]));
+        let label = format!("optimum: {}", short(self.energies[CELLS / 2][CELLS / 2]));
         let mark = EmptyElement::at((along(&self.gammas, middle), along(&self.betas, middle)))
             + Circle::new((0, 0), 6, WHITE.filled())
             + Circle::new((0, 0), 6, BLACK.stroke_width(2))
@@ -135,16 +135,17 @@ impl Landscape {
         let mut chart = ChartBuilder::on(area)
             .margin_top(10)
             .margin_bottom(60)
-            .margin_right(14)
-            .y_label_area_size(94)
+            .margin_left(10)
+            .margin_right(4)
+            .right_y_label_area_size(96)
             .build_cartesian_2d(0..1, range.clone())?;
         chart.draw_series((0..CELLS).map(|cell| {
             let [low, middle, high] = [0.0, 0.5, 1.0].map(|part| along(range, cell as f64 + part));
             Rectangle::new([(0, low), (1, high)], self.color(middle, range))
         }))?;
-        let mut mesh = chart.configure_mesh();
+        let (labels, mut mesh) = (ticks(range), chart.configure_mesh());
         mesh.disable_mesh().label_style((FONT, 15)).axis_desc_style((FONT, 17));
-        mesh.y_label_formatter(&tick).y_desc("energy").draw()
+        mesh.y_label_formatter(&labels).y_desc("energy").draw()
     }
 }
 

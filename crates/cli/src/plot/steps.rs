@@ -3,7 +3,7 @@
 use forrelation_qaoa::{Outcome, Step};
 use plotters::prelude::*;
 
-use super::{Canvas, Drawn, FONT, GRID, picture, span, tick};
+use super::{Canvas, Drawn, FONT, GRID, picture, short, span, ticks};
 use crate::failure::Failure;
 
 /// Colours that readers with any common colour blindness can tell apart, one for each level.
@@ -56,12 +56,12 @@ impl Panel<'_> {
             .build_cartesian_2d(0..steps.len() + 1, heights.start - room..heights.end + room)?;
         chart
             .configure_mesh()
-            .max_light_lines(0)
+            .light_line_style(TRANSPARENT)
             .bold_line_style(GRID)
             .label_style((FONT, 15))
             .axis_desc_style((FONT, 17))
             .y_labels(7)
-            .y_label_formatter(&tick)
+            .y_label_formatter(&ticks(&heights))
             .y_desc(self.name)
             .x_desc(if self.is_last { "step" } else { "" })
             .draw()?;
@@ -83,7 +83,7 @@ impl Panel<'_> {
         let Some((name, height)) = self.mark else { return Ok(()) };
         chart
             .draw_series(LineSeries::new([(0, height), (steps.len() + 1, height)], BLACK))?
-            .label(format!("{name}: {}", tick(&height)))
+            .label(format!("{name}: {}", short(height)))
             .legend(|(x, y)| PathElement::new([(x, y), (x + 20, y)], BLACK));
         // Energies move towards the line, which leaves the opposite corner free.
         let rises = steps.first().is_none_or(|first| first.energy <= height);

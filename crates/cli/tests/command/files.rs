@@ -1,5 +1,6 @@
 //! The files that the command writes: checkpoints and plots.
 
+use std::io::Write;
 use std::process::Child;
 use std::time::Duration;
 
@@ -11,14 +12,16 @@ const LONG_RUN: &str = "rqaoa @grid10_fields_0.txt --json --threads 1";
 const SHORT_RUN: &str = "rqaoa @planar14_fields.txt";
 
 fn saved_steps(folder: &Folder) -> usize {
-    let Ok(text) = std::fs::read_to_string(folder.path("saved.json")) else { return 0 };
+    let Ok(text) = std::fs::read_to_string(folder.path("kept/saved.json")) else { return 0 };
     serde_json::from_str::<Value>(&text).unwrap()["steps"].as_array().unwrap().len()
 }
 
 /// Starts the long run, and returns once it has saved a new step.
 fn run_until_saved(folder: &Folder) -> Child {
+    std::fs::create_dir_all(folder.path("kept")).unwrap();
     let before = saved_steps(folder);
-    let mut child = folder.command(&format!("{LONG_RUN} --checkpoint saved.json")).spawn().unwrap();
+    let mut child =
+        folder.command(&format!("{LONG_RUN} --checkpoint kept/saved.json")).spawn().unwrap();
     while saved_steps(folder) == before {
         assert!(child.try_wait().unwrap().is_none(), "the run ended without saving");
         std::thread::sleep(Duration::from_millis(1));
@@ -34,11 +37,14 @@ fn a_run_killed_several_times_ends_with_the_same_bytes() {
         child.kill().unwrap();
         assert!(!child.wait().unwrap().success());
     }
-    let resumed = folder.run(&format!("{LONG_RUN} --checkpoint saved.json"));
+    let resumed = folder.run(&format!("{LONG_RUN} --checkpoint kept/saved.json"));
     assert!(resumed.err.contains("resuming after step"));
     assert_eq!(resumed.text(), folder.run(LONG_RUN).text());
     assert_eq!(saved_steps(&folder), resumed.json()["steps"].as_array().unwrap().len());
-    assert_eq!(folder.run(&format!("{LONG_RUN} --checkpoint saved.json")).text(), resumed.text());
+    assert_eq!(
+        folder.run(&format!("{LONG_RUN} --checkpoint kept/saved.json")).text(),
+        resumed.text()
+    );
 }
 
 #[cfg(unix)]
@@ -50,7 +56,7 @@ fn ctrl_c_saves_the_finished_steps() {
     assert!(std::process::Command::new("sh").args(["-c", &signal]).status().unwrap().success());
     let run = Run::from(child.wait_with_output().unwrap());
     run.fails(130, &["interrupted", &format!("saved.json holds {} step", saved_steps(&folder))]);
-    assert_eq!(std::fs::read_dir(folder.path("")).unwrap().count(), 1);
+    assert_eq!(std::fs::read_dir(folder.path("kept")).unwrap().count(), 1);
 }
 
 #[test]
@@ -88,15 +94,33 @@ fn a_path_that_cannot_be_written_is_refused_before_the_work() {
         .fails(1, &["overwrite"]);
 }
 
-#[cfg(target_os = "linux")]
 #[test]
-fn a_full_disk_does_not_cost_the_result() {
+fn a_late_failure_to_write_does_not_cost_the_result() {
     let folder = Folder::new();
-    for command in [SHORT_RUN, "optimize @planar14_fields.txt --level 1"] {
-        let run = folder.run(&format!("{command} --plot /dev/full"));
-        assert_eq!((run.status, run.out.as_str()), (Some(1), folder.run(command).text()));
-        assert!(run.err.contains("/dev/full: cannot write"));
+    for command in ["rqaoa - --cutoff 1", "optimize - --level 1"] {
+        std::fs::create_dir(folder.path("gone")).unwrap();
+        let mut child =
+            folder.command(&format!("{command} --plot gone/picture.svg")).spawn().unwrap();
+        // More than a pipe holds, so the run has passed its early check once this is written.
+        let problem = "2 1\n1 2 1\n".to_owned() + &"# padding\n".repeat(200_000);
+        child.stdin.as_mut().unwrap().write_all(problem.as_bytes()).unwrap();
+        std::fs::remove_dir(folder.path("gone")).unwrap();
+        let run = Run::from(child.wait_with_output().unwrap());
+        assert_eq!(
+            (run.status, run.out.as_str()),
+            (Some(1), folder.pipe(&problem, command).text())
+        );
+        assert!(run.err.contains("gone/picture.svg: cannot write"));
     }
+}
+
+#[test]
+fn a_checkpoint_that_stops_being_writable_does_not_cost_it_either() {
+    let folder = Folder::new();
+    let child = run_until_saved(&folder);
+    std::fs::rename(folder.path("kept"), folder.path("elsewhere")).unwrap();
+    let run = Run::from(child.wait_with_output().unwrap());
+    assert_eq!((run.status, run.out.as_str()), (Some(1), folder.run(LONG_RUN).text()));
 }
 
 #[test]

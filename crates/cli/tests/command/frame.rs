@@ -51,7 +51,7 @@ fn reading_flags_reach_the_reader() {
 fn the_output_is_the_same_on_any_number_of_threads() {
     let commands = [
         "rqaoa @grid10_pm1_0.txt --cutoff 70",
-        "rqaoa @regular3_200.txt --eliminate 30%",
+        "rqaoa @grid15.txt --eliminate 10%",
         "rqaoa @planar14_fields.txt --method forrelation --epsilon 0.3 --cutoff 13",
         "energy @delaunay200.txt --gamma 0.2,0.1 --beta 0.4,0.2 --terms --gradient",
         "energy @dense_bipartite.txt --gamma 0.04,0.07 --beta 0.5,0.3 --epsilon 0.05",
