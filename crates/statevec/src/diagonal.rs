@@ -83,8 +83,7 @@ fn fill(rows: &mut [f64], start: u64, terms: &[(u64, f64)]) -> Result<(), Error>
     let row_len = rows.len().min(1 << ROW_BITS);
     let walk_bits = (rows.len() / row_len).ilog2() as usize;
     let place = |mask: u64| mask as usize & (row_len - 1);
-    let sign =
-        |mask: u64, index: u64| if (mask & index).count_ones() % 2 == 0 { 1.0 } else { -1.0 };
+    let sign = |mask: u64, index: u64| 1.0 - 2.0 * f64::from((mask & index).count_ones() % 2);
     let on_bit = |bit| terms.iter().filter(|(mask, _)| mask >> (ROW_BITS + bit) & 1 == 1).collect();
     let moved: Vec<Vec<&(u64, f64)>> = (0..walk_bits).map(on_bit).collect();
 

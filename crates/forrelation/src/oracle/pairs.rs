@@ -101,8 +101,8 @@ fn count_odd(tables: &[[Row; 256]], xs: &[u64]) -> u64 {
     for x in xs {
         let mut parities = [0; WORDS];
         for (table, byte) in tables.iter().zip(x.to_le_bytes()) {
-            for word in 0..WORDS {
-                parities[word] ^= table[usize::from(byte)].0[word];
+            for (parity, part) in parities.iter_mut().zip(&table[usize::from(byte)].0) {
+                *parity ^= part;
             }
         }
         for word in 0..WORDS {
