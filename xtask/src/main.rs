@@ -1,6 +1,8 @@
 //! Chores of the workspace, run as `cargo xtask TASK`. Each task is one module.
 
 mod bench;
+mod compare;
+mod reproduce;
 mod semver;
 mod tidy;
 mod tool;
@@ -18,6 +20,8 @@ type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 #[command(name = "cargo xtask")]
 enum Task {
     Bench(bench::Flags),
+    Compare(compare::Flags),
+    Reproduce(reproduce::Flags),
     Semver(semver::Flags),
     Tidy(tidy::Flags),
 }
@@ -25,6 +29,8 @@ enum Task {
 fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Bench(flags) => flags.run(),
+        Task::Compare(flags) => flags.run(),
+        Task::Reproduce(flags) => flags.run(),
         Task::Semver(flags) => flags.run(),
         Task::Tidy(flags) => flags.run(),
     };

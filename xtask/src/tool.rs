@@ -51,3 +51,8 @@ impl Tool {
         Ok(path)
     }
 }
+
+/// A number of a JSON result.
+pub(crate) fn number(result: &Value, key: &str) -> Result<f64> {
+    Ok(result[key].as_f64().ok_or(format!("the result has no number `{key}`"))?)
+}
