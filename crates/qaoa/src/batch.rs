@@ -5,6 +5,7 @@
 mod evaluate;
 mod job;
 mod routing;
+mod stars;
 
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
@@ -14,10 +15,13 @@ pub(crate) use evaluate::Estimates;
 use crate::couplings::Couplings;
 use crate::dense::Dense;
 use crate::incidence::Incidence;
+use crate::pair_cone::Wanted;
 use crate::picks::Pick;
+use crate::sampled::Sampling;
 use crate::workers::Workers;
 use crate::{Error, Ising, Method, Options, Progress, Work, angles};
-use job::Job;
+use routing::Routed;
+use stars::Stars;
 
 /// An observer, as the crate passes it on.
 pub(crate) type Observer<'a> = &'a mut dyn FnMut(Progress) -> ControlFlow<()>;
@@ -61,15 +65,22 @@ pub(crate) struct Request {
     pub(crate) uses: usize,
     /// The most operations of one evaluation.
     pub(crate) allowance: f64,
+    /// Which moments the level-2 cones give. Planning decides this.
+    pub(crate) wanted: Wanted,
 }
 
 impl Request {
     pub(crate) fn new(level: usize, options: Options) -> Self {
-        Self { level, options, scan: None, uses: 1, allowance: f64::INFINITY }
+        Self { level, options, scan: None, uses: 1, allowance: f64::INFINITY, wanted: Wanted::All }
     }
 
     fn gammas(&self) -> usize {
         self.scan.unwrap_or(1)
+    }
+
+    fn sampling(&self) -> Sampling {
+        let Options { accuracy, memory, method, .. } = self.options;
+        Sampling { accuracy, paper: method == Method::Paper, memory }
     }
 
     /// Whether sampled terms share their samples.
@@ -118,11 +129,7 @@ enum Engine {
     ClosedForm,
     /// Built at first use, so that planning allocates nothing large.
     Dense(std::sync::OnceLock<Result<Dense, Error>>),
-    Jobs {
-        jobs: Vec<Job>,
-        /// For each pick, the pick with an equal cone that is computed in its place, or itself.
-        twins: Vec<u32>,
-    },
+    Jobs(Routed, Option<Stars>),
 }
 
 /// The plan for the means of some terms.
@@ -175,9 +182,20 @@ impl Batch {
                 return use_dense(picks);
             }
         }
+        let stars = Stars::plan(model, workers, picks.len(), &limits);
+        let star_work = stars.as_ref().map_or(Work::default(), |stars| stars.work);
+        limits.allowance -= star_work.operations;
+        limits.wanted = if stars.is_some() { Wanted::BesideStars } else { Wanted::All };
         match routing::route(model, workers, &picks, &limits, !has_rival) {
-            Ok(routing::Routed { jobs, twins, work, methods }) => {
-                Ok(Self { picks, work, methods, request, engine: Engine::Jobs { jobs, twins } })
+            Ok((routed, work, methods)) => {
+                let request = Request { wanted: limits.wanted, ..request };
+                Ok(Self {
+                    picks,
+                    work: work.then(star_work),
+                    methods,
+                    request,
+                    engine: Engine::Jobs(routed, stars),
+                })
             }
             Err(_) if has_rival => use_dense(picks),
             Err(error) => Err(error),

@@ -54,7 +54,6 @@ mod picks;
 mod random;
 mod real;
 mod rqaoa;
-#[path = "pending.rs"]
 mod sampled;
 mod schedule;
 mod simulator;

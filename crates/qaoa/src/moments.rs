@@ -21,7 +21,6 @@ impl Moments {
     }
 
     /// The mean of Z or ZZ after a last mixer of angle `beta`.
-    #[cfg(test)]
     pub(crate) fn mean(self, beta: f64) -> f64 {
         self.mean_at((2.0 * beta).sin_cos())
     }

@@ -11,16 +11,22 @@
 //! This file finds that shape. Only the one-spin tables depend on the operators, so one plan serves
 //! every [`probe`] and every γ₂, eight at a time.
 
+mod derivative;
 mod evaluate;
+mod pass;
 mod probe;
 mod tables;
 
-use forrelation_tensor::engine::{LANES, Network, Plan, Planner};
+use forrelation_tensor::engine::{Network, Plan, Planner};
 
 pub(crate) use evaluate::FirstLayer;
+pub(crate) use probe::Wanted;
 
 use crate::Ising;
 use crate::couplings::Couplings;
+use crate::real::Dual;
+use pass::{Layout, Pass};
+use tables::Values;
 
 const NONE: u32 = u32::MAX;
 
@@ -72,24 +78,28 @@ pub(crate) struct PairCone {
     /// Couplings to outer spins that stay variables, each with its share of that spin's factor ½.
     legs: Vec<(Contact, f64)>,
     mirrored: bool,
-    buffers: evaluate::Buffers,
-}
-
-/// How many runs of its plan a group of terms needs for so many values of γ₂.
-pub(crate) fn passes(cost: &Ising, terms: &[u32], gammas: usize) -> usize {
-    let lanes =
-        |&term: &u32| 1 + gammas * if cost.term(term as usize).on.len() == 1 { 1 } else { 4 };
-    terms.iter().map(lanes).sum::<usize>().div_ceil(LANES)
+    values: Values<f64>,
+    slopes: Values<Dual>,
+    lanes: (Layout, Pass),
 }
 
 impl PairCone {
-    pub(crate) fn build(&mut self, cost: &Ising, couplings: &Couplings, terms: &[u32]) {
+    /// Finds the cone of the given terms.
+    pub(crate) fn build_for(&mut self, cost: &Ising, couplings: &Couplings, terms: &[u32]) {
+        self.build(couplings, terms.iter().flat_map(|&term| cost.term(term as usize).on).copied());
+    }
+
+    /// Finds the cone of the given spins.
+    pub(crate) fn build(
+        &mut self,
+        couplings: &Couplings,
+        centres: impl IntoIterator<Item = usize>,
+    ) {
         for spin in self.spins.drain(..) {
             self.places[spin as usize] = NONE;
         }
-        self.places.resize(self.places.len().max(cost.spins()), NONE);
-        let centres = terms.iter().flat_map(|&term| cost.term(term as usize).on);
-        centres.for_each(|&spin| _ = self.admit(spin as u32));
+        self.places.resize(self.places.len().max(couplings.fields.len()), NONE);
+        centres.into_iter().for_each(|spin| _ = self.admit(spin as u32));
         for centre in 0..self.spins.len() {
             let neighbors = couplings.neighbors(self.spins[centre] as usize);
             neighbors.iter().for_each(|neighbor| _ = self.admit(neighbor.spin));

@@ -27,7 +27,7 @@ pub(crate) fn first_layer(
     scales: &Scales,
     reach: f64,
 ) -> Angles {
-    let picks = picks::by_weight(cost, LEVEL_1_SAMPLE);
+    let picks = picks::sample(cost, LEVEL_1_SAMPLE, |_| 1.0);
     let (gamma, beta) = level1::best_angles(cost, couplings, &picks, scales, reach / scales.rms);
     Angles { gamma: vec![gamma], beta: vec![beta] }
 }

@@ -14,19 +14,24 @@ const KEPT_SCRATCH: usize = 64 << 20;
 /// Nothing that a worker holds affects a result, so any worker may take any job.
 #[derive(Debug, Default)]
 pub(crate) struct Worker {
-    pub(crate) planner: Planner,
+    pub(crate) planners: Planners,
     pub(crate) scratch: Scratch,
     pub(crate) light_cone: LightCone,
     pub(crate) pair_cone: PairCone,
     pub(crate) deep_cone: DeepCone,
-    planner_memory: Option<u64>,
 }
 
-impl Worker {
-    pub(crate) fn limit_plans(&mut self, bytes: u64) {
-        if self.planner_memory.replace(bytes) != Some(bytes) {
-            self.planner = Planner::new().memory(bytes);
-        }
+/// A planner for each memory limit in use, of which a run has two or three.
+#[derive(Debug, Default)]
+pub(crate) struct Planners(Vec<(u64, Planner)>);
+
+impl Planners {
+    pub(crate) fn limited_to(&mut self, bytes: u64) -> &mut Planner {
+        let index = self.0.iter().position(|entry| entry.0 == bytes).unwrap_or_else(|| {
+            self.0.push((bytes, Planner::new().memory(bytes)));
+            self.0.len() - 1
+        });
+        &mut self.0[index].1
     }
 }
 

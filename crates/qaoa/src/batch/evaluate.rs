@@ -6,6 +6,7 @@ use forrelation_tensor::engine::Plan;
 use rayon::prelude::*;
 
 use super::job::{Job, Planning, Route};
+use super::routing::Routed;
 use super::{Batch, Engine, Model, Observer};
 use crate::deep_cone::SlicedPlan;
 use crate::dense::Dense;
@@ -14,7 +15,7 @@ use crate::pair_cone::FirstLayer;
 use crate::paper::{heisenberg, schrodinger};
 use crate::picks::Pick;
 use crate::workers::{Worker, Workers};
-use crate::{Angles, Error, Gradient, Method, Progress, level1, sampled};
+use crate::{Angles, Error, Gradient, Method, Progress, Work, level1};
 
 /// The observer hears from a batch after this many operations for each thread, or this many jobs.
 const ROUND_OPERATIONS: f64 = 2e9;
@@ -92,12 +93,12 @@ impl Batch {
         seed: u64,
         observer: Observer,
     ) -> Result<Estimates<Moments>, Error> {
-        let (Engine::Jobs { .. }, Some(couplings)) = (&self.engine, &model.couplings) else {
+        let (Engine::Jobs(_, stars), Some(couplings)) = (&self.engine, &model.couplings) else {
             return self
                 .dense_moments(model, (gamma, beta), gammas, observer)
                 .map(Estimates::exact);
         };
-        let (Model { cost, incidence, .. }, options) = (model, self.request.options);
+        let Model { cost, incidence, .. } = model;
         let layer = FirstLayer::new(cost, couplings, gamma, beta);
         let found = self.run_jobs(workers, observer, |worker, job| {
             let terms = job.terms(&self.picks);
@@ -105,7 +106,13 @@ impl Batch {
             Ok(Estimates::exact(match job.route {
                 Route::Pairs(_) | Route::Deep(_) => {
                     let plan = self.pair_cone(model, worker, job)?;
-                    worker.pair_cone.moments(&layer, &terms, gammas, &plan, &mut worker.scratch)
+                    worker.pair_cone.moments(
+                        &layer,
+                        (&terms, self.request.wanted),
+                        gammas,
+                        &plan,
+                        &mut worker.scratch,
+                    )
                 }
                 Route::Schrodinger => {
                     schrodinger::moments(cost, incidence, on, gamma, beta, gammas)?
@@ -114,16 +121,10 @@ impl Batch {
                 Route::Sampled if self.request.shares_samples() => Vec::new(),
                 Route::Sampled => {
                     let seed = seed ^ u64::from(terms[0] + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-                    let paper = options.method == Method::Paper;
-                    let found = sampled::moments(
-                        cost,
-                        incidence,
-                        on,
-                        gamma,
-                        beta,
+                    let found = self.request.sampling().moments(
+                        (cost, incidence, on),
+                        [gamma, beta],
                         gammas,
-                        options.accuracy,
-                        paper,
                         seed,
                     )?;
                     let (values, errors) = found.into_iter().unzip();
@@ -131,9 +132,13 @@ impl Batch {
                 }
             }))
         })?;
-        Ok(self.spread(model, found, gammas.len(), Moments::new(1, [0.0; 3]), |moments| {
-            moments.scaled(-1.0)
-        }))
+        let zero = Moments::new(1, [0.0; 3]);
+        let mut moments =
+            self.spread(model, found, gammas.len(), zero, |moments| moments.scaled(-1.0));
+        if let Some(stars) = stars {
+            stars.complete(couplings, workers, &layer, gammas, &mut moments.values);
+        }
+        Ok(moments)
     }
 
     /// The weighted sum of the means that [`means`](Self::means) leaves out, and its error.
@@ -144,29 +149,10 @@ impl Batch {
         seed: u64,
         observer: Observer,
     ) -> Result<Option<(f64, f64)>, Error> {
-        let Engine::Jobs { jobs, twins } = &self.engine else { return Ok(None) };
-        if self.is_exact() || !self.request.shares_samples() {
+        let Engine::Jobs(Routed { shared: Some(energy), .. }, _) = &self.engine else {
             return Ok(None);
-        }
-        let mut is_sampled = vec![false; self.picks.len()];
-        for job in jobs.iter().filter(|job| matches!(job.route, Route::Sampled)) {
-            job.members.iter().for_each(|&member| is_sampled[member as usize] = true);
-        }
-        let picks = self.picks.iter().zip(twins).filter(|&(_, &twin)| is_sampled[twin as usize]);
-        let terms: Vec<usize> = picks.map(|(pick, _)| pick.term).collect();
-        let options = self.request.options;
-        sampled::energy(
-            model.cost,
-            &model.incidence,
-            &terms,
-            angles,
-            options.accuracy,
-            false,
-            options.memory,
-            seed,
-            observer,
-        )
-        .map(Some)
+        };
+        energy.run((model.cost, &model.incidence), angles, seed, observer).map(Some)
     }
 
     /// The weighted sum of the means, without the constant, and its derivatives. A state vector
@@ -180,7 +166,7 @@ impl Batch {
     ) -> Result<Gradient, Error> {
         let (gamma, beta) = (angles.gamma(), angles.beta());
         let twins = match (&self.engine, &model.couplings) {
-            (Engine::Jobs { twins, .. }, _) => twins,
+            (Engine::Jobs(Routed { twins, .. }, _), _) => twins,
             (Engine::ClosedForm, Some(couplings)) => {
                 return Ok(level1::gradient(model.cost, couplings, &self.picks, gamma[0], beta[0]));
             }
@@ -188,7 +174,7 @@ impl Batch {
                 let work = Dense::work(model.cost, self.level(), true);
                 self.request.fits(
                     || "the gradient by state vector".to_owned(),
-                    crate::Work::new(0.0, work.bytes),
+                    Work::new(0.0, work.bytes),
                 )?;
                 let mut gradient = self.dense(model)?.gradient(angles)?;
                 gradient.energy -= model.cost.constant();
@@ -207,7 +193,7 @@ impl Batch {
         let fits = |plan: &Plan| {
             self.request.fits(
                 || "the gradient of a light cone".to_owned(),
-                crate::Work::new(0.0, plan.reversible_work().bytes),
+                Work::new(0.0, plan.reversible_work().bytes),
             )
         };
         let parts = self.run_jobs(workers, observer, |worker, job| {
@@ -316,7 +302,7 @@ impl Batch {
     /// Puts the job's cone in the worker, and returns its plan.
     fn pair_cone(&self, model: &Model, worker: &mut Worker, job: &Job) -> Result<Plan, Error> {
         if let (Route::Pairs(Some(plan)), Some(couplings)) = (&job.route, &model.couplings) {
-            worker.pair_cone.build(model.cost, couplings, &job.terms(&self.picks));
+            worker.pair_cone.build_for(model.cost, couplings, &job.terms(&self.picks));
             return Ok(plan.clone());
         }
         let Route::Pairs(Some(plan)) = self.replan(model, worker, job)? else {
@@ -351,12 +337,12 @@ impl Batch {
         observer: Observer,
         run: impl Fn(&mut Worker, &Job) -> Result<T, Error> + Sync,
     ) -> Result<Vec<T>, Error> {
-        let Engine::Jobs { jobs, .. } = &self.engine else { return Ok(Vec::new()) };
+        let Engine::Jobs(Routed { jobs, .. }, _) = &self.engine else { return Ok(Vec::new()) };
         let threads = rayon::current_num_threads();
         let (mut results, mut done) = (Vec::with_capacity(jobs.len()), 0.0);
         while results.len() < jobs.len() {
             let rest = &jobs[results.len()..];
-            let (mut count, mut round) = (0, crate::Work::default());
+            let (mut count, mut round) = (0, Work::default());
             for job in rest.iter().take(ROUND_JOBS) {
                 let (joined, abreast) = (round.then(job.work), threads.min(count + 1) as f64);
                 let is_long =
@@ -399,7 +385,7 @@ impl Batch {
         zero: T,
         negate: impl Fn(T) -> T,
     ) -> Estimates<T> {
-        let Engine::Jobs { jobs, twins } = &self.engine else {
+        let Engine::Jobs(Routed { jobs, twins, .. }, _) = &self.engine else {
             return Estimates::exact(Vec::new());
         };
         let mut values = vec![zero; self.picks.len() * each];

@@ -8,7 +8,7 @@ use crate::deep_cone::SlicedPlan;
 use crate::paper::{heisenberg, schrodinger};
 use crate::picks::Pick;
 use crate::workers::Worker;
-use crate::{Error, Method, Work, pair_cone, sampled};
+use crate::{Error, Method, Work};
 
 /// The paper ran A′ or A″ where it expected them to take less than 0.1 s. A count of operations
 /// takes that rule's place, so that runs repeat.
@@ -120,14 +120,11 @@ impl Planning<'_> {
             if request.options.gradient { plan.reversible_work() } else { plan.work() }
         };
         let too_large = |error| self.refusal(members[0], error);
-        worker.limit_plans(self.table_memory);
+        let planner = worker.planners.limited_to(self.table_memory);
         let (route, work) = if let Some(couplings) = self.model.pairs(request.level) {
-            let passes = pair_cone::passes(cost, &terms, request.gammas());
-            worker.pair_cone.build(cost, couplings, &terms);
-            let plan = worker
-                .pair_cone
-                .plan(&mut worker.planner, passes * request.uses)
-                .map_err(too_large)?;
+            let passes = request.wanted.passes(cost, &terms, request.gammas());
+            worker.pair_cone.build_for(cost, couplings, &terms);
+            let plan = worker.pair_cone.plan(planner, passes * request.uses).map_err(too_large)?;
             let Work { operations, bytes, .. } = work(&plan);
             (Route::Pairs(Some(plan)), Work::new(operations * passes as f64, bytes))
         } else {
@@ -136,8 +133,7 @@ impl Planning<'_> {
             request
                 .fits(|| self.describe(members[0], "listing its factors"), Work::new(0.0, least))?;
             worker.deep_cone.build(cost, &worker.light_cone, terms[0] as usize, request.level);
-            let sliced =
-                worker.deep_cone.plan(&mut worker.planner, request.uses).map_err(too_large)?;
+            let sliced = worker.deep_cone.plan(planner, request.uses).map_err(too_large)?;
             let work = work(&sliced.plan);
             (Route::Deep(Some(sliced)), work)
         };
@@ -145,13 +141,15 @@ impl Planning<'_> {
     }
 
     pub(super) fn sampled(&self, member: u32) -> Result<Job, Error> {
-        let options = self.request.options;
         // Shared samples are costed for the batch as a whole.
         let mut work = Work::default();
         if !self.request.shares_samples() {
-            work = sampled::work(self.model.cost, &self.model.incidence, self.on(member));
-            let samples = sampled::samples(options.accuracy, options.method == Method::Paper);
-            work.operations *= samples as f64 * self.request.gammas() as f64;
+            work = self.request.sampling().work(
+                self.model.cost,
+                &self.model.incidence,
+                self.on(member),
+            );
+            work.operations *= self.request.gammas() as f64;
         }
         self.fitting(Job { members: [member][..].into(), route: Route::Sampled, work })
     }

@@ -8,10 +8,11 @@ use std::collections::{BTreeMap, HashMap};
 use rayon::prelude::*;
 
 use super::job::{Job, Planning, Route};
-use super::{Model, Request};
+use super::{Model, Request, unobserved};
 use crate::picks::Pick;
+use crate::sampled::Energy;
 use crate::workers::Workers;
-use crate::{Error, Method, Work, pair_cone, sampled};
+use crate::{Error, Method, Work};
 
 const FIRST_ROUND: usize = 32;
 const LAST_ROUND: usize = 8192;
@@ -31,12 +32,20 @@ const EXACT_BESIDE_SAMPLES: Work = Work::new(2e7, 8e6);
 /// Picks tried before a long batch is planned against an allowance.
 const PROBES: usize = 24;
 
+/// The search for equal cones ends once a round this long finds fewer than one in thirty.
+const TELLING_ROUND: usize = 2048;
+
+#[derive(Debug)]
 pub(super) struct Routed {
     pub(super) jobs: Vec<Job>,
+    /// For each pick, the pick with an equal cone that is computed in its place, or itself.
     pub(super) twins: Vec<u32>,
-    pub(super) work: Work,
-    pub(super) methods: BTreeMap<Method, usize>,
+    /// The terms that share their samples.
+    pub(super) shared: Option<Energy>,
 }
+
+/// The jobs, their cost, and how many terms each method takes.
+type Routing = (Routed, Work, BTreeMap<Method, usize>);
 
 pub(super) fn route(
     model: &Model,
@@ -44,7 +53,7 @@ pub(super) fn route(
     picks: &[Pick],
     request: &Request,
     may_sample: bool,
-) -> Result<Routed, Error> {
+) -> Result<Routing, Error> {
     let planning =
         Planning { model, picks, request, table_memory: request.options.memory, may_sample };
     probe(planning, workers)?;
@@ -65,11 +74,13 @@ pub(super) fn route(
         router.accept(jobs.into_iter().flatten())?;
     }
     let (mut rest, mut size) = (singles.as_slice(), FIRST_ROUND);
+    let mut merges = matches!(request.options.method, Method::Auto | Method::Contraction);
     while !rest.is_empty() {
         let round;
         (round, rest) = rest.split_at(size.min(rest.len()));
         size = (8 * size).min(LAST_ROUND);
-        let fresh = router.merge_equal_cones(round);
+        let fresh = if merges { router.merge_equal_cones(round) } else { round.to_vec() };
+        merges &= round.len() < TELLING_ROUND || 30 * fresh.len() < 29 * round.len();
         let jobs = router.plan_all(&fresh, |planning, &member| {
             workers.with(|worker| planning.job(worker, member))
         })?;
@@ -142,7 +153,7 @@ fn plan_group(planning: &Planning, workers: &Workers, group: &[u32]) -> Result<V
             && matches!(first.route, Route::Pairs(_))
             && let Ok(joint) = planning.contraction(worker, group)
         {
-            let passes = pair_cone::passes(
+            let passes = planning.request.wanted.passes(
                 planning.model.cost,
                 &first.terms(planning.picks),
                 planning.request.gammas(),
@@ -181,9 +192,6 @@ impl Router<'_> {
     /// Returns the members whose cones have not been seen before.
     fn merge_equal_cones(&mut self, members: &[u32]) -> Vec<u32> {
         let Planning { model, picks, request, .. } = self.planning;
-        if !matches!(request.options.method, Method::Auto | Method::Contraction) {
-            return members.to_vec();
-        }
         let prints = members.par_chunks(FIRST_ROUND).flat_map_iter(|members| {
             self.workers.with(|worker| {
                 let terms = members.iter().map(|&member| picks[member as usize].term);
@@ -218,7 +226,7 @@ impl Router<'_> {
         request.affords(self.operations)
     }
 
-    fn finish(mut self) -> Result<Routed, Error> {
+    fn finish(mut self) -> Result<Routing, Error> {
         let Planning { model, picks, request, .. } = self.planning;
         let shares = request.shares_samples()
             && self.jobs.iter().any(|job| matches!(job.route, Route::Sampled));
@@ -239,17 +247,10 @@ impl Router<'_> {
             *methods.entry(method).or_insert(0) += 1;
             shared.extend((shares && method == Method::Forrelation).then_some(pick.term));
         }
-        if shares {
-            let sampling = sampled::energy_work(
-                model.cost,
-                &model.incidence,
-                &shared,
-                request.options.accuracy,
-                false,
-            );
-            request.fits(|| "sampling the widest light cone".to_owned(), sampling)?;
-            work = work.then(sampling);
-        }
-        Ok(Routed { jobs: self.jobs, twins: self.twins, work, methods })
+        let plan =
+            || Energy::new(request.sampling(), (model.cost, &model.incidence, &shared), unobserved);
+        let shared = shares.then(plan).transpose()?;
+        work = shared.iter().fold(work, |work, energy| work.then(energy.work()));
+        Ok((Routed { jobs: self.jobs, twins: self.twins, shared }, work, methods))
     }
 }

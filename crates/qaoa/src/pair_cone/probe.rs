@@ -10,6 +10,9 @@
 //! That is five forrelations for a coupling, with or without fields, where §5.1 has six or ten.
 
 use forrelation_tensor::Complex64;
+use forrelation_tensor::engine::LANES;
+
+use crate::Ising;
 
 /// What a probe does to one spin of the observable.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -26,6 +29,13 @@ pub(super) struct Probe {
     pub(super) actions: &'static [Action],
     pub(super) part: usize,
     pub(super) scale: Complex64,
+}
+
+impl Probe {
+    /// Part 0, ⟨Z⟩ or ⟨ZZ⟩, does not depend on γ₂.
+    pub(super) fn lanes(&self, gammas: usize) -> usize {
+        if self.part == 0 { 1 } else { gammas }
+    }
 }
 
 const fn probe(actions: &'static [Action], part: usize, re: f64, im: f64) -> Probe {
@@ -45,7 +55,30 @@ const COUPLING: [Probe; 5] = [
     probe(&[Action::Read, RAISE], 1, 2.0, 0.0),
 ];
 
-/// The probes of a term on so many spins. The first, part 0, does not depend on γ₂.
-pub(super) fn probes(spins: usize) -> &'static [Probe] {
-    if spins == 1 { &FIELD } else { &COUPLING }
+/// The derivative of this probe by the rotation of a neighbour t is ⟨Y_s Z_t⟩.
+pub(super) const STAR: Probe = probe(&[RAISE], 1, -2.0, 0.0);
+
+/// Which moments a cone is to give.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Wanted {
+    All,
+    /// All but ⟨ZY + YZ⟩, which the stars give.
+    BesideStars,
+}
+
+impl Wanted {
+    /// The probes of a term on so many spins.
+    pub(super) fn probes(self, spins: usize) -> &'static [Probe] {
+        match (spins, self) {
+            (1, _) => &FIELD,
+            (_, Self::All) => &COUPLING,
+            (_, Self::BesideStars) => &COUPLING[..3],
+        }
+    }
+
+    /// How many runs of its plan a group of terms needs for so many values of γ₂.
+    pub(crate) fn passes(self, cost: &Ising, terms: &[u32], gammas: usize) -> usize {
+        let probes = terms.iter().flat_map(|&term| self.probes(cost.term(term as usize).on.len()));
+        probes.map(|probe| probe.lanes(gammas)).sum::<usize>().div_ceil(LANES)
+    }
 }

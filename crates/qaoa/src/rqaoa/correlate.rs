@@ -12,7 +12,7 @@ use crate::optimize::descent::Patience;
 use crate::optimize::ladder::Ladder;
 use crate::picks::{self, Pick};
 use crate::workers::Workers;
-use crate::{Angles, Error, Method, schedule};
+use crate::{Angles, Error, Method, Term, schedule};
 
 /// Angles are chosen on a sample of this many terms: when one spin goes a step, only beyond the size
 /// of any planar problem that does so by default; in batches, much sooner.
@@ -51,8 +51,11 @@ impl Stage<'_> {
         observer: Observer,
     ) -> Result<Correlations, Error> {
         let (model, workers) = (&self.model, self.workers);
-        let picks =
-            || picks::by_weight(model.cost, if is_batch { BATCH_SAMPLE } else { SINGLE_SAMPLE });
+        let degree = |&spin: &usize| model.incidence.terms_at(spin).len();
+        let price = |term: Term| term.on.iter().map(degree).sum::<usize>() as f64;
+        let picks = || {
+            picks::sample(model.cost, if is_batch { BATCH_SAMPLE } else { SINGLE_SAMPLE }, price)
+        };
         let follows_paper = schedule == Schedule::Paper && request.level <= 2;
         let Some(couplings) = model.couplings.as_ref().filter(|_| follows_paper) else {
             return self.train(request, &picks(), observer);

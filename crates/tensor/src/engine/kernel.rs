@@ -4,7 +4,7 @@ use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
 
 use super::Lanes;
 use super::pattern::Maps;
-use super::plan::{KEPT, Program, Step};
+use super::plan::{KEPT, Program, REUSED, Step};
 
 /// [`Lanes`] in registers. The crates above share it, but it is no part of the stable API.
 #[doc(hidden)]
@@ -49,20 +49,30 @@ impl<S: Simd> Vector<S> {
     }
 }
 
-/// The three tables of a step. Each slice starts at its table and may run past its end.
+/// One stretch of the arena to write, and two to read, which run from their starts to some later end.
+#[inline(always)]
+fn split<T>(
+    arena: &mut [T],
+    start: usize,
+    entries: usize,
+    [a, b]: [usize; 2],
+) -> (&mut [T], &[T], &[T]) {
+    let (below, rest) = arena.split_at_mut(start);
+    let (written, above) = rest.split_at_mut(entries);
+    let (below, above) = (&*below, &*above);
+    let from = |at: usize| if at < start { &below[at..] } else { &above[at - start - entries..] };
+    (written, from(a), from(b))
+}
+
+/// The result of a step and its two operands.
 #[inline(always)]
 pub(super) fn operands<'a, T>(
     arena: &'a mut [T],
     step: &Step,
     layout: usize,
-) -> (&'a [T], &'a [T], &'a mut [T]) {
-    let entries = step.maps.fast.items.len() * step.maps.slow.as_ref().map_or(1, |s| s.items.len());
-    let start = step.out[layout];
-    let (below, rest) = arena.split_at_mut(start);
-    let (out, above) = rest.split_at_mut(entries);
-    let (below, above) = (&*below, &*above);
-    let from = |at: usize| if at < start { &below[at..] } else { &above[at - start - entries..] };
-    (from(step.a[layout]), from(step.b[layout]), out)
+) -> (&'a mut [T], &'a [T], &'a [T]) {
+    let entries = step.maps.count(|pattern| pattern.items.len());
+    split(arena, step.out[layout], entries, [step.a[layout], step.b[layout]])
 }
 
 pub(super) fn forward(
@@ -103,7 +113,7 @@ fn product<S: Simd, const MIRRORED: bool>(
     simd: S,
     maps: &Maps,
     terms: usize,
-    (a, b, out): (&[Lanes], &[Lanes], &mut [Lanes]),
+    (out, a, b): (&mut [Lanes], &[Lanes], &[Lanes]),
 ) {
     for block in maps.blocks() {
         let (a, b) = (&a[block.a * terms..], &b[block.b * terms..]);
@@ -122,25 +132,59 @@ fn product<S: Simd, const MIRRORED: bool>(
     }
 }
 
-/// Reverse-mode differentiation of [`forward`] in the layout that keeps every table.
+/// Reverse-mode differentiation of [`forward`], from `values` in the layout that keeps every table.
 ///
-/// `slopes` must be zero but for the seed at the result.
-pub(super) fn backward(level: Level, program: &Program, values: &[Lanes], slopes: &mut [Lanes]) {
+/// A table's slopes are needed for just as long as the table was, so they take the other layout.
+/// Only the seed at the result must be set. With `varying_only`, fixed tables get no slopes.
+pub(super) fn backward(
+    level: Level,
+    program: &Program,
+    varying_only: bool,
+    values: &[Lanes],
+    slopes: &mut [Lanes],
+) {
+    let steps = &program.steps[if varying_only { program.fixed_steps } else { 0 }..];
     dispatch!(level, simd => {
-        for step in program.steps.iter().rev() {
-            match step.terms {
-                1 => spread(simd, step, 1, values, slopes),
-                2 => spread(simd, step, 2, values, slopes),
-                4 => spread(simd, step, 4, values, slopes),
-                terms => spread(simd, step, terms, values, slopes),
+        for step in steps.iter().rev() {
+            if step.varying[0] || !varying_only {
+                spread_to::<_, true>(simd, step, values, slopes);
+            }
+            if step.varying[1] || !varying_only {
+                spread_to::<_, false>(simd, step, values, slopes);
             }
         }
     });
 }
 
 #[inline(always)]
-fn spread<S: Simd>(simd: S, step: &Step, terms: usize, values: &[Lanes], slopes: &mut [Lanes]) {
-    let (operand_slopes, out) = slopes.split_at_mut(step.out[KEPT]);
+fn spread_to<S: Simd, const FIRST: bool>(
+    simd: S,
+    step: &Step,
+    values: &[Lanes],
+    slopes: &mut [Lanes],
+) {
+    match step.terms {
+        1 => spread::<S, FIRST>(simd, step, 1, values, slopes),
+        2 => spread::<S, FIRST>(simd, step, 2, values, slopes),
+        4 => spread::<S, FIRST>(simd, step, 4, values, slopes),
+        terms => spread::<S, FIRST>(simd, step, terms, values, slopes),
+    }
+}
+
+/// The slopes of a step's first or second operand, from those of its result.
+#[inline(always)]
+fn spread<S: Simd, const FIRST: bool>(
+    simd: S,
+    step: &Step,
+    terms: usize,
+    values: &[Lanes],
+    slopes: &mut [Lanes],
+) {
+    let (own, partner) = if FIRST { (step.a, step.b) } else { (step.b, step.a) };
+    let rows = step.maps.count(|pattern| if FIRST { pattern.a_rows } else { pattern.b_rows });
+    let (own, out, _) = split(slopes, own[REUSED], rows * terms, [step.out[REUSED]; 2]);
+    let partner = &values[partner[KEPT]..];
+    own.fill(Lanes::ZERO);
     for block in step.maps.blocks() {
         for item in block.items {
             let (entry, image) = (block.out + item.out as usize, block.image + item.image as usize);
@@ -149,15 +193,12 @@ fn spread<S: Simd>(simd: S, step: &Step, terms: usize, values: &[Lanes], slopes:
                 let other = Vector::load(simd, &out[image]);
                 slope = Vector { re: slope.re + other.re, im: slope.im - other.im };
             }
-            let i = step.a[KEPT] + (block.a + item.a as usize) * terms;
-            let j = step.b[KEPT] + (block.b + item.b as usize) * terms;
-            for (own, partner) in [(i, j), (j, i)] {
-                let sums = &mut operand_slopes[own..own + terms];
-                let partner = &values[partner..partner + terms];
-                for k in 0..terms {
-                    let sum = Vector::load(simd, &sums[k]);
-                    sum.add_product(slope, Vector::load(simd, &partner[k])).store(&mut sums[k]);
-                }
+            let (a, b) = ((block.a + item.a as usize) * terms, (block.b + item.b as usize) * terms);
+            let (i, j) = if FIRST { (a, b) } else { (b, a) };
+            let (sums, partner) = (&mut own[i..i + terms], &partner[j..j + terms]);
+            for k in 0..terms {
+                let sum = Vector::load(simd, &sums[k]);
+                sum.add_product(slope, Vector::load(simd, &partner[k])).store(&mut sums[k]);
             }
         }
     }

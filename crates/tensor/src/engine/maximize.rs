@@ -158,7 +158,7 @@ impl Choices {
 }
 
 fn take_step(step: &Step, arena: &mut [f64], choices: &mut Choices) {
-    let (a, b, out) = operands(arena, step, REUSED);
+    let (out, a, b) = operands(arena, step, REUSED);
     for block in step.maps.blocks() {
         let (a, b) = (&a[block.a * step.terms..], &b[block.b * step.terms..]);
         let (mut items, mut out) = (block.items, out[block.out..].iter_mut());

@@ -87,6 +87,12 @@ pub(super) struct Block<'a> {
 }
 
 impl Maps {
+    /// A count over all axes, from the same count for each map.
+    #[inline(always)]
+    pub(super) fn count(&self, of: impl Fn(&Pattern) -> usize) -> usize {
+        of(&self.fast) * self.slow.as_deref().map_or(1, of)
+    }
+
     /// Blocks that, with their images, cover the product once.
     #[inline(always)]
     pub(super) fn blocks(&self) -> impl Iterator<Item = Block<'_>> {

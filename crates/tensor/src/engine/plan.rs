@@ -19,7 +19,7 @@ impl Plan {
 
     /// The cost of one sum and its derivatives, in all lanes.
     pub fn reversible_work(&self) -> Work {
-        Work::new(3.0 * self.work().operations, 2.0 * bytes(self.0.extent[KEPT]))
+        Work::new(3.0 * self.work().operations, bytes(self.0.extent.iter().sum()))
     }
 
     /// The most variables in any message.
@@ -45,6 +45,8 @@ pub(super) struct Step {
     pub(super) a: Place,
     pub(super) b: Place,
     pub(super) out: Place,
+    /// Whether each operand depends on a varying factor.
+    pub(super) varying: [bool; 2],
     pub(super) terms: usize,
     pub(super) maps: Maps,
 }
@@ -130,7 +132,8 @@ impl Compiler {
             let computed: usize = maps.blocks().map(|block| block.items.len()).sum();
             multiplications += (computed * terms) as f64;
             let [a, b, out] = [product.a, product.b, product.out].map(|t| self.places[t as usize]);
-            steps.push(Step { a, b, out, terms, maps });
+            let varying = [product.a, product.b].map(|t| schedule.shapes[t as usize].varying);
+            steps.push(Step { a, b, out, varying, terms, maps });
         }
         let mut inputs = Vec::with_capacity(network.factors());
         let mut strides = Vec::with_capacity(2 * network.factors());

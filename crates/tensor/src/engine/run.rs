@@ -89,8 +89,8 @@ impl Plan {
     /// Starts a run that can give derivatives, growing `scratch` to the bytes of
     /// [`reversible_work`](Self::reversible_work). The planner's memory limit does not cover these.
     pub fn start_reversible<'a>(&'a self, scratch: &'a mut Scratch) -> ReversibleRun<'a> {
-        let (level, extent) = (scratch.level, self.0.extent[KEPT]);
-        let (arena, slopes) = scratch.reserve(2 * extent).split_at_mut(extent);
+        let (level, extent) = (scratch.level, self.0.extent);
+        let (arena, slopes) = scratch.reserve(extent.iter().sum()).split_at_mut(extent[KEPT]);
         ReversibleRun { run: Run::new(&self.0, arena, level, KEPT), slopes }
     }
 }
@@ -142,14 +142,30 @@ impl ReversibleRun<'_> {
         &mut self,
         weight: Lanes,
     ) -> (Lanes, impl Iterator<Item = Derivatives<'_>>) {
+        self.reverse(weight, false)
+    }
+
+    /// The same for only the factors that [`Network::vary`](super::Network::vary) named, at less cost.
+    pub fn differentiate_varying(
+        &mut self,
+        weight: Lanes,
+    ) -> (Lanes, impl Iterator<Item = Derivatives<'_>>) {
+        self.reverse(weight, true)
+    }
+
+    fn reverse(
+        &mut self,
+        weight: Lanes,
+        varying_only: bool,
+    ) -> (Lanes, impl Iterator<Item = Derivatives<'_>>) {
         let sum = self.run.sum();
         let program = self.run.program;
-        self.slopes.fill(Lanes::ZERO);
-        self.slopes[program.result[KEPT]] = weight;
-        kernel::backward(self.run.level, program, self.run.arena, self.slopes);
+        self.slopes[program.result[REUSED]] = weight;
+        kernel::backward(self.run.level, program, varying_only, self.run.arena, self.slopes);
 
+        let count = if varying_only { program.varying_inputs } else { usize::MAX };
         let (mut entries, mut strides) = (&self.slopes[program.ones..], program.strides.as_slice());
-        let derivatives = program.inputs.iter().map_while(move |input| {
+        let derivatives = program.inputs.iter().take(count).map_while(move |input| {
             Some(Derivatives {
                 entries: entries.split_off(..input.entries as usize)?,
                 strides: strides.split_off(..input.variables as usize)?,
