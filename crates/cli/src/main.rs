@@ -11,6 +11,7 @@ mod problem;
 mod progress;
 mod report;
 mod size;
+mod split;
 
 use std::process::ExitCode;
 

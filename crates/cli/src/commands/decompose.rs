@@ -4,9 +4,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use forrelation_formats::{Reader, write_pace_decomposition};
-use forrelation_graph::{
-    Goal, Graph, Heuristic, OrderSearch, PartitionSearch, Split, TreeDecomposition,
-};
+use forrelation_graph::{Goal, Graph, Heuristic, OrderSearch, PartitionSearch, TreeDecomposition};
 use serde::Serialize;
 
 use crate::context::Context;
@@ -14,6 +12,7 @@ use crate::failure::{Advise, Failure};
 use crate::input::{self, TableFlags};
 use crate::problem::{Names, name};
 use crate::report::{Joined, Report, row};
+use crate::split::SplitName;
 
 /// A decomposition is made to be kept, so the search runs to its own limits, a few seconds at most.
 const EFFORT: f64 = 1e9;
@@ -50,14 +49,6 @@ enum HeuristicName {
     Sweep,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum SplitName {
-    Auto,
-    Peeling,
-    BreadthFirst,
-    LocalSearch,
-}
-
 #[derive(Serialize)]
 struct Decomposed<'a> {
     planar: bool,
@@ -86,7 +77,7 @@ impl Flags {
         let (graph, labels) = (&read.graph, read.labels.as_ref().map(Names));
         let planar = graph.is_planar();
         if self.partition {
-            let search = PartitionSearch::new(graph).method(self.split()).seed(context.seed());
+            let search = PartitionSearch::new(graph).method(self.split.into()).seed(context.seed());
             let partition = search.memory(context.memory()).run().map_err(|error| match error {
                 forrelation_graph::Error::NotPlanar => {
                     Failure::refused(error).advise("use --split auto")
@@ -113,15 +104,6 @@ impl Flags {
             labels,
             whole: (&decomposition, graph.vertices()),
         })
-    }
-
-    fn split(&self) -> Split<'static> {
-        match self.split {
-            SplitName::Auto => Split::Auto,
-            SplitName::Peeling => Split::Peeling,
-            SplitName::BreadthFirst => Split::BreadthFirst,
-            SplitName::LocalSearch => Split::LocalSearch,
-        }
     }
 
     fn search(&self, graph: &Graph, context: &Context) -> Result<TreeDecomposition, Failure> {
