@@ -38,7 +38,12 @@ impl AtomicFile {
     pub fn new(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
         let name = path.display().to_string();
-        let existing = fs::metadata(path).ok();
+        let existing = match fs::metadata(path) {
+            Err(error) if error.kind() != io::ErrorKind::NotFound => {
+                return Err(Error::io(name, "write", &error));
+            }
+            found => found.ok(),
+        };
         let in_place = existing.as_ref().is_some_and(|found| !found.is_file() && !found.is_dir());
         let target = if in_place { path.to_owned() } else { follow_links(path) };
         let file = Self { name, target, in_place };

@@ -4,7 +4,7 @@ use crate::Delimiter;
 use crate::error::Parsed;
 use crate::notes::Notes;
 use crate::number::is_number;
-use crate::rows::{Row, Rows};
+use crate::rows::{Row, Rows, bracketed};
 
 /// The rows that decide the layout of a table.
 pub(crate) const SAMPLE: usize = 200;
@@ -31,10 +31,12 @@ pub(crate) fn table<'a>(
     let spaced = cursor(Delimiter::Space).sample(SAMPLE)?;
     for delimiter in [Delimiter::Tab, Delimiter::Semicolon, Delimiter::Pipe, Delimiter::Comma] {
         let sample = cursor(delimiter).sample(SAMPLE)?;
-        let suits = mostly(&sample, is_split)
+        // A row with empty cells is split too, if spaces do nothing for it.
+        let is_sparse = mostly(&sample, |row| row.cells.len() > 1) && !mostly(&spaced, is_split);
+        let suits = (is_sparse || mostly(&sample, is_split))
             && match delimiter {
                 Delimiter::Tab => !is_aligned(&sample),
-                Delimiter::Comma => !mostly(&spaced, has_decimal_commas_only),
+                Delimiter::Comma => !mostly(&spaced, has_inner_commas_only),
                 _ => true,
             };
         if suits {
@@ -85,12 +87,15 @@ fn is_numeric(word: &str) -> bool {
     word.split(' ').all(|part| part.is_empty() || is_number(part))
 }
 
-/// Whether a row that is split at spaces ends in a weight, and has commas only inside numbers.
-fn has_decimal_commas_only(row: &Row) -> bool {
+/// Whether a row that is split at spaces is an edge, with commas only inside numbers and brackets.
+fn has_inner_commas_only(row: &Row) -> bool {
     let words = row.words();
-    let is_inner = |word: &str| is_number(word) && !word.starts_with(',') && !word.ends_with(',');
-    let is_python = |word: &str| word.starts_with(['(', '{']) && word.ends_with([')', '}']);
-    (words.len() >= 3 || (words.len() == 2 && words.iter().all(|word| is_number(word))))
-        && words.last().is_some_and(|word| is_inner(word) || is_python(word))
+    let is_inner = |word: &&str| is_number(word) && word.trim_matches(',') == *word;
+    let is_python =
+        |word: &&str| word.starts_with(['(', '[', '{']) && bracketed(word) == Some(word.len());
+    // In `Gate A,5` or `Gate 4,5` the comma parts two names.
+    let weighted = words.last().is_some_and(is_inner) && (words.len() > 2 || is_inner(&words[0]));
+    words.len() >= 2
+        && (weighted || words.iter().any(is_python))
         && words.iter().all(|word| !word.contains(',') || is_inner(word) || is_python(word))
 }

@@ -1,11 +1,13 @@
 //! dimod's binary quadratic models: the JSON of `to_serializable`, and the text of `coo.dump`.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 
 use crate::edges::{Edge, EdgeList, Listing};
 use crate::error::{Fault, Parsed, quote};
 use crate::json::Json;
 use crate::notes::Notes;
+use crate::text::{data_lines, is_comment, leading_lines, line_of, words};
 use crate::{Format, Labels, Problem, Reader, table};
 
 pub(crate) fn model(json: Json) -> Parsed<EdgeList> {
@@ -56,24 +58,33 @@ pub(crate) fn model(json: Json) -> Parsed<EdgeList> {
     })
 }
 
-/// The problem that a first comment such as `# vartype=SPIN` names.
-pub(crate) fn vartype(text: &str) -> Option<Problem> {
-    let lines = text.lines().map(|line| line.trim_matches([' ', '\t', '"', ',', ';']));
-    let mut comments =
-        lines.filter(|line| !line.is_empty()).map_while(|line| line.strip_prefix('#'));
-    comments.find_map(|comment| {
-        let (name, value) = comment.split_once(['=', ':'])?;
-        let is_vartype = name.trim_matches([' ', '\t', ',', ';']).eq_ignore_ascii_case("vartype");
-        problem(value.trim()).filter(|_| is_vartype)
-    })
+/// The line of a leading comment such as `# vartype=SPIN`, and the problem that it names.
+pub(crate) fn vartype(text: &str) -> Option<(&str, Problem)> {
+    let lines = leading_lines(text, |line| is_comment(line) && named_problem(line).is_none());
+    let mut above_data = lines.take_while(|line| !line.starts_with(|c: char| c.is_ascii_digit()));
+    above_data.find_map(|line| Some((line, named_problem(line)?)))
 }
 
 pub(crate) fn coordinates(text: &str, reader: &Reader, notes: &mut Notes) -> Parsed<EdgeList> {
-    let list = table::read(text, &reader.clone().header(false).format(Format::IsingText), notes)?;
-    Ok(match vartype(text) {
-        Some(problem) => EdgeList { problem, listing: Listing::Model, ..list },
-        None => EdgeList { listing: Listing::Terms, ..list },
-    })
+    let reader = reader.clone().header(false).format(Format::IsingText);
+    let Some((comment, problem)) = vartype(text) else {
+        return Ok(EdgeList { listing: Listing::Terms, ..table::read(text, &reader, notes)? });
+    };
+    let above = line_of(text, comment) - 1;
+    let mut rows = Cow::Borrowed(text);
+    if let Some((line, _)) = data_lines(text).take(above).find(|(_, data)| !data.trim().is_empty())
+    {
+        notes.assume(format!("line {line} is a title"));
+        rows =
+            ("\n".repeat(above) + text.splitn(above + 1, '\n').last().unwrap_or_default()).into();
+    }
+    Ok(EdgeList { problem, listing: Listing::Model, ..table::read(&rows, &reader, notes)? })
+}
+
+fn named_problem(line: &str) -> Option<Problem> {
+    let (name, value) = line.trim_start_matches('"').strip_prefix('#')?.split_once(['=', ':'])?;
+    let is_vartype = words(name, true).next()?.eq_ignore_ascii_case("vartype");
+    problem(words(value, true).next()?).filter(|_| is_vartype)
 }
 
 fn problem(vartype: &str) -> Option<Problem> {

@@ -1,5 +1,7 @@
 //! Weighted edges as a file lists them, and the rules that make a cost function of them.
 
+mod sort;
+
 use forrelation_qaoa::Ising;
 
 use crate::error::{Fault, Parsed, counted, quote};
@@ -82,7 +84,7 @@ impl EdgeList {
         if self.listing == Listing::Model && problem == Problem::Ising {
             notes.assume("dimod seeks the minimum, which --minimize does here");
         }
-        sort(&mut self.edges, self.spins);
+        sort::by_pair(&mut self.edges, self.spins);
         let repeats = Repeats::of(&self.edges);
         let mut repeated = repeats.any_way;
         let mut builder = Ising::builder(self.spins);
@@ -118,7 +120,7 @@ impl EdgeList {
             }
         }
         if let Some(edge) = repeated {
-            let (u, v) = (self.name(edge.u), self.name(edge.v));
+            let (u, v) = (self.name(edge.u.min(edge.v)), self.name(edge.u.max(edge.v)));
             notes.warn(format!("repeated entries are added up, such as the one for {u} and {v}"));
         }
         drop(self.edges);
@@ -183,14 +185,4 @@ impl Repeats {
         }
         repeats
     }
-}
-
-/// Sorts by pair, and repeats by weight, so that no sum depends on the order of the rows.
-fn sort(edges: &mut Vec<Edge>, spins: usize) {
-    let order = |a: &Edge, b: &Edge| a.pair().cmp(&b.pair()).then(a.weight.total_cmp(&b.weight));
-    if edges.is_sorted_by(|a, b| order(a, b).is_le()) {
-        return;
-    }
-    let _ = spins;
-    edges.sort_unstable_by(order);
 }

@@ -3,7 +3,7 @@
 use crate::edges::{Edge, EdgeList, Listing};
 use crate::error::{Fault, Parsed};
 use crate::limits;
-use crate::text::{is_comment, leading_lines, line_of};
+use crate::text::{is_comment, leading_lines, line_of, uncommented};
 
 const HEADER: &str = ">>graph6<<";
 
@@ -51,7 +51,7 @@ pub(crate) fn read(text: &str) -> Parsed<EdgeList> {
 }
 
 fn lines(text: &str) -> impl Iterator<Item = &str> {
-    leading_lines(text, is_comment).map(|line| line.trim_matches(['"', ',', ';']))
+    leading_lines(text, is_comment).map(|line| uncommented(line).trim_matches(['"', ',', ';', ' ']))
 }
 
 /// The number of vertices, and the characters of the matrix.

@@ -1,4 +1,46 @@
 //! Readers and writers for Ising, QUBO, graph, UAI and OpenQASM files.
+//!
+//! The readers take files as people have them: Gset and Biq Mac benchmarks, spreadsheets, and dumps
+//! from NetworkX, NumPy, pandas, SciPy, dimod and Qiskit. They say what they assumed, and they refuse
+//! a file that could mean two things, naming the line and the option that settles it.
+//!
+//! ```
+//! use forrelation_formats::{Input, Problem, Reader, write_ising_json};
+//!
+//! let sheet = "Weight;From;To\r\n1,5;Oslo;Köln\r\n−2;Köln;Nice\r\n";
+//! let loaded = Reader::new().problem(Problem::MaxCut).cost(Input::bytes(sheet))?;
+//! assert!(loaded.note.is_some_and(|note| note.contains("decimal comma")));
+//!
+//! let cost = loaded.value;
+//! assert_eq!(cost.labels.unwrap().get(1).unwrap(), "Köln");
+//! assert_eq!(cost.ising.value(&[1, -1, -1])?, 1.5);
+//! write_ising_json(&cost.ising, std::io::stdout())?;
+//!
+//! // A header, or a file that is cut short?
+//! let error = Reader::new().cost(Input::bytes("3 5\n1 2\n2 3\n")).unwrap_err();
+//! assert!(error.to_string().contains("--header"));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! | content | formats | read | write |
+//! |---|---|---|---|
+//! | a cost function | Ising text and CSV, Ising JSON, Qiskit, qbsolv, DIMACS, PACE, Matrix Market, graph6, node-link, dimod | [`Reader::cost`] | [`write_ising_text`], [`write_ising_json`] |
+//! | a graph | any problem or graph file | [`Reader::graph`] | [`write_pace_graph`] |
+//! | a tree decomposition | PACE `.td` | [`Reader::decomposition`] | [`write_pace_decomposition`] |
+//! | a forrelation problem | JSON, and a list of vertices | [`Reader::forrelation`], [`Reader::sides`] | |
+//! | a sampling problem | JSON, UAI | [`Reader::sampling`], [`Reader::evidence`] | |
+//! | a Boolean function | polynomial, truth table | [`Reader::function`] | |
+//! | a QAOA circuit | OpenQASM 3 and 2 | | [`write_qasm`] |
+//! | the steps of a recursion | JSON | [`Checkpoint`] | [`Checkpoint`] |
+//!
+//! # Conventions
+//!
+//! - The format, the encoding and gzip are recognised from the content, never from a file's name.
+//! - Whatever a file counts from, results count from 0. Names are kept as [`Labels`].
+//! - Nothing is printed. Show the user the note and the warnings of each [`Loaded`].
+//! - Input is held in memory while it is read. What passes one of the [`limits`] is refused.
+//! - Writers buffer their output, and numbers read back to the same bits. To replace a file safely,
+//!   write to a `Vec` and hand it to an [`AtomicFile`].
 
 mod atomic;
 mod boolean;

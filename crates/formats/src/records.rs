@@ -7,7 +7,7 @@ use crate::error::{Fault, Parsed, counted, quote};
 use crate::notes::Notes;
 use crate::number::{natural, real};
 use crate::rows::{Row, Rows};
-use crate::text::{leading_lines, line_of, words};
+use crate::text::{leading_lines, line_of, uncommented, words};
 use crate::{Decimal, Delimiter, Reader, limits};
 
 /// A cursor over records. Lines that start with `c` are comments.
@@ -28,7 +28,7 @@ pub(crate) fn problem_line(text: &str) -> Option<(&str, &str)> {
 /// The first line of the form `KEYWORD KIND … n m`, and its kind.
 pub(crate) fn keyword_line<'a>(text: &'a str, keyword: &str) -> Option<(&'a str, &'a str)> {
     leading_lines(text, |line| line.starts_with(['#', '%']) || is_remark(line)).find_map(|line| {
-        let data = line.split(['#', '%']).next()?;
+        let data = uncommented(line);
         let words: Vec<&str> = words(data, true).take(7).collect();
         let [first, kind, _, .., last] = words[..] else { return None };
         let is_count = last.starts_with(|c: char| c.is_ascii_digit());
@@ -49,7 +49,7 @@ impl<'a> Records<'a> {
         reader: &Reader,
         notes: &mut Notes,
     ) -> Parsed<Self> {
-        let data = header.split(['#', '%']).next().unwrap_or_default();
+        let data = uncommented(header);
         let delimiter = reader.delimiter.unwrap_or(match data.trim_end_matches([',', ';', ' ']) {
             data if data.contains(';') => Delimiter::Semicolon,
             data if data.contains(',') => Delimiter::Comma,

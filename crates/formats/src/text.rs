@@ -66,9 +66,14 @@ pub(crate) fn is_comment(line: &str) -> bool {
     line.trim_start_matches([' ', '\t', '"']).starts_with(['#', '%'])
 }
 
+/// A line up to its comment, in a format that has no names.
+pub(crate) fn uncommented(line: &str) -> &str {
+    line.split(['#', '%']).next().unwrap_or_default()
+}
+
 /// Each line without its comment, with its number.
 pub(crate) fn data_lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
-    (1..).zip(text.lines().map(|line| line.split(['#', '%']).next().unwrap_or_default()))
+    (1..).zip(text.lines().map(uncommented))
 }
 
 /// The words of a line in a format that is only a stream of numbers.

@@ -7,13 +7,13 @@ use crate::error::{Fault, Parsed, counted, quote};
 use crate::notes::Notes;
 use crate::number::{MarkSurvey, natural, real};
 use crate::scopes::Scopes;
-use crate::text::{data_lines, is_comment, leading_lines, line_of, words};
+use crate::text::{data_lines, is_comment, leading_lines, line_of, uncommented, words};
 use crate::{Decimal, Reader, limits};
 
 /// The line that starts with `MARKOV` or `BAYES`.
 pub(crate) fn start(text: &str) -> Option<usize> {
     let starts = |line: &&str| {
-        let mut words = words(line.split(['#', '%']).next().unwrap_or_default(), true);
+        let mut words = words(uncommented(line), true);
         let first = words.next().unwrap_or_default();
         // In a table of names, `Markov` and `Bayes` may well be two ends of an edge.
         let alone =

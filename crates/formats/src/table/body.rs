@@ -139,8 +139,12 @@ impl<'a> Body<'a> {
             if cells.len() > 1 && self.columns == Columns::PLAIN && !is_number(row.cell(0)) {
                 return self.edge(&Row { cells, ..*row });
             }
-            let cell = quote(row.words()[0]);
-            return Err(row.fault(format!("{cell} is not an edge `u v [w]`; check --delimiter")));
+            if row.cells.len() == 1 {
+                let cell = quote(row.cell(0));
+                return Err(
+                    row.fault(format!("{cell} is not an edge `u v [w]`; check --delimiter"))
+                );
+            }
         }
         // Without a delimiter to hold its place, a missing cell would shift the others.
         let may_be_short = weight == Some(width - 1) && width == 3;

@@ -93,10 +93,19 @@ impl Columns {
         let filled: Vec<usize> =
             (0..widest).filter(|&c| data.iter().any(|row| !row.cell(c).is_empty())).collect();
         let mut titles: Vec<&str> = names.iter().flat_map(|row| &row.cells).map(|c| &**c).collect();
-        // R, and pandas with spaces, write no name at all above the index.
-        let short = titles.len() + 1 == first.cells.len() && filled.last() == Some(&titles.len());
-        if names.is_some() && short && (has_weight(&titles) || is_counter(data, 0)) {
-            titles.insert(0, "");
+        if let Some(names) = names.filter(|_| filled.last() == Some(&titles.len())) {
+            // pandas leaves a space above its index, and R quotes the index and leaves nothing.
+            let starts = |row: &Row, mark: char| rows.text[row.start..].starts_with(mark);
+            let marked =
+                (starts(names, ' ') && !starts(first, ' ') && rows.delimiter == Delimiter::Space)
+                    || (starts(first, '"') && is_counter(data, 0) && has_weight(&titles));
+            let all_longer = data.iter().all(|row| row.cells.len() > titles.len());
+            if all_longer && (marked || is_surely_index(rows.delimiter, data, [0, 1, titles.len()]))
+            {
+                titles.insert(0, "");
+            } else if reader.columns.is_some() {
+                titles.clear();
+            }
         }
         if let Some(chosen) = &reader.columns {
             return Self::chosen(chosen, &titles, widest.max(titles.len()));
@@ -135,7 +144,9 @@ impl Columns {
     ) -> Result<Self, String> {
         let names: Vec<String> = titles.iter().map(|title| normal(title)).collect();
         let unclear = |what: &str| {
-            format!("these column names do not say {what}; pass --columns U,V,W or --columns U,V")
+            format!(
+                "these column names do not say {what}; pass --columns U,V,W or --columns U,V, or --format matrix for a square matrix"
+            )
         };
         let known = ends(&names);
         let mut free: Vec<usize> = (0..names.len())
@@ -186,6 +197,14 @@ impl Columns {
         if weight == Some(u) || weight == Some(v) {
             return Err(unclear("which one is the weight"));
         }
+        let is_fraction = |row: &Row| {
+            is_number(row.cell(u))
+                && natural(row.cell(u)).is_err()
+                && row.cell(u).contains(['.', ','])
+        };
+        if known.is_none() && data.iter().any(is_fraction) {
+            return Err(unclear("which one is the weight"));
+        }
         let weighs = weight.map_or("weight 1".into(), |w| format!("weight {}", quote(titles[w])));
         notes.assume(format!(
             "edges join {} and {} with {weighs}",
@@ -216,7 +235,19 @@ impl Columns {
         match *filled {
             [] | [_] => Ok(Self::PLAIN),
             [u, v] => Ok(plain(u, v, v + 1)),
-            [u, v, w] => Ok(plain(u, v, w)),
+            [u, v, w] => {
+                let is_id = |row: &Row| natural(row.cell(w)).is_ok();
+                if data.len() > 3
+                    && data.iter().all(is_id)
+                    && is_counter(data, u)
+                    && !is_path(data, u, v)
+                {
+                    notes.assume(
+                        "the first column is an end of each edge, not an index (see --columns)",
+                    );
+                }
+                Ok(plain(u, v, w))
+            }
             // The reader of rows will name the odd one.
             [u, v, w, ..] if !mostly_wide() => Ok(plain(u, v, w)),
             [index, u, v, w] if is_surely_index(delimiter, data, [index, u, w]) => {
@@ -266,6 +297,15 @@ pub(super) fn are_known(words: &[&str]) -> bool {
     })
 }
 
+/// What two names such as `node1` and `node2` share, if that is a word.
+pub(super) fn shared_word(words: &[&str]) -> Option<String> {
+    let names: Vec<String> = words.iter().map(|word| normal(word)).collect();
+    let (u, v) = ends(&names).filter(|_| names.len() == 2)?;
+    let pairs = names[u].chars().zip(names[v].chars());
+    Some(pairs.take_while(|(a, b)| a == b).map(|(a, _)| a).collect())
+        .filter(|word: &String| word.len() > 3)
+}
+
 /// Whether one of the words names a weight.
 pub(super) fn has_weight(words: &[&str]) -> bool {
     words.len() >= 3 && words.iter().any(|word| WEIGHTS[0].contains(&&*normal(word)))
@@ -313,15 +353,17 @@ fn is_counter(data: &[Row], column: usize) -> bool {
     (0..2).any(|start| data.iter().zip(start..).all(|(row, count)| number(row) == Some(count)))
 }
 
+/// Whether two columns are mostly the ends of a path or a ring, whose first ends count up too.
+fn is_path(data: &[Row], u: usize, v: usize) -> bool {
+    let number = |row: &Row, column| natural(row.cell(column)).ok();
+    let follows = |row: &&Row| number(row, u).is_some_and(|u| number(row, v) == u.checked_add(1));
+    2 * data.iter().filter(follows).count() > data.len()
+}
+
 /// Whether the first of four unnamed columns cannot be anything but an index.
 fn is_surely_index(delimiter: Delimiter, data: &[Row], [index, u, weight]: [usize; 3]) -> bool {
-    // The first ends of a path or a ring count up as well.
-    let follows = |row: &&Row| {
-        natural(row.cell(index)).is_ok_and(|count| natural(row.cell(u)) == Ok(count + 1))
-    };
-    let is_path = || 2 * data.iter().filter(follows).count() > data.len();
     // In `0,1,2,5` the last comma may be a decimal one.
     let is_digits = |row: &Row| row.cell(weight).bytes().all(|byte| byte.is_ascii_digit());
     let may_be_decimals = delimiter == Delimiter::Comma && data.iter().all(is_digits);
-    data.len() >= 3 && is_counter(data, index) && !is_path() && !may_be_decimals
+    data.len() >= 3 && is_counter(data, index) && !is_path(data, index, u) && !may_be_decimals
 }

@@ -37,8 +37,13 @@ pub(super) fn check(
     if unnamed && reader.header.is_none() {
         first_row(body, &sample[preamble.data..], notes)?;
     }
-    if unnamed && reader.format != Some(Format::IsingText) {
-        matrix(body, notes)?;
+    if reader.format != Some(Format::IsingText) {
+        match &preamble.names {
+            Some(names) if !counts_up(&names.words()) => {
+                named_matrix(names, &sample[preamble.data..])?
+            }
+            _ => matrix(body, notes)?,
+        }
     }
     if reader.columns.is_none() { mixed_ids(body, unnamed, notes) } else { Ok(()) }
 }
@@ -91,6 +96,14 @@ fn has_lone_edge(edges: &[Edge]) -> bool {
         *degrees.entry(id).or_default() += 1;
     }
     edges.iter().any(|edge| degrees[&edge.u] == 1 && degrees[&edge.v] == 1)
+}
+
+/// Rows that are called what the columns are called belong to a matrix.
+fn named_matrix(names: &Row, data: &[Row]) -> Parsed<()> {
+    if names.cell(0).is_empty() && data.iter().map(|row| row.cell(0)).eq(names.words()) {
+        return Err(names.fault("the rows and columns have the same names; pass --format matrix"));
+    }
+    Ok(())
 }
 
 /// Three rows of three numbers are also a matrix.

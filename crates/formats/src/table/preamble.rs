@@ -7,6 +7,7 @@ use crate::error::{Parsed, quote};
 use crate::notes::Notes;
 use crate::number::{is_missing, is_number};
 use crate::rows::{Row, Rows};
+use crate::text::line_of;
 use crate::{Delimiter, Reader};
 
 /// Column names further down than this are not looked for.
@@ -128,17 +129,19 @@ impl<'s> Look<'s> {
             return true;
         }
         if columns::are_known(words) {
-            // `u v` and `a b` are also good labels.
-            let labels = words.len() == 2 && words[0].len() == 1 && !self.numeric_ids;
-            return !labels;
+            // `u v` and `start end` are also good labels.
+            return words.len() > 2 || self.numeric_ids || (words[0].len() > 1 && !self.recurs(at));
+        }
+        if let Some(word) = columns::shared_word(words) {
+            let mut ids = self.rows[at + 1..].iter().flatten();
+            return next.is_some() && !ids.any(|id| normal(id).starts_with(&word));
         }
         let shaped =
             words.len() == self.width || (row.cell(0).is_empty() && words.len() + 1 == self.width);
         let above_edges =
             next.is_some() && self.is_edge(at + 1) && self.rows[at + 1].len() == self.width;
-        let no_edge = !self.is_edge(at) && row.cells.len() <= self.width.max(row.cells.len());
         are_names_of_counts(words) && next.is_some_and(|next| has_numeric_ids(next))
-            || (shaped && above_edges && (no_edge || words.len() < self.width))
+            || (shaped && above_edges && (!self.is_edge(at) || words.len() < self.width))
     }
 
     fn is_edge(&self, at: usize) -> bool {
@@ -195,13 +198,13 @@ fn are_names_of_counts(words: &[&str]) -> bool {
 
 /// Column names in the comment above the data, where `numpy.savetxt` puts them.
 fn commented_names<'a>(rows: &Rows<'a>, first: &Row) -> Option<Row<'a>> {
-    let comment = rows.text[..first.start].strip_suffix('\n')?.rsplit('\n').next()?;
+    let comment = rows.text[..first.start].trim_end().rsplit('\n').next()?;
     let names = comment.strip_prefix(['#', '%'])?;
     [rows.delimiter, Delimiter::Space, Delimiter::Comma].into_iter().find_map(|delimiter| {
         let row = Rows::new(names, delimiter).sample(1).ok()?.pop()?;
         let words = row.words();
         let fits = words.len() == first.cells.len() && words.len() >= 3;
         let complete = fits && columns::are_known(&words) && columns::has_weight(&words);
-        complete.then(|| Row { line: first.line - 1, ..row.clone() })
+        complete.then(|| Row { line: line_of(rows.text, comment), ..row.clone() })
     })
 }

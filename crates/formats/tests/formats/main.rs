@@ -1,0 +1,16 @@
+//! Tests of every reader and writer, through the public API.
+
+mod boolean;
+mod checkpoint;
+mod files;
+mod harness;
+mod json;
+mod limits;
+mod networks;
+mod numerical;
+mod qasm;
+mod records;
+mod resaved;
+mod round_trip;
+mod table;
+mod tools;
