@@ -2,10 +2,12 @@
 
 mod bench;
 mod compare;
+mod fuzz;
 mod reproduce;
 mod semver;
 mod tidy;
 mod tool;
+mod verify;
 mod workspace;
 
 use std::process::ExitCode;
@@ -24,6 +26,8 @@ enum Task {
     Reproduce(reproduce::Flags),
     Semver(semver::Flags),
     Tidy(tidy::Flags),
+    Verify(verify::Flags),
+    Fuzz(fuzz::Flags),
 }
 
 fn main() -> ExitCode {
@@ -33,6 +37,8 @@ fn main() -> ExitCode {
         Task::Reproduce(flags) => flags.run(),
         Task::Semver(flags) => flags.run(),
         Task::Tidy(flags) => flags.run(),
+        Task::Verify(flags) => flags.run(),
+        Task::Fuzz(flags) => flags.run(),
     };
     if let Err(error) = outcome {
         eprintln!("error: {error}");
