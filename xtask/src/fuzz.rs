@@ -22,7 +22,8 @@ use rand::{RngExt, SeedableRng};
 use crate::{Result, workspace};
 use targets::{TARGETS, Target};
 
-#[global_allocator]
+/// Only the workers, which are debug builds, count their memory. Tasks that time things do not pay.
+#[cfg_attr(debug_assertions, global_allocator)]
 static HEAP: PeakAlloc = PeakAlloc;
 
 /// Inputs have at most a few kilobytes, so this much memory or time is out of all proportion.
