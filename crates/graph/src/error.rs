@@ -17,7 +17,7 @@ pub enum Error {
     ///
     /// The search stops early, so both figures are low estimates of what it would have reached.
     /// They are not proven bounds on the treewidth.
-    #[error("the width is about {width} or more, with tables of {table:.2e} entries or more")]
+    #[error("the width is about {width} or more, which is beyond the limit")]
     #[non_exhaustive]
     TooWide {
         /// The number of neighbours of the cheapest vertex left when the search stopped.

@@ -211,6 +211,7 @@ impl<'a> OrderSearch<'a> {
                 goal: self.goal,
                 max_table: self.max_table,
                 max_edges: self.graph.edge_count() as u64 + self.memory / BYTES_PER_EDGE,
+                max_steps: u64::MAX,
                 best: None,
             },
             order: Vec::new(),
@@ -220,6 +221,10 @@ impl<'a> OrderSearch<'a> {
         };
         let mut pass = 0;
         while pass <= self.restarts || self.is_worth_another_pass(&search, pass) {
+            if pass > self.restarts {
+                // Min-fill on a very wide graph could take far longer than all other passes together.
+                search.bar.max_steps = (MAX_STEPS / 4.0) as u64;
+            }
             search.pass(self.heuristic, pass);
             pass += 1;
         }
@@ -228,6 +233,7 @@ impl<'a> OrderSearch<'a> {
             None => {
                 // A search by sweeps alone has no estimate of its own.
                 if search.refusal.is_none() {
+                    search.bar.max_steps = u64::MAX;
                     search.greedy(Score::DEGREE, false);
                 }
                 let least = Cost { table: self.max_table, ..Cost::default() };
@@ -253,7 +259,9 @@ impl<'a> OrderSearch<'a> {
                 // How dense the graph had become when min-degree stopped tells how far off the limit is.
                 let excess =
                     search.refusal.map_or(0.0, |r| r.mean_degree / self.max_table.max(2.0).log2());
-                let budget = (self.max_table.min(f64::MAX) * self.effort).min(MAX_STEPS);
+                // The first four passes are all of different kinds, and so more promising than restarts.
+                let limit = if pass < 4 { MAX_STEPS } else { MAX_STEPS / 8.0 };
+                let budget = (self.max_table.min(f64::MAX) * self.effort).min(limit);
                 excess < 2.0 && pass <= RESTARTS_WITHOUT_FIT && steps < budget
             }
         }

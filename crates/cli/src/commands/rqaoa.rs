@@ -168,9 +168,15 @@ impl Settings {
     /// Everything besides the problem that can change a step, for the checkpoint's fingerprint.
     fn describe(&self, context: &Context) -> String {
         let Self { level, cutoff, eliminate, schedule, method, epsilon, budget, strict } = self;
+        let eliminate = match *eliminate {
+            Eliminate::Count(count) => count.to_string(),
+            Eliminate::Fraction(share) => format!("{}%", 100.0 * share),
+            _ => "auto".into(),
+        };
+        let schedule = format!("{schedule:?}").to_lowercase();
         let (seed, memory, confidence) = (context.seed(), context.memory(), context.confidence());
         format!(
-            "level {level}, cutoff {cutoff}, eliminate {eliminate:?}, schedule {schedule:?}, method \
+            "level {level}, cutoff {cutoff}, eliminate {eliminate}, schedule {schedule}, method \
              {method}, epsilon {epsilon}, confidence {confidence}, budget {budget:e}, strict {strict}, \
              seed {seed}, memory {memory}"
         )

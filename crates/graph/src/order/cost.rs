@@ -79,6 +79,8 @@ pub(super) struct Bar {
     pub(super) goal: Goal,
     pub(super) max_table: f64,
     pub(super) max_edges: u64,
+    /// The most steps that a greedy pass may take.
+    pub(super) max_steps: u64,
     pub(super) best: Option<Cost>,
 }
 
@@ -86,7 +88,13 @@ impl Bar {
     /// The bar that admits everything up to a width.
     pub(super) fn width(width: usize) -> Self {
         let best = Some(Cost { width: width + 1, ..Cost::default() });
-        Self { goal: Goal::Width, max_table: f64::INFINITY, max_edges: u64::MAX, best }
+        Self {
+            goal: Goal::Width,
+            max_table: f64::INFINITY,
+            max_edges: u64::MAX,
+            max_steps: u64::MAX,
+            best,
+        }
     }
     /// Costs only grow along an order, so a partial order that fails this test can be dropped.
     #[inline]

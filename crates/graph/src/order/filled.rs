@@ -130,21 +130,25 @@ impl FilledGraph {
         }
     }
 
-    /// Visits the common neighbours of two vertices.
+    /// Visits the common neighbours of two vertices, and returns the elementary steps taken.
     #[inline]
-    pub(super) fn common_neighbors(&self, a: u32, b: u32, mut visit: impl FnMut(u32)) {
+    pub(super) fn common_neighbors(&self, a: u32, b: u32, mut visit: impl FnMut(u32)) -> u64 {
         let (fewer, more) = if self.degree(a) <= self.degree(b) { (a, b) } else { (b, a) };
         if self.stride == 0 || self.stride > 2 * self.degree(fewer) {
-            return self.neighbors(fewer).filter(|&c| self.adjacent(more, c)).for_each(visit);
+            self.neighbors(fewer).filter(|&c| self.adjacent(more, c)).for_each(visit);
+            return 2 * self.degree(fewer) as u64;
         }
         let row = |v: u32| &self.matrix[v as usize * self.stride..][..self.stride];
+        let mut steps = 0;
         for (word, (first, second)) in row(a).iter().zip(row(b)).enumerate() {
             let mut both = first & second;
             while both != 0 {
                 visit(64 * word as u32 + both.trailing_zeros());
                 both &= both - 1;
+                steps += 1;
             }
         }
+        steps
     }
 
     /// Adds an edge that is not there yet.

@@ -13,6 +13,8 @@ use super::filled::FilledGraph;
 use super::queue::BucketQueue;
 use crate::Graph;
 
+const LARGE_CLIQUE: usize = 24;
+
 /// A vertex's score is `fill`·(its fill) + `degree`·(its degree) + a random number below `noise`,
 /// all in bits.
 #[derive(Clone, Copy)]
@@ -46,6 +48,8 @@ pub(super) struct Greedy<'a> {
     /// Vertices whose fill has changed since they were queued, and a flag for each.
     stale: Vec<u32>,
     is_stale: Vec<bool>,
+    /// The last large clique that each vertex was in, or a name of its own. Empty until there is one.
+    last_clique: Vec<u32>,
     /// The edges of the graph and all that have been added.
     edges: u64,
     pub(super) order: Vec<usize>,
@@ -77,6 +81,7 @@ impl<'a> Greedy<'a> {
             fills: Vec::new(),
             stale: Vec::new(),
             is_stale: Vec::new(),
+            last_clique: Vec::new(),
             edges: graph.edge_count() as u64,
             order: Vec::with_capacity(n),
             cost: Cost::default(),
@@ -98,10 +103,8 @@ impl<'a> Greedy<'a> {
         self.fills = (0..graph.vertices()).map(pairs).collect();
         self.is_stale = vec![false; graph.vertices()];
         for (a, b) in graph.edges() {
-            self.steps += 4;
-            self.graph.common_neighbors(a as u32, b as u32, |c| {
+            self.steps += 4 + self.graph.common_neighbors(a as u32, b as u32, |c| {
                 self.fills[c as usize] -= weight(a) * weight(b);
-                self.steps += 1;
             });
         }
     }
@@ -121,7 +124,7 @@ impl<'a> Greedy<'a> {
 
     /// Eliminates vertices while the order clears the bar. Returns the cost that did not, if any.
     pub(super) fn run(&mut self, bar: &Bar) -> Result<(), Cost> {
-        let mut clique = Vec::new();
+        let (mut clique, allowance) = (Vec::new(), bar.max_steps);
         while let Some(mut v) = self.queue.lowest() {
             clique.clear();
             clique.extend(self.graph.neighbors(v));
@@ -134,7 +137,10 @@ impl<'a> Greedy<'a> {
                 }
                 self.cost = cost;
                 if !is_clique {
-                    self.fill_in(&clique);
+                    self.fill_in(&mut clique, allowance);
+                    if self.steps > allowance {
+                        return Err(cost);
+                    }
                     is_clique = true;
                 }
                 self.remove(v, &clique);
@@ -156,14 +162,36 @@ impl<'a> Greedy<'a> {
         Ok(())
     }
 
-    fn fill_in(&mut self, clique: &[u32]) {
-        self.steps += (clique.len() * clique.len() / 2) as u64;
+    /// Makes the vertices a clique, unless that takes the pass beyond `allowance` steps.
+    fn fill_in(&mut self, clique: &mut [u32], allowance: u64) {
+        // Vertices that were last in the same large clique are adjacent already. Skipping those pairs
+        // leaves little more to test than the edges that are missing.
+        let is_large = clique.len() >= LARGE_CLIQUE;
+        if is_large {
+            if self.last_clique.is_empty() {
+                self.last_clique.extend(0..self.degrees.len() as u32);
+            }
+            clique.sort_unstable_by_key(|&u| (self.last_clique[u as usize], u));
+        }
+        let mut known = 0;
         for (index, &a) in clique.iter().enumerate() {
-            for &b in &clique[..index] {
+            if !is_large || self.last_clique[a as usize] != self.last_clique[clique[known] as usize]
+            {
+                known = index;
+            }
+            for &b in &clique[..known] {
                 if !self.graph.adjacent(a, b) {
                     self.join(a, b);
                 }
             }
+            self.steps += known as u64;
+            if self.steps > allowance {
+                return;
+            }
+        }
+        if is_large {
+            let name = (self.degrees.len() + self.order.len()) as u32;
+            clique.iter().for_each(|&u| self.last_clique[u as usize] = name);
         }
     }
 
@@ -172,10 +200,9 @@ impl<'a> Greedy<'a> {
         let (weight_a, weight_b) = (self.alphabets.weight(a), self.alphabets.weight(b));
         if self.score.fill > 0 {
             let mut shared = 0;
-            self.graph.common_neighbors(a, b, |c| {
+            self.steps += self.graph.common_neighbors(a, b, |c| {
                 shared += self.alphabets.weight(c);
                 self.fills[c as usize] -= weight_a * weight_b;
-                self.steps += 1;
                 if !std::mem::replace(&mut self.is_stale[c as usize], true) {
                     self.stale.push(c);
                 }

@@ -88,6 +88,17 @@ fn large_graphs_with_hubs_report_the_true_cost() {
     }
 }
 
+#[test]
+fn large_cliques_are_filled_in_completely() {
+    let graph = generate::regular(200, 6, &mut rng(1)).unwrap();
+    for heuristic in [Heuristic::MinDegree, Heuristic::MinFill] {
+        let found = OrderSearch::new(&graph).heuristic(heuristic).effort(0.0).run().unwrap();
+        assert!(found.width() > 48);
+        let slow = slow_cost(&graph, found.order(), &[2; 200]);
+        assert_eq!((found.width(), found.largest_table(), found.operations()), slow);
+    }
+}
+
 /// A chordal graph always has a vertex of no fill, though min-degree would take the link between its
 /// two cliques first.
 #[test]
