@@ -1,3 +1,55 @@
-//! Benchmarks.
+//! Energies, gradients beside them, the exact optimum, and whole recursions.
 
-fn main() {}
+use criterion::{Criterion, criterion_group, criterion_main};
+use forrelation_graph::{Graph, generate};
+use forrelation_qaoa::{Angles, DEFAULT_MEMORY, Ising, Rqaoa, Simulator, Solver, Weights};
+use rand::SeedableRng;
+use rand::rngs::Xoshiro256PlusPlus;
+
+fn rng() -> Xoshiro256PlusPlus {
+    Xoshiro256PlusPlus::seed_from_u64(1)
+}
+
+fn problem(graph: Result<Graph, forrelation_graph::Error>, weights: Weights) -> Ising {
+    Ising::random(&graph.unwrap(), weights, None, &mut rng()).unwrap()
+}
+
+fn energies(criterion: &mut Criterion) {
+    let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+    for (name, level, cost) in [
+        ("15x15 grid", 1, problem(generate::grid(15, 15), Weights::PlusMinusOne)),
+        ("15x15 grid", 2, problem(generate::grid(15, 15), Weights::PlusMinusOne)),
+        ("triangular 14x14", 2, problem(generate::triangular(14, 14), Weights::Gaussian)),
+        ("wheel of 150", 2, problem(generate::wheel(150), Weights::Gaussian)),
+        ("3-regular of 200", 3, problem(generate::regular(200, 3, &mut rng()), Weights::Gaussian)),
+        ("6x6 grid", 3, problem(generate::grid(6, 6), Weights::Gaussian)),
+        ("complete 18", 6, problem(generate::complete(18), Weights::Gaussian)),
+    ] {
+        let angles = Angles::new(vec![0.3; level], vec![0.2; level]).unwrap();
+        let plan = || Simulator::new(&cost, level).unwrap();
+        let simulator = one_thread.install(plan);
+        let mut group = criterion.benchmark_group(format!("qaoa/{name}, level {level}"));
+        group.sample_size(10);
+        group.bench_function("plan and energy", |b| b.iter(|| one_thread.install(|| plan().energy(&angles))));
+        group.bench_function("energy", |b| b.iter(|| one_thread.install(|| simulator.energy(&angles))));
+        group.bench_function("gradient", |b| b.iter(|| one_thread.install(|| simulator.gradient(&angles))));
+        group.finish();
+    }
+}
+
+fn whole_runs(criterion: &mut Criterion) {
+    let mut group = criterion.benchmark_group("rqaoa");
+    group.sample_size(10);
+    for (side, level) in [(6, 1), (6, 2), (15, 2), (50, 2)] {
+        let cost = problem(generate::grid(side, side), Weights::PlusMinusOne);
+        group.bench_function(format!("{side}x{side} grid, level {level}"), |b| {
+            b.iter(|| Rqaoa::new(&cost).level(level).run(&mut rng()))
+        });
+    }
+    let cost = problem(generate::grid(20, 20), Weights::PlusMinusOne);
+    group.bench_function("20x20 grid, exact optimum", |b| b.iter(|| Solver::new(&cost, DEFAULT_MEMORY)?.run()));
+    group.finish();
+}
+
+criterion_group!(benches, energies, whole_runs);
+criterion_main!(benches);

@@ -197,8 +197,9 @@ fn spread<S: Simd, const FIRST: bool>(
             let (i, j) = if FIRST { (a, b) } else { (b, a) };
             let (sums, partner) = (&mut own[i..i + terms], &partner[j..j + terms]);
             for k in 0..terms {
-                let sum = Vector::load(simd, &sums[k]);
-                sum.add_product(slope, Vector::load(simd, &partner[k])).store(&mut sums[k]);
+                // Neighbouring items often add to the same sum, so the product stays off that chain.
+                let (sum, part) = (Vector::load(simd, &sums[k]), slope.mul(Vector::load(simd, &partner[k])));
+                Vector { re: sum.re + part.re, im: sum.im + part.im }.store(&mut sums[k]);
             }
         }
     }

@@ -1,0 +1,21 @@
+//! Trains angles for a random 10×10 grid, runs Recursive QAOA on it, and checks the result.
+
+use forrelation_graph::generate;
+use forrelation_qaoa::{DEFAULT_MEMORY, Ising, Optimizer, Rqaoa, Solver, Weights};
+use rand::SeedableRng;
+use rand::rngs::Xoshiro256PlusPlus;
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(0);
+    let cost = Ising::random(&generate::grid(10, 10)?, Weights::PlusMinusOne, None, &mut rng)?;
+
+    for level in 1..=2 {
+        let trained = Optimizer::new(&cost).level(level).run(&mut rng)?;
+        let (gamma, beta) = (trained.angles.gamma(), trained.angles.beta());
+        println!("level {level}: energy {:.4} at gamma {gamma:.4?}, beta {beta:.4?}", trained.energy);
+    }
+    let outcome = Rqaoa::new(&cost).run(&mut rng)?;
+    println!("Recursive QAOA: {} after {} steps", outcome.value, outcome.steps.len());
+    println!("optimum: {}", Solver::new(&cost, DEFAULT_MEMORY)?.run()?.value);
+    Ok(())
+}
