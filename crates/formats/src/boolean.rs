@@ -33,7 +33,7 @@ pub(crate) fn read(
             "it holds neither a polynomial such as `x0*x1 + x2` nor a truth table",
         ));
     }
-    filled.take(titles).for_each(|(line, _)| notes.assume(format!("line {line} is a title")));
+    filled.take(titles).for_each(|(line, data)| notes.title(line, data));
     let mut cells = lines.clone().flat_map(|(_, data)| words(data, true));
     let is_polynomial = match format {
         Some(Format::Anf) => true,

@@ -72,9 +72,10 @@ pub(crate) fn coordinates(text: &str, reader: &Reader, notes: &mut Notes) -> Par
     };
     let above = line_of(text, comment) - 1;
     let mut rows = Cow::Borrowed(text);
-    if let Some((line, _)) = data_lines(text).take(above).find(|(_, data)| !data.trim().is_empty())
+    if let Some((line, data)) =
+        data_lines(text).take(above).find(|(_, data)| !data.trim().is_empty())
     {
-        notes.assume(format!("line {line} is a title"));
+        notes.title(line, data);
         rows =
             ("\n".repeat(above) + text.splitn(above + 1, '\n').last().unwrap_or_default()).into();
     }
@@ -88,7 +89,7 @@ fn named_problem(line: &str) -> Option<Problem> {
 }
 
 fn problem(vartype: &str) -> Option<Problem> {
-    match vartype.to_ascii_uppercase().as_str() {
+    match vartype.trim().to_ascii_uppercase().as_str() {
         "SPIN" => Some(Problem::Ising),
         "BINARY" => Some(Problem::Qubo),
         _ => None,

@@ -124,7 +124,7 @@ impl EdgeList {
             notes.warn(format!("repeated entries are added up, such as the one for {u} and {v}"));
         }
         drop(self.edges);
-        Ok(Cost { ising: builder.build().map_err(Fault::whole)?, problem, labels: self.labels })
+        Ok(Cost { ising: builder.try_into().map_err(Fault::whole)?, problem, labels: self.labels })
     }
 
     fn qubo_rule(&self, repeats: &Repeats, notes: &mut Notes) -> Parsed<OffDiagonal> {

@@ -76,24 +76,29 @@ impl fmt::Debug for Input<'_> {
 }
 
 fn unpack(packed: &[u8]) -> Result<Vec<u8>, String> {
-    let limit = FILE_BYTES.min(GZIP_ALLOWANCE + GZIP_RATIO * packed.len() as u64);
     let failure = |error: io::Error| match error.kind() {
         io::ErrorKind::OutOfMemory => "there is not enough memory to unpack it".to_owned(),
         _ => format!("the gzip data is damaged or cut short: {error}"),
     };
-    let too_large = || {
-        format!(
-            "it unpacks to more than {limit} bytes, the limit for gzip data of its size; if that \
-             is intended, unpack it first"
-        )
-    };
-    // Data that expands beyond the allowance is measured first, without being kept.
     if let Some(bytes) = drain(MultiGzDecoder::new(packed), 0, GZIP_ALLOWANCE).map_err(failure)? {
         return Ok(bytes);
     }
-    let size = io::copy(&mut MultiGzDecoder::new(packed).take(limit + 1), &mut io::sink());
-    let size = size.map_err(failure)?;
-    drain(MultiGzDecoder::new(packed), size, limit).map_err(failure)?.ok_or_else(too_large)
+    // Data that expands beyond the allowance is measured first, without being kept.
+    let (mut decoder, mut size) = (MultiGzDecoder::new(packed), 0);
+    while let more @ 1.. =
+        io::copy(&mut decoder.by_ref().take(1 << 20), &mut io::sink()).map_err(failure)?
+    {
+        size += more;
+        let used = (packed.len() - decoder.get_ref().len()) as u64;
+        let limit = FILE_BYTES.min(GZIP_ALLOWANCE + GZIP_RATIO * used);
+        if size > limit {
+            return Err(format!(
+                "{used} bytes of gzip data unpack to more than their limit of {limit}; if that is \
+                 intended, unpack the file first"
+            ));
+        }
+    }
+    Ok(drain(MultiGzDecoder::new(packed), size, size).map_err(failure)?.unwrap_or_default())
 }
 
 /// Reads a stream of about `size` bytes to its end, or gives `None` if it passes the limit.

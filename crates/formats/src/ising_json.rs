@@ -9,7 +9,7 @@ use crate::notes::Notes;
 
 pub(crate) fn read(json: Json, notes: &mut Notes) -> Parsed<Ising> {
     let builder = if json.is_list() { pauli_strings(json)? } else { terms(json, notes)? };
-    builder.build().map_err(Fault::whole)
+    builder.try_into().map_err(Fault::whole)
 }
 
 fn terms(json: Json, notes: &mut Notes) -> Parsed<IsingBuilder> {

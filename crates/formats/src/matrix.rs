@@ -9,10 +9,22 @@ use crate::{Labels, Reader, delimiter, limits};
 
 pub(crate) fn read(text: &str, reader: &Reader, notes: &mut Notes) -> Parsed<EdgeList> {
     let mut rows = delimiter::table(text, reader.delimiter, notes)?;
-    let (start, mut first) = (rows.clone(), Row::default());
-    if !rows.read(&mut first)? {
-        return Err(Fault::whole("it holds no data"));
-    }
+    let sample = rows.sample(delimiter::SAMPLE)?;
+    let is_numbers = |row: &Row| {
+        let words = row.words();
+        2 * words.iter().filter(|word| is_number(word)).count() >= words.len()
+    };
+    let top = sample.iter().position(is_numbers).ok_or_else(|| Fault::whole("it holds no data"))?;
+    // The line above the numbers names the columns if it has a word for each.
+    let fits = |above: &usize| {
+        let indexed = sample[*above].cell(0).is_empty() || !is_number(sample[top].cell(0));
+        sample[*above].words().len() + usize::from(indexed) == sample[top].words().len()
+    };
+    let top = top.checked_sub(1).filter(fits).unwrap_or(top);
+    sample[..top].iter().for_each(|title| notes.title(title.line, &title.words().join(" ")));
+    let (start, mut first) = (rows.rewound(&sample[top]), Row::default());
+    rows = start.clone();
+    rows.read(&mut first)?;
     first.trim();
     let looks_named = first.cell(0).is_empty() || !first.cells.iter().any(|cell| is_number(cell));
     let named = reader.header.unwrap_or(looks_named);

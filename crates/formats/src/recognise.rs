@@ -36,14 +36,14 @@ pub(crate) fn json(json: Json) -> Parsed<Format> {
         ("spins", Format::IsingJson),
         ("qubits", Format::ForrelationJson),
         ("dimensions", Format::SamplingJson),
-        ("variable_type", Format::Bqm),
+        ("linear_biases", Format::Bqm),
         ("nodes", Format::NodeLink),
         ("terms", Format::IsingJson),
     ];
     marks.into_iter().find(|(key, _)| object.has(key)).map(|(_, format)| format).ok_or_else(|| {
         Fault::whole(
             "it is JSON of no known kind: Ising JSON has \"spins\" and \"terms\", NetworkX's \
-             node_link_data has \"nodes\", and dimod's to_serializable has \"variable_type\"",
+             node_link_data has \"nodes\", and dimod's to_serializable has \"linear_biases\"",
         )
     })
 }

@@ -68,7 +68,7 @@ impl<'a> Records<'a> {
                     .row
                     .fault(format!("this row stands above the header on line {header_line}")));
             }
-            notes.assume(format!("line {} is a title", records.row.line));
+            notes.title(records.row.line, &records.row.cells.join(" "));
         }
         records.mark = reader.decimal.map_or_else(|| records.decimal_mark(notes), Ok)?;
         Ok(records)

@@ -19,8 +19,8 @@ pub(crate) fn read(text: &str, notes: &mut Notes) -> Parsed<Vec<usize>> {
         let Some(first) = cells().next() else { continue };
         let is_word =
             first.starts_with(char::is_alphabetic) && !is_number(first) && !is_missing(first);
-        if side.is_empty() && is_word && cells().filter(|cell| is_number(cell)).count() < 2 {
-            notes.assume(format!("line {line} is a title"));
+        if side.is_empty() && is_word && !cells().any(is_number) {
+            notes.title(line, data);
             titled = true;
             continue;
         }

@@ -17,6 +17,7 @@ use crate::delimiter::{self, SAMPLE};
 use crate::edges::{EdgeList, Listing};
 use crate::error::{Fault, Parsed};
 use crate::notes::Notes;
+use crate::rows::Row;
 use crate::{Reader, limits};
 
 use body::Body;
@@ -39,7 +40,11 @@ pub(crate) fn read(text: &str, reader: &Reader, notes: &mut Notes) -> Parsed<Edg
     let inline = counts.as_ref().filter(|counts| counts.row.line >= data[0].line);
     let rest = &data[usize::from(inline.is_some())..];
     let columns = Columns::find(&rows, preamble.names.as_ref(), rest, reader, notes)?;
-    let mut body = Body::new(&rows, columns, rest.first(), preamble.names.as_ref(), reader, notes)?;
+    let mut start = rows.rewound(&data[0]);
+    if inline.is_some() {
+        start.read(&mut Row::default())?;
+    }
+    let mut body = Body::new(start, columns, preamble.names.as_ref(), reader, notes)?;
     body.read_all()?;
 
     let header = match counts {

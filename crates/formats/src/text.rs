@@ -4,6 +4,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::error::{Fault, Parsed, quote};
 use crate::notes::Notes;
+use crate::number::is_failed_formula;
 
 /// How files that are not text begin, and what to do about each.
 const BINARY: [(&[u8], &str); 9] = [
@@ -68,7 +69,9 @@ pub(crate) fn is_comment(line: &str) -> bool {
 
 /// A line up to its comment, in a format that has no names.
 pub(crate) fn uncommented(line: &str) -> &str {
-    line.split(['#', '%']).next().unwrap_or_default()
+    line.find(['#', '%'])
+        .filter(|&at| !is_failed_formula(&line[at..]))
+        .map_or(line, |at| &line[..at])
 }
 
 /// Each line without its comment, with its number.

@@ -27,8 +27,8 @@ pub(crate) fn network(text: &str, reader: &Reader, notes: &mut Notes) -> Parsed<
     let start =
         start(text).ok_or_else(|| Fault::whole("it does not start with MARKOV or BAYES"))?;
     let filled = || data_lines(text).filter(|(_, data)| words(data, true).next().is_some());
-    for (line, _) in filled().take_while(|&(line, _)| line < start) {
-        notes.assume(format!("line {line} is a title"));
+    for (line, data) in filled().take_while(|&(line, _)| line < start) {
+        notes.title(line, data);
     }
     // The sizes and the first scope are integers, so a comma among them parts numbers.
     let lines = filled().filter(|&(line, _)| line >= start);

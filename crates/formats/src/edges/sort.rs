@@ -15,30 +15,44 @@ pub(super) fn by_pair(edges: &mut [Edge], spins: usize) {
             return edges.sort_unstable_by(order);
         }
         let shift = spins.next_power_of_two().ilog2().saturating_sub(BLOCK_BITS);
-        let mut blocks = edges.to_vec();
-        let ends = distribute(edges, &mut blocks, 1 << BLOCK_BITS, |edge| lower(edge) >> shift);
+        let ends = partition(edges, |edge| lower(edge) >> shift);
+        let mut scratch = Vec::new();
         for (&start, &end) in std::iter::once(&0).chain(&ends).zip(&ends) {
-            let within = |edge: &Edge| lower(edge) % (1 << shift);
-            distribute(&blocks[start..end], &mut edges[start..end], 1 << shift, within);
+            edges[start..end].clone_into(&mut scratch);
+            let within = |edge: &Edge| lower(edge) & ((1 << shift) - 1);
+            let mut places = starts(&scratch, 1 << shift, within);
+            for edge in &scratch {
+                let place = &mut places[within(edge)];
+                edges[start + *place] = *edge;
+                *place += 1;
+            }
         }
     }
     edges.chunk_by_mut(|a, b| lower(a) == lower(b)).for_each(|run| run.sort_unstable_by(order));
 }
 
-/// A counting sort by a key below `keys`. Returns where the edges of each key end.
-fn distribute(
-    from: &[Edge],
-    to: &mut [Edge],
-    keys: usize,
-    key: impl Fn(&Edge) -> usize,
-) -> Vec<usize> {
-    let mut places = vec![0; keys];
-    from.iter().for_each(|edge| places[key(edge)] += 1);
-    places.iter_mut().fold(0, |start, place| start + std::mem::replace(place, start));
-    for edge in from {
-        let place = &mut places[key(edge)];
-        to[*place] = *edge;
-        *place += 1;
+/// Gathers the edges of each block in place, since fresh memory costs more than the swaps do.
+/// Returns where each block ends.
+fn partition(edges: &mut [Edge], block: impl Fn(&Edge) -> usize) -> Vec<usize> {
+    let mut places = starts(edges, 1 << BLOCK_BITS, &block);
+    let ends: Vec<usize> = places[1..].iter().copied().chain([edges.len()]).collect();
+    // Each swap settles one edge. None waits for the one before, as it would along a cycle.
+    while places != ends {
+        for (open, &end) in ends.iter().enumerate() {
+            for at in places[open]..end {
+                let place = &mut places[block(&edges[at])];
+                edges.swap(at, *place);
+                *place += 1;
+            }
+        }
     }
+    ends
+}
+
+/// Where the edges with each key below `keys` start, once they are sorted by it.
+fn starts(edges: &[Edge], keys: usize, key: impl Fn(&Edge) -> usize) -> Vec<usize> {
+    let mut places = vec![0; keys];
+    edges.iter().for_each(|edge| places[key(edge)] += 1);
+    places.iter_mut().fold(0, |start, place| start + std::mem::replace(place, start));
     places
 }

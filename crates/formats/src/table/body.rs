@@ -34,14 +34,12 @@ pub(super) struct Body<'a> {
 
 impl<'a> Body<'a> {
     pub(super) fn new(
-        rows: &Rows<'a>,
+        start: Rows<'a>,
         columns: Columns,
-        first: Option<&Row>,
         names: Option<&Row<'a>>,
         reader: &Reader,
         notes: &mut Notes,
     ) -> Parsed<Self> {
-        let start = first.map_or_else(|| Rows::new("", rows.delimiter), |row| rows.rewound(row));
         let weights = |_: &Row| columns.weight.map_or(0..0, |column| column..column + 1);
         let mark = reader.decimal.map_or_else(|| start.decimal_mark(notes, weights), Ok)?;
         Ok(Self {
@@ -84,7 +82,7 @@ impl<'a> Body<'a> {
     pub(super) fn prepend(&mut self, row: &Row) -> Parsed<()> {
         let edge = self.edge(row)?;
         self.edges.insert(0, edge);
-        self.start = Rows::new(self.start.text, self.start.delimiter).rewound(row);
+        self.start = self.start.rewound(row);
         self.first_unweighted = Some(row.line);
         Ok(())
     }
@@ -201,7 +199,7 @@ fn check_name(name: &str, delimiter: Delimiter) -> Result<(), String> {
     }
     let unpaired = name.matches('"').count() == 1 && name.starts_with('"');
     if unpaired || name.contains('\n') {
-        return Err(format!("a quote in {} is not closed", quote(name)));
+        return Err(format!("the id {} is not closed by a quote on its line", quote(name)));
     }
     Ok(())
 }

@@ -150,7 +150,7 @@ impl Columns {
         };
         let known = ends(&names);
         let mut free: Vec<usize> = (0..names.len())
-            .filter(|&c| !titles[c].is_empty() || filled.contains(&c))
+            .filter(|&c| !titles[c].is_empty() || filled.binary_search(&c).is_ok())
             .filter(|&c| known.is_none_or(|(u, v)| c != u && c != v))
             .collect();
         let mut weight = match &reader.weight {
@@ -161,6 +161,9 @@ impl Columns {
             _ => weight_among(&names, &free).map_err(|()| unclear("which one is the weight"))?,
         };
         if known.is_none() && free.len() == 2 {
+            if weight.is_some_and(|column| names[column].len() > 1) {
+                return Err("an edge needs two columns for its ends, besides the weight".into());
+            }
             weight = None;
         }
         free.retain(|&c| Some(c) != weight);
@@ -299,8 +302,8 @@ pub(super) fn are_known(words: &[&str]) -> bool {
 
 /// What two names such as `node1` and `node2` share, if that is a word.
 pub(super) fn shared_word(words: &[&str]) -> Option<String> {
-    let names: Vec<String> = words.iter().map(|word| normal(word)).collect();
-    let (u, v) = ends(&names).filter(|_| names.len() == 2)?;
+    let names = <[&str; 2]>::try_from(words).ok()?.map(normal);
+    let (u, v) = ends(&names)?;
     let pairs = names[u].chars().zip(names[v].chars());
     Some(pairs.take_while(|(a, b)| a == b).map(|(a, _)| a).collect())
         .filter(|word: &String| word.len() > 3)

@@ -4,6 +4,7 @@
 //! in another order.
 
 use std::collections::HashMap;
+use std::ops::RangeInclusive;
 
 use super::body::Body;
 use super::ids::NAMED;
@@ -136,6 +137,26 @@ fn mixed_ids(body: &Body, unnamed: bool, notes: &mut Notes) -> Parsed<()> {
     let texts = || ids.names().iter().zip(&is_text).filter(|pair| *pair.1).map(|pair| &**pair.0);
     let Some(example) = texts().next() else { return Ok(()) };
     let is_integer = |id: u32| id < NAMED || !is_text[(id - NAMED) as usize];
+    let is_fraction = |id: u32| !is_integer(id) && ids.name(id).is_some_and(is_number);
+    let is_weights = |column: fn(&Edge) -> u32, other: fn(&Edge) -> u32| {
+        edges.iter().map(column).all(|id| is_integer(id) || is_fraction(id))
+            && !edges.iter().map(other).any(is_fraction)
+    };
+    if let Some(position) = edges.iter().position(|edge| is_fraction(edge.u) || is_fraction(edge.v))
+        && unnamed
+        && (is_weights(|edge| edge.u, |edge| edge.v) || is_weights(|edge| edge.v, |edge| edge.u))
+    {
+        let cause = "one column of ids has fractions, as weights do; pass --columns U,V,W or --columns U,V to say what the columns are";
+        return Err(body.fault(position, cause));
+    }
+    // The accent in `é` is part of one character or a second one, and the two look the same.
+    let holds =
+        |range: RangeInclusive<char>| texts().any(|name| name.contains(|c| range.contains(&c)));
+    if holds('\u{300}'..='\u{36f}') && holds('À'..='ɏ') {
+        notes.warn(
+            "accents are spelled in two ways (NFC and NFD), so names that look alike may differ",
+        );
+    }
     if !edges.iter().any(|edge| is_integer(edge.u) || is_integer(edge.v)) && !texts().all(is_number)
     {
         return Ok(());
@@ -149,14 +170,14 @@ fn mixed_ids(body: &Body, unnamed: bool, notes: &mut Notes) -> Parsed<()> {
         );
         Err(body.fault(position, cause))
     };
-    let one_column = edges.iter().all(|e| is_integer(e.u)) || edges.iter().all(|e| is_integer(e.v));
+
     let is_grouped =
         |name: &str| name.len() > 4 && name.as_bytes()[name.len() - 4].is_ascii_punctuation();
     if texts().all(is_missing) {
         return refuse("stands for a missing value; mend the row");
     }
-    if texts().all(is_number) && ((unnamed && one_column) || texts().all(is_grouped)) {
-        return refuse("is not an integer; check the order of the columns and --decimal");
+    if texts().all(is_number) && texts().all(is_grouped) {
+        return refuse("may have a mark between thousands; check --decimal");
     }
     if position > 1 && position + 1 == edges.len() && body.unweighted == 1 {
         return refuse("ends a table of numbers; start the line with # if it is a remark");

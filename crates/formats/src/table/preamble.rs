@@ -3,7 +3,7 @@
 use super::columns::{self, normal};
 use super::counts::Counts;
 use crate::delimiter::later;
-use crate::error::{Parsed, quote};
+use crate::error::Parsed;
 use crate::notes::Notes;
 use crate::number::{is_missing, is_number};
 use crate::rows::{Row, Rows};
@@ -66,8 +66,7 @@ impl<'a> Preamble<'a> {
                 || above.as_ref().is_some_and(|counts| counts.row.line == row.line)
         };
         for title in sample[..data].iter().filter(|row| !is_used(row)) {
-            let words = quote(&title.words().join(" "));
-            notes.assume(format!("line {}, {words}, is a title", title.line));
+            notes.title(title.line, &title.words().join(" "));
         }
         let names_counts = names.as_ref().is_some_and(|row| are_names_of_counts(&row.words()));
         let narrower = |names: &Row| first.words().len() < look.width.min(names.words().len());
@@ -131,6 +130,9 @@ impl<'s> Look<'s> {
         if columns::are_known(words) {
             // `u v` and `start end` are also good labels.
             return words.len() > 2 || self.numeric_ids || (words[0].len() > 1 && !self.recurs(at));
+        }
+        if words.len() == self.width && words.iter().any(|word| normal(word) == "weight") {
+            return !self.recurs(at);
         }
         if let Some(word) = columns::shared_word(words) {
             let mut ids = self.rows[at + 1..].iter().flatten();

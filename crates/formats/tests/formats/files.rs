@@ -69,3 +69,10 @@ fn failures_to_read_and_write_keep_their_kind() {
     assert!(matches!(full, Err(Error::Io { kind: ErrorKind::WriteZero, .. })));
     refused(Reader::new().cost(Input::bytes("1 2 3\n1 2 x\n").named("pipe")), "pipe, line 2");
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_full_device_is_an_error() {
+    let full = AtomicFile::new("/dev/full").unwrap().replace("content");
+    assert!(matches!(full, Err(Error::Io { kind: ErrorKind::StorageFull, .. })));
+}

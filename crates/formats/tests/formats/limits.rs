@@ -78,8 +78,8 @@ fn nesting_and_lines_have_limits() {
 fn endless_or_explosive_input_is_refused() {
     let reader = Reader::new();
     refused(reader.cost(Input::reader(io::repeat(0))), "not text");
-    for (byte, words) in [(0, "not text"), (b'0', "unpacks to more than")] {
-        let bomb = gzip(&vec![byte; 1 << 22]).repeat(if byte == 0 { 1024 } else { 64 });
+    for (byte, words) in [(0, "not text"), (b'0', "unpack to more than")] {
+        let bomb = gzip(&vec![byte; 1 << 22]).repeat(1024);
         refused(reader.cost(Input::bytes(&bomb)), words);
     }
     let packed = gzip(b"1 2 3\n2 3 4\n");

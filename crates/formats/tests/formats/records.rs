@@ -99,5 +99,7 @@ fn a_side_is_one_list() {
     refused(read("[[0, 1], [2]]"), "more than one list");
     refused(read(",vertex\n0,5\n1,7\n"), "more than one list");
     refused(read("0 1\n1\n"), "line 2: vertex 1 is listed twice");
+    refused(read("vertex\nabout 0\n2\n"), "`about`");
+    refused(read("0\n#DIV/0!\n"), "line 2");
     refused(read("0 -1"), "`-1`");
 }

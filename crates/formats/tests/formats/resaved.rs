@@ -146,7 +146,7 @@ fn unicode_minus_and_spaces() {
 
 #[test]
 fn titles() {
-    let tables = all().filter(|name| !name.ends_with(".json") && !name.starts_with("matrix/"));
+    let tables = all().filter(|name| !name.ends_with(".json"));
     let tables = tables.filter(|name| !name.ends_with(".g6") && !name.ends_with(".evid"));
     check(tables, |text| {
         [
