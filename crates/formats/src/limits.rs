@@ -66,11 +66,20 @@ pub(crate) fn spins(count: usize, line: usize) -> Parsed<usize> {
 }
 
 /// Appends to a list that grows with the input, so that running out of memory is an error.
+#[inline]
 pub(crate) fn push<T>(list: &mut Vec<T>, item: T) -> Parsed<()> {
+    if list.len() == list.capacity() {
+        grow(list)?;
+    }
+    list.push(item);
+    Ok(())
+}
+
+#[cold]
+fn grow<T>(list: &mut Vec<T>) -> Parsed<()> {
     if list.len() >= TERMS {
         return Err(Fault::whole(format!("it has more entries than the limit of {TERMS}")));
     }
-    list.try_reserve(1).map_err(|_| Fault::whole("there is not enough memory to read it"))?;
-    list.push(item);
-    Ok(())
+    let more = list.len().max(4).min(TERMS - list.len());
+    list.try_reserve_exact(more).map_err(|_| Fault::whole("there is not enough memory to read it"))
 }

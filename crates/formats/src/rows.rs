@@ -68,6 +68,9 @@ impl<'a> Rows<'a> {
     /// Reads the next row into `row`, and says whether there was one.
     pub(crate) fn read(&mut self, row: &mut Row<'a>) -> Parsed<bool> {
         while self.at < self.text.len() {
+            if self.skip_blank_lines() {
+                continue;
+            }
             (row.line, row.start) = (self.line, self.at);
             row.cells.clear();
             let end = self.split(&mut row.cells)?;
@@ -124,6 +127,14 @@ impl<'a> Rows<'a> {
 
     fn separates(&self, byte: u8) -> bool {
         byte == self.separator() || (byte == b'\t' && self.delimiter == Delimiter::Space)
+    }
+
+    /// Moves past a run of empty lines at once, and says whether there was one.
+    fn skip_blank_lines(&mut self) -> bool {
+        let rest = &self.text.as_bytes()[self.at..];
+        let blank = rest.iter().take_while(|&&byte| byte == b'\n').count();
+        (self.at, self.line) = (self.at + blank, self.line + blank);
+        blank > 0
     }
 
     fn end_of_line(&self, at: usize) -> Parsed<usize> {

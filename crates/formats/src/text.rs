@@ -59,7 +59,11 @@ pub(crate) fn line_of(text: &str, part: &str) -> usize {
 /// The first lines that are neither blank nor skipped, trimmed: those where a header may stand.
 pub(crate) fn leading_lines(text: &str, skip: fn(&str) -> bool) -> impl Iterator<Item = &str> {
     let is_blank = |line: &str| line.bytes().all(|byte| b",;\" \t".contains(&byte));
-    text.lines().map(str::trim).filter(move |line| !is_blank(line) && !skip(line)).take(10)
+    text.lines()
+        .take(1 << 20)
+        .map(str::trim)
+        .filter(move |line| !is_blank(line) && !skip(line))
+        .take(10)
 }
 
 /// Whether a line is a comment.

@@ -218,7 +218,7 @@ fn plain_row(text: &str, at: usize, separator: u8) -> Option<(u32, u32, Option<f
     if let Some((whole, end)) = small_integer(bytes, start + usize::from(negative))
         && bytes[end] == b'\n'
     {
-        let weight = if negative { -f64::from(whole) } else { f64::from(whole) };
+        let weight = f64::from(whole) * [1.0, -1.0][usize::from(negative)];
         return Some((u, v, Some(weight), end + 1));
     }
     let end = start + bytes[start..].iter().take(40).position(|&byte| byte == b'\n')?;
@@ -227,15 +227,25 @@ fn plain_row(text: &str, at: usize, separator: u8) -> Option<(u32, u32, Option<f
 }
 
 /// An integer of up to nine digits with no leading zero, and the offset of the byte that ends it.
-#[inline]
+///
+/// Eight bytes are taken at once, since a loop over the digits would mispredict where they end.
+#[inline(always)]
 fn small_integer(bytes: &[u8], start: usize) -> Option<(u32, usize)> {
-    let mut number = 0_u32;
-    for (length, &byte) in bytes.get(start..)?.iter().take(10).enumerate() {
-        if !byte.is_ascii_digit() {
-            let is_plain = length == 1 || (length > 1 && bytes[start] != b'0');
-            return is_plain.then_some((number, start + length));
-        }
-        number = number.wrapping_mul(10).wrapping_add(u32::from(byte - b'0'));
+    const EACH: u64 = 0x0101_0101_0101_0101;
+    let window = bytes.get(start..)?.first_chunk::<10>()?;
+    let digits = u64::from_le_bytes(*window.first_chunk()?) ^ (EACH * 0x30);
+    let others = (digits.wrapping_add(EACH * 0x76) | digits) & (EACH * 0x80);
+    let mut length = others.trailing_zeros() as usize / 8;
+    if length == 0 || (length > 1 && window[0] == b'0') {
+        return None;
     }
-    None
+    // Neighbours are joined into numbers of two, then four, then eight digits.
+    let mut number = digits << (64 - 8 * length);
+    number = (number * 10 + (number >> 8)) & 0x00ff_00ff_00ff_00ff;
+    number = (number * 100 + (number >> 16)) & 0x0000_ffff_0000_ffff;
+    number = (number.wrapping_mul(10_000) + (number >> 32)) & 0xffff_ffff;
+    if length == 8 && window[8].is_ascii_digit() {
+        (number, length) = (10 * number + u64::from(window[8] - b'0'), 9);
+    }
+    (!window[length].is_ascii_digit()).then_some((number as u32, start + length))
 }

@@ -43,8 +43,18 @@ impl IsingBuilder {
     }
 
     /// Adds `weight·Z_u·Z_v`.
+    #[inline]
     pub fn coupling(&mut self, u: usize, v: usize, weight: f64) -> &mut Self {
-        self.term(&[u.min(v), u.max(v)], weight)
+        let on = [u.min(v), u.max(v)];
+        let TermList { spins, ends, weights } = &mut self.terms;
+        // A large file is nearly all couplings that pass every check.
+        if u != v && on[1] < self.spins && weight.is_normal() && spins.len() < 1 << 31 {
+            spins.extend(on);
+            ends.push(spins.len() as u32);
+            weights.push(weight);
+            return self;
+        }
+        self.term(&on, weight)
     }
 
     /// Adds a MaxCut edge, `weight·(1 − Z_u·Z_v)/2`.
@@ -82,6 +92,13 @@ impl IsingBuilder {
     /// If a spin is out of range, a weight is not finite, the weights' magnitudes add up beyond the
     /// range of `f64`, or there are more than [`MAX_SPINS`] spins.
     pub fn build(&self) -> Result<Ising, Error> {
+        self.check()?;
+        let Self { spins, constant, direction, .. } = *self;
+        let terms = self.merged().unwrap_or_else(|| self.terms.clone());
+        Ok(Ising { spins, constant, direction, terms })
+    }
+
+    fn check(&self) -> Result<(), Error> {
         if self.spins > MAX_SPINS {
             let cause = format!("{} is more than the limit of {MAX_SPINS}", self.spins);
             return Err(Error::invalid("spins", cause));
@@ -97,8 +114,7 @@ impl IsingBuilder {
                 "their sum overflows; divide them by a constant",
             ));
         }
-        let Self { spins, constant, direction, .. } = *self;
-        Ok(Ising { spins, constant, direction, terms: self.merged() })
+        Ok(())
     }
 
     fn fault(&self, on: &[usize], weight: f64) -> Option<String> {
@@ -121,14 +137,19 @@ impl IsingBuilder {
         }
     }
 
-    fn merged(&self) -> TermList {
+    /// The terms sorted and merged, or `None` if they already are.
+    fn merged(&self) -> Option<TermList> {
         let on = |index: u32| self.terms.get(index as usize).on;
         let count = self.terms.len() as u32;
-        if (1..count).all(|index| on(index - 1) < on(index)) {
-            return self.terms.clone();
-        }
         // The first two spins decide nearly every comparison, so they travel with the position.
         let key = |on: &[usize]| (on[0] as u64) << 32 | on.get(1).map_or(0, |&v| v as u64 + 1);
+        let mut start = 0;
+        let scopes = self.terms.ends.iter().map(|&end| {
+            &self.terms.spins[std::mem::replace(&mut start, end as usize)..end as usize]
+        });
+        if scopes.map(|on| (key(on), on)).is_sorted_by(|a, b| a.0 < b.0 || a < b) {
+            return None;
+        }
         let mut order: Vec<(u64, u32)> = (0..count).map(|index| (key(on(index)), index)).collect();
         order.sort_unstable_by(|a, b| {
             a.0.cmp(&b.0).then_with(|| (on(a.1), a.1).cmp(&(on(b.1), b.1)))
@@ -142,6 +163,17 @@ impl IsingBuilder {
                 merged.push(on(repeats[0].1), sum);
             }
         }
-        merged
+        Some(merged)
+    }
+}
+
+/// As [`IsingBuilder::build`], but without a copy of terms that were added in order.
+impl TryFrom<IsingBuilder> for Ising {
+    type Error = Error;
+
+    fn try_from(builder: IsingBuilder) -> Result<Self, Error> {
+        builder.check()?;
+        let IsingBuilder { spins, constant, direction, .. } = builder;
+        Ok(Self { spins, constant, direction, terms: builder.merged().unwrap_or(builder.terms) })
     }
 }
