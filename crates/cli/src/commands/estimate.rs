@@ -11,6 +11,7 @@ use crate::context::Context;
 use crate::failure::{Advise, Failure};
 use crate::input::{self, FileFlags};
 use crate::report::{Number, Report, row};
+use crate::split::SplitName;
 
 /// Estimate a graph-based forrelation, <+| U_g (O_1 ... O_n) U_f |+>
 #[derive(clap::Args)]
@@ -65,18 +66,6 @@ enum StatisticName {
     Paper,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum SplitName {
-    /// Breadth-first layers, then local search if they are wide
-    Auto,
-    /// The paper's outerplanar layers of a planar graph
-    Peeling,
-    /// Even and odd distances
-    BreadthFirst,
-    /// Breadth-first layers improved by moving qubits
-    LocalSearch,
-}
-
 #[derive(Serialize)]
 struct Amplitude {
     value: [f64; 2],
@@ -107,12 +96,8 @@ impl Flags {
             None | Some(StatisticName::Bounded) => Statistic::Bounded,
             Some(StatisticName::Paper) => Statistic::Paper,
         };
-        let split = match self.split {
-            None | Some(SplitName::Auto) => side.as_deref().map_or(Split::Auto, Split::Given),
-            Some(SplitName::Peeling) => Split::Peeling,
-            Some(SplitName::BreadthFirst) => Split::BreadthFirst,
-            Some(SplitName::LocalSearch) => Split::LocalSearch,
-        };
+        let split = self.split.map_or(Split::Auto, Split::from);
+        let split = side.as_deref().map_or(split, Split::Given);
         let estimator = Estimator::new(&problem).accuracy(accuracy).memory(context.memory());
         let estimator = estimator.method(method).sampler(sampler).statistic(statistic).split(split);
         let plan = estimator.plan().if_too_large(alternative)?;

@@ -153,7 +153,7 @@ fn both(sampling: Error, contraction: Error) -> Error {
         (Error::Invalid { place, cause }, Error::TooLarge { job, needed, limit }) => {
             let cause = cause.split(';').next().unwrap_or_default();
             Error::too_large(
-                format!("sampling is ruled out ({place}: {cause}), and {job}"),
+                format!("sampling is ruled out ({place}: {cause}); {job}"),
                 needed,
                 limit,
             )

@@ -10,16 +10,8 @@ use super::estimator::Job;
 use super::lanes::{Uniforms, cis};
 use super::operator::{Mixture, adjoint, product};
 use super::{Estimator, Method, Problem, Sampler, Split};
+use crate::instruction_sets::levels;
 use crate::{Accuracy, Complex64};
-
-fn levels() -> impl Iterator<Item = Level> {
-    let best = Level::new();
-    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-    let between = [best.as_sse4_2().map(Simd::level), best.as_avx2().map(Simd::level)];
-    #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
-    let between = [None];
-    [Level::fallback(), Level::baseline(), best].into_iter().chain(between.into_iter().flatten())
-}
 
 #[test]
 fn the_sine_and_cosine_are_good_to_rounding() {

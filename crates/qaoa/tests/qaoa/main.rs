@@ -2,6 +2,7 @@
 
 mod energies;
 mod gradients;
+mod monte_carlo;
 mod optimum;
 mod oracle;
 mod recursion;

@@ -44,7 +44,7 @@ impl Schedule {
         });
         let refuse = |error| match error {
             forrelation_graph::Error::TooWide { width, table, .. } => Error::too_large(
-                format!("{job} of width {width} or more"),
+                format!("the width is {width} or more, and {job} of width {width}"),
                 table * entry as f64,
                 settings.memory,
             ),
