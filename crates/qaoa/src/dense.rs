@@ -20,7 +20,7 @@ impl Dense {
         let qubits = (cost.spins() - usize::from(folded)).min(900) as f64;
         // For each entry, a phase is about eight multiply-adds and a qubit's mixer half of one.
         let energy = level as f64 * (8.0 + qubits / 2.0) + qubits / 4.0;
-        let (operations, bytes) = if gradient { (3.0 * energy, 40.0) } else { (energy, 32.0) };
+        let (operations, bytes) = if gradient { (3.5 * energy, 40.0) } else { (energy, 32.0) };
         Work::new(operations * qubits.exp2(), bytes * qubits.exp2())
     }
 

@@ -16,8 +16,13 @@ pub(crate) struct Buffer {
 impl Buffer {
     /// 2^`bits` zeros. Their pages are first touched by whichever threads fill them.
     pub(crate) fn zeros(bits: usize) -> Result<Self, Error> {
+        Self::with_extra(bits, 0)
+    }
+
+    /// 2^`bits` zeros and a few more.
+    pub(crate) fn with_extra(bits: usize, extra: usize) -> Result<Self, Error> {
         let storage = (bits < usize::BITS as usize - 4)
-            .then(|| bytemuck::try_zeroed_vec((1 << bits) + SLACK).ok())
+            .then(|| bytemuck::try_zeroed_vec((1 << bits) + extra + SLACK).ok())
             .flatten();
         storage.map(Self::aligned).ok_or(Error::TooLarge { needed: 8.0 * (bits as f64).exp2() })
     }

@@ -7,6 +7,10 @@ use crate::error::{check_finite, check_mask};
 use crate::tasks::{self, PIECE};
 use crate::{DenseState, Diagonal, Error, mixer, phase, slope, walsh_hadamard};
 
+/// The gap between the two states of a gradient. Half a page keeps their matching entries from
+/// competing for the same lines of the first cache.
+const STAGGER: usize = 256;
+
 /// A cost function `C`, tabulated once, for the states
 /// `e^{-iβ_p B} e^{-iγ_p C} … e^{-iβ_1 B} e^{-iγ_1 C} |+⟩` with `B = ΣX`.
 ///
@@ -106,7 +110,7 @@ impl Qaoa {
         Ok(strings.iter().map(mean).collect())
     }
 
-    /// The energy and all its derivatives, for the price of about three energies.
+    /// The energy and all its derivatives, for the price of three to four energies.
     ///
     /// This is the adjoint method. The state ψ and the vector λ = Cψ go backwards through the circuit
     /// together, and a layer with generator G has the derivative 2·Im⟨λ|G|ψ⟩.
@@ -115,9 +119,12 @@ impl Qaoa {
     /// As [`state`](Self::state).
     pub fn gradient(&self, gamma: &[f64], beta: &[f64]) -> Result<Gradient, Error> {
         let level = self.level;
-        let mut state = self.run(gamma, beta)?;
-        let mut adjoint = Buffer::zeros(self.cost.qubits() + 1)?;
-        let energy = self.pieces(&mut adjoint, &mut state, |values, [adjoint, state]| {
+        self.check(gamma, beta)?;
+        let mut both = Buffer::with_extra(self.cost.qubits() + 2, STAGGER)?;
+        let (state, rest) = both.split_at_mut(2 * self.cost.values().len());
+        let adjoint = &mut rest[STAGGER..];
+        self.prepare(gamma, beta, state);
+        let energy = self.pieces(adjoint, state, |values, [adjoint, state]| {
             let entries = adjoint.as_chunks_mut::<2>().0.iter_mut().zip(state.as_chunks::<2>().0);
             for ((adjoint, entry), value) in entries.zip(values) {
                 *adjoint = entry.map(|part| part * value);
@@ -126,32 +133,41 @@ impl Qaoa {
         });
         let mut gradient = Gradient { energy, gamma: gamma.to_vec(), beta: beta.to_vec() };
         for layer in (0..gamma.len()).rev() {
-            gradient.beta[layer] = 2.0 * slope::mixer_overlap(level, &adjoint, &state, self.folded);
-            mixer::mix(level, &mut adjoint, -beta[layer], self.folded, &|_, _| ());
-            mixer::mix(level, &mut state, -beta[layer], self.folded, &|_, _| ());
+            gradient.beta[layer] = 2.0 * slope::mixer_overlap(level, adjoint, state, self.folded);
+            mixer::mix(level, adjoint, -beta[layer], self.folded, &|_, _| ());
+            mixer::mix(level, state, -beta[layer], self.folded, &|_, _| ());
             let undo = |values: &[f64], both: [&mut [f64]; 2]| {
                 phase::evolve_both(level, values, -gamma[layer], both)
             };
-            gradient.gamma[layer] = 2.0 * self.pieces(&mut adjoint, &mut state, undo);
+            gradient.gamma[layer] = 2.0 * self.pieces(adjoint, state, undo);
         }
         Ok(gradient)
     }
 
-    /// The stored entries of the state, scaled to norm 1. Each cost layer is applied to a block just
-    /// before the mixer's first passes over it.
-    fn run(&self, gamma: &[f64], beta: &[f64]) -> Result<Buffer, Error> {
+    fn check(&self, gamma: &[f64], beta: &[f64]) -> Result<(), Error> {
         if gamma.len() != beta.len() {
             let cause = format!("gamma has {} and beta has {}", gamma.len(), beta.len());
             return Err(Error::invalid("angles", cause));
         }
         gamma.iter().try_for_each(|&gamma| self.cost.check_angle(gamma))?;
-        check_finite("beta", beta)?;
+        check_finite("beta", beta)
+    }
+
+    /// The stored entries of the state, scaled to norm 1.
+    fn run(&self, gamma: &[f64], beta: &[f64]) -> Result<Buffer, Error> {
+        self.check(gamma, beta)?;
         let mut state = Buffer::zeros(self.cost.qubits() + 1)?;
+        self.prepare(gamma, beta, &mut state);
+        Ok(state)
+    }
+
+    /// Each cost layer is applied to a block just before the mixer's first passes over it.
+    fn prepare(&self, gamma: &[f64], beta: &[f64], state: &mut [f64]) {
         if gamma.is_empty() {
-            self.fill_plus(&mut state);
+            self.fill_plus(state);
         }
         for (layer, (&gamma, &beta)) in gamma.iter().zip(beta).enumerate() {
-            mixer::mix(self.level, &mut state, beta, self.folded, &|start, block| {
+            mixer::mix(self.level, state, beta, self.folded, &|start, block| {
                 if layer == 0 {
                     self.fill_plus(block);
                 }
@@ -159,7 +175,6 @@ impl Qaoa {
                 phase::evolve(self.level, values, gamma, block);
             });
         }
-        Ok(state)
     }
 
     fn fill_plus(&self, block: &mut [f64]) {

@@ -127,12 +127,15 @@ impl Pair<'_> {
     ) -> S::f64s {
         let (lanes, mut sum) = (S::f64s::LEN, S::f64s::splat(simd, 0.0));
         let (mut bra, mut ket) = ([sum; R], [sum; R]);
-        let (bra_rows, ket_rows) = (&self.bra[..self.ket.len()], self.ket);
-        for column in (start..start + width).step_by(lanes) {
+        let (mut bra_rows, mut ket_rows) = ([self.bra; R], [self.ket; R]);
+        for row in 0..R {
+            bra_rows[row] = &self.bra[start + row * stride..][..width];
+            ket_rows[row] = &self.ket[start + row * stride..][..width];
+        }
+        for column in 0..width / lanes {
             for row in 0..R {
-                let place = column + row * stride..column + row * stride + lanes;
-                bra[row] = S::f64s::from_slice(simd, &bra_rows[place.clone()]);
-                ket[row] = S::f64s::from_slice(simd, &ket_rows[place]);
+                [bra[row]] = load(simd, &bra_rows[row][column * lanes..]);
+                [ket[row]] = load(simd, &ket_rows[row][column * lanes..]);
             }
             sum += products(simd, &bra, &neighbours::<S, R>(&ket));
         }
