@@ -19,8 +19,8 @@ pub(crate) struct Flags {
     /// The folder of the Gset graphs G11.txt, G13.txt, G32.txt, G48.txt and G81.txt [default: ../shared/data/gset]
     #[arg(long, value_name = "DIR")]
     gset: Option<PathBuf>,
-    /// The side of the grid that is solved by the paper's own methods; the paper's is 15
-    #[arg(long, value_name = "N", default_value_t = 8)]
+    /// The side of the grid that is solved by the paper's own methods
+    #[arg(long, value_name = "N", default_value_t = 15)]
     paper_side: usize,
 }
 

@@ -108,16 +108,15 @@ fn by_step(name: &str, run: &Value, figure: impl Fn(&Value) -> Result<f64>) -> R
 fn solve_grid(tool: &Tool, side: usize, flags: &[&str]) -> Result<(Value, String)> {
     let file = tool.generate(&["grid", &side.to_string()])?;
     let run = tool.json(&[&["rqaoa", &file, "--check"], flags].concat())?;
-    let [value, optimum, seconds] = ["value", "optimum", "seconds"].map(|key| number(&run, key));
-    let result =
-        format!("{side}×{side} grid: {} of the optimum {}, in {:.1} s", value?, optimum?, seconds?);
+    let (value, optimum) = (number(&run, "value")?, number(&run, "optimum")?);
+    let result = format!("{side}×{side} grid: value {value}, optimum {optimum}");
     Ok((run, result))
 }
 
 fn time_by_step(tool: &Tool, _: &Flags) -> Result<Chart> {
     let (run, result) = solve_grid(tool, 15, &[])?;
     Ok(Chart {
-        title: format!("Exact level-2 RQAOA on a {result}"),
+        title: format!("Exact level-2 RQAOA on a {result}, in {:.1} s", number(&run, "seconds")?),
         x: Axis::Linear("step".into()),
         y: Axis::Linear("milliseconds".into()),
         series: vec![by_step("time of the step", &run, |step| Ok(1e3 * number(step, "seconds")?))?],
