@@ -94,7 +94,8 @@ fn has_inner_commas_only(row: &Row) -> bool {
     let is_python =
         |word: &&str| word.starts_with(['(', '[', '{']) && bracketed(word) == Some(word.len());
     // In `Gate A,5` or `Gate 4,5` the comma parts two names.
-    let weighted = words.last().is_some_and(is_inner) && (words.len() > 2 || is_inner(&words[0]));
+    let weighted =
+        if words.len() > 2 { words.iter().any(is_inner) } else { words.iter().all(is_inner) };
     words.len() >= 2
         && (weighted || words.iter().any(is_python))
         && words.iter().all(|word| !word.contains(',') || is_inner(word) || is_python(word))

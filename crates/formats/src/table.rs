@@ -11,6 +11,7 @@ mod columns;
 mod counts;
 mod doubts;
 mod ids;
+mod names;
 mod preamble;
 
 use crate::delimiter::{self, SAMPLE};

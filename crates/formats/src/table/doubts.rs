@@ -8,6 +8,7 @@ use std::ops::RangeInclusive;
 
 use super::body::Body;
 use super::ids::NAMED;
+use super::names::are_known;
 use super::preamble::{Preamble, counts_up};
 use crate::edges::Edge;
 use crate::error::{Parsed, quote};
@@ -24,7 +25,13 @@ pub(super) fn check(
     notes: &mut Notes,
 ) -> Parsed<()> {
     let unnamed = preamble.names.is_none();
-    let is_title = |row: &&Row| preamble.names.as_ref().is_none_or(|names| names.line != row.line);
+    // Known column names may be labels too, as in `a,b,weight` above `a,b,1`.
+    let is_sure = |names: &Row| {
+        reader.header.is_some() || reader.columns.is_some() || are_known(&names.words())
+    };
+    let is_title = |row: &&Row| {
+        preamble.names.as_ref().is_none_or(|names| names.line != row.line || !is_sure(names))
+    };
     for title in sample[..preamble.data].iter().filter(is_title) {
         let words = title.words();
         let is_used = |word: &&str| body.ids.contains(word);
@@ -71,8 +78,13 @@ fn first_row(body: &Body, data: &[Row], notes: &mut Notes) -> Parsed<()> {
         }
         notes.assume(format!("line {} is an edge, not the numbers of the columns", row.line));
     }
-    if others.len() < 2 {
-        return Ok(());
+
+    let taken_as_edge = || format!("line {} is an edge, not column names (see --header)", row.line);
+    if words.len() == 2 && are_known(&words) {
+        if words[0].len() > 1 {
+            return refuse("column names");
+        }
+        notes.assume(taken_as_edge());
     }
     let count = others.len();
     let square = first.u == first.v && first.weight == count as f64;
@@ -82,12 +94,39 @@ fn first_row(body: &Body, data: &[Row], notes: &mut Notes) -> Parsed<()> {
     }
 
     let is_text = |id: u32| body.ids.name(id).is_some_and(|name| !is_number(name));
-    let is_lone_text = |id: u32| is_text(id) && ends().all(|other| other != id);
-    let among_numbers = || !ends().any(is_text);
-    let apart = || is_lone_text(first.u) && is_lone_text(first.v) && !has_lone_edge(others);
-    let is_odd = body.unweighted > 0 && words.len() == 2;
-    let unlike = is_lone_text(first.u) && (is_odd || is_lone_text(first.v)) && among_numbers();
-    if unlike || (is_odd && apart()) { refuse("a title or column names") } else { Ok(()) }
+    let is_lone_text = |id: u32| count > 0 && is_text(id) && ends().all(|other| other != id);
+    if !is_lone_text(first.u) {
+        return Ok(());
+    }
+    let is_pair = body.unweighted > 0 && words.len() == 2;
+    if count > 1 && (is_pair || is_lone_text(first.v)) && !ends().any(is_text) {
+        return refuse("a title or column names");
+    }
+    if is_pair && is_lone_text(first.v) {
+        let own = [first.u, first.v].map(|id| look(&body.ids.spelling(id)));
+        let looks_alike =
+            ends().skip(count).take(1000).any(|id| own.contains(&look(&body.ids.spelling(id))));
+        if body.unweighted == 1 || !looks_alike || !has_lone_edge(others) {
+            return refuse("a title or column names");
+        }
+        notes.assume(taken_as_edge());
+    }
+    Ok(())
+}
+
+/// The kinds of character in a name, without repeats, and whether it has only one.
+fn look(name: &str) -> (Vec<char>, bool) {
+    let kind = |character| match character {
+        '0'..='9' => '0',
+        'a'..='z' => 'a',
+        'A'..='Z' => 'A',
+        '\u{80}'.. => 'é',
+        _ => character,
+    };
+    let mut kinds: Vec<char> = name.chars().map(kind).collect();
+    let is_single = kinds.len() == 1;
+    kinds.dedup();
+    (kinds, is_single)
 }
 
 /// Whether some edge shares no end with another.

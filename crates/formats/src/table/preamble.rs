@@ -1,7 +1,7 @@
 //! Finds what stands above the first edge: titles, column names and the counts `n m`.
 
-use super::columns::{self, normal};
 use super::counts::Counts;
+use super::names::{are_among, are_known, has_weight, normal, shared_word};
 use crate::delimiter::later;
 use crate::error::Parsed;
 use crate::notes::Notes;
@@ -28,6 +28,8 @@ pub(super) struct Preamble<'a> {
 /// The first rows as words, and what the later ones among them look like.
 struct Look<'s> {
     rows: Vec<Vec<&'s str>>,
+    /// Whether each row starts with an empty cell or a space.
+    indented: Vec<bool>,
     width: usize,
     numeric_ids: bool,
 }
@@ -39,7 +41,7 @@ impl<'a> Preamble<'a> {
         reader: &Reader,
         notes: &mut Notes,
     ) -> Parsed<Self> {
-        let look = Look::new(sample);
+        let look = Look::new(rows, sample);
         let named = (0..sample.len().min(DEEPEST))
             .take_while(|&at| at == 0 || !look.ends_titles(at - 1))
             .find(|&at| look.is_names(&sample[at], at, reader))
@@ -48,12 +50,15 @@ impl<'a> Preamble<'a> {
         let first_edge = (0..sample.len()).find(|&at| look.is_edge(at));
         let mut data = named.map_or(first_edge.unwrap_or(0), |at| at + 1);
         if reader.header == Some(false) {
-            data = 0;
+            let may_be_edge =
+                |&at: &usize| look.is_edge(at) || [2, look.width].contains(&look.rows[at].len());
+            data = (0..sample.len()).find(may_be_edge).unwrap_or(0);
         }
         let above = named.and_then(|at| sample[..at].iter().find_map(|row| Counts::of(row, false)));
         let is_counts = |row: &Row| Counts::of(row, !counts_up(&row.words())).is_some();
         if reader.header == Some(true) && names.is_none() && !is_counts(&sample[data]) {
-            names = Some(sample[data].clone());
+            // A line with fewer words than the table has columns is a title.
+            names = Some(sample[data].clone()).filter(|row| row.words().len() >= look.width);
             data += 1;
         }
         let Some(first) = sample.get(data) else {
@@ -69,7 +74,14 @@ impl<'a> Preamble<'a> {
             notes.title(title.line, &title.words().join(" "));
         }
         let names_counts = names.as_ref().is_some_and(|row| are_names_of_counts(&row.words()));
-        let narrower = |names: &Row| first.words().len() < look.width.min(names.words().len());
+        // Two unknown words may be a title as well, with a header below.
+        let is_vague =
+            |words: &[&str]| words.len() == 2 && !are_known(words) && reader.header.is_none();
+        let narrower = |names: &Row| {
+            let words = names.words();
+            first.words().len() < look.width.min(words.len())
+                || (is_vague(&words) && look.width == 2)
+        };
         let inline = (names_counts || names.as_ref().is_none_or(narrower))
             .then(|| Counts::of(first, reader.header == Some(true)))
             .flatten();
@@ -80,12 +92,15 @@ impl<'a> Preamble<'a> {
 }
 
 impl<'s> Look<'s> {
-    fn new(sample: &'s [Row]) -> Self {
+    fn new(rows: &Rows, sample: &'s [Row]) -> Self {
         let body: Vec<Vec<&str>> = later(sample).iter().map(Row::words).collect();
         let alike = |width: usize| body.iter().filter(|words| words.len() == width).count();
         let width = body.iter().map(Vec::len).max_by_key(|&width| alike(width)).unwrap_or(0);
         let numeric_ids = body.iter().all(|words| has_numeric_ids(words));
-        Self { rows: sample.iter().map(words_of).collect(), width, numeric_ids }
+        let starts_blank =
+            |row: &Row| row.cell(0).is_empty() || rows.text[row.start..].starts_with(' ');
+        let indented = sample.iter().map(starts_blank).collect();
+        Self { rows: sample.iter().map(words_of).collect(), indented, width, numeric_ids }
     }
 
     /// Whether one of a row's first two words is a name that a later row uses as an id.
@@ -102,7 +117,7 @@ impl<'s> Look<'s> {
         let after_edge = || (0..at).any(|above| self.is_edge(above) && self.rows[above].len() > 2);
         self.is_edge(at)
             && if is_counts {
-                at > 0 && self.is_numeric(at - 1)
+                at > 0 && has_numeric_ids(&self.rows[at - 1])
             } else {
                 has_numeric_ids(words)
                     || (words.len() == self.width && self.recurs(at))
@@ -110,42 +125,44 @@ impl<'s> Look<'s> {
             }
     }
 
-    fn is_numeric(&self, at: usize) -> bool {
-        has_numeric_ids(&self.rows[at])
-    }
-
+    /// Whether a row names the columns: by known names, or by words that no edge would have.
     fn is_names(&self, row: &Row, at: usize, reader: &Reader) -> bool {
         let words = &self.rows[at];
         let next = self.rows.get(at + 1);
         // pandas numbers unnamed columns, and leaves the cell above its index empty.
-        if row.cell(0).is_empty() && counts_up(words) {
-            return next.is_some_and(|next| next.len() == words.len() + 1);
+        let indexed = next.is_some_and(|next| next.len() == words.len() + 1)
+            && self.indented[at]
+            && (row.cell(0).is_empty() || !self.indented[at + 1]);
+        if counts_up(words) {
+            return indexed;
         }
         if words.len() < 2 || words.iter().any(|word| is_weight(word)) {
             return false;
         }
-        if reader.columns.as_ref().is_some_and(|chosen| columns::are_among(chosen, words)) {
+        if indexed || reader.columns.as_ref().is_some_and(|chosen| are_among(chosen, words)) {
             return true;
         }
-        if columns::are_known(words) {
+        if are_known(words) {
             // `u v` and `start end` are also good labels.
-            return words.len() > 2 || self.numeric_ids || (words[0].len() > 1 && !self.recurs(at));
+            let is_letter = |word: &&str| word.len() == 1;
+            let among_letters = self.rows[at..].iter().flatten().all(is_letter);
+            return words.len() > 2 || self.numeric_ids || !(among_letters || self.recurs(at));
         }
         if words.len() == self.width && words.iter().any(|word| normal(word) == "weight") {
             return !self.recurs(at);
         }
-        if let Some(word) = columns::shared_word(words) {
+        if let Some(word) = shared_word(words) {
             let mut ids = self.rows[at + 1..].iter().flatten();
             return next.is_some() && !ids.any(|id| normal(id).starts_with(&word));
         }
-        let shaped =
-            words.len() == self.width || (row.cell(0).is_empty() && words.len() + 1 == self.width);
+
         let above_edges =
             next.is_some() && self.is_edge(at + 1) && self.rows[at + 1].len() == self.width;
         are_names_of_counts(words) && next.is_some_and(|next| has_numeric_ids(next))
-            || (shaped && above_edges && (!self.is_edge(at) || words.len() < self.width))
+            || (words.len() == self.width && above_edges && !self.is_edge(at))
     }
 
+    /// Whether a row is meant as data. A damaged edge counts, so that it is refused and not skipped.
     fn is_edge(&self, at: usize) -> bool {
         let words = &self.rows[at];
         if has_numeric_ids(words) {
@@ -206,7 +223,7 @@ fn commented_names<'a>(rows: &Rows<'a>, first: &Row) -> Option<Row<'a>> {
         let row = Rows::new(names, delimiter).sample(1).ok()?.pop()?;
         let words = row.words();
         let fits = words.len() == first.cells.len() && words.len() >= 3;
-        let complete = fits && columns::are_known(&words) && columns::has_weight(&words);
+        let complete = fits && are_known(&words) && has_weight(&words);
         complete.then(|| Row { line: line_of(rows.text, comment), ..row.clone() })
     })
 }

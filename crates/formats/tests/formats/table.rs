@@ -55,6 +55,7 @@ fn two_columns_may_start_with_a_header_or_an_edge() {
         &Reader::new().header(false),
         &[
             ("3 2\n1 2\n3 3\n", "1/2/3: 0-1=1 1-2=1 2=1"),
+            ("A small graph\n3 1\n1 2\n", "1/2/3: 0-1=1 0-2=1"),
             ("u v\n1 2\n", "u/v/1/2: 0-1=1 2-3=1 | warning"),
         ],
     );
@@ -63,6 +64,7 @@ fn two_columns_may_start_with_a_header_or_an_edge() {
         &[
             ("3 1\n1 2\n2 3\n", "error | promises 1 row"),
             ("person,friend\nAl,Bo\nBo,Cy\n", "Al/Bo/Cy: 0-1=1 1-2=1"),
+            ("My graph\nAl Bo 1\nCy Di 2\n", "Al/Bo/Cy/Di: 0-1=1 2-3=2"),
             ("4 4 3\n1 2 1\n2 3 1\n3 4 1\n", "n=4: 0-1=1 1-2=1 2-3=1"),
             ("4 3 0\n1 2 1\n2 3 1\n3 4 1\n", "n=4: 0-1=1 1-2=1 2-3=1"),
             ("0,1,2\n5,6,7\n", "5/6: 0-1=7"),
@@ -96,7 +98,7 @@ fn ids_without_a_header_are_labels() {
             ("(0, 0) (0, 1)\n(0, 1) hub\n", "(0, 0)/(0, 1)/hub: 0-1=1 1-2=1"),
             ("(0, 0),(0, 1),2\n", "(0, 0)/(0, 1): 0-1=2"),
             ("node1 node2\nnode3 node4\n", "node1/node2/node3/node4: 0-1=1 2-3=1"),
-            ("start end\nstart middle\n", "start/end/middle: 0-1=1 0-2=1"),
+            ("start end\nstart middle\n", "error, line 1 | --header"),
             ("[0, 1] [1, 1] 2\n", "[0, 1]/[1, 1]: 0-1=2"),
             ("1 2 3#remark\n2 3 4%remark\n", "1/2/3: 0-1=3 1-2=4"),
             ("1.23457E+11,5,1\n", "error, line 1 | rounded"),
@@ -117,6 +119,13 @@ fn columns_go_by_their_names() {
         &[
             ("WEIGHT,To,From\n5,1,2\n", "1/2: 0-1=5 | weight `WEIGHT`"),
             ("i,j,J\n1,2,5\n", "1/2: 0-1=5"),
+            ("J,j,i\n5,1,2\n", "1/2: 0-1=5"),
+            ("W U V\n-4,25 a b\n2,5 b c\n", "a/b/c: 0-1=-4.25 1-2=2.5"),
+            ("i j\nq_0 q_1\nq_2 q_3\n", "q_0/q_1/q_2/q_3: 0-1=1 2-3=1"),
+            (",von,nach\n0,a,b\n1,b,c\n", "a/b/c: 0-1=1 1-2=1"),
+            (" von nach\n0 5 6\n1 6 7\n", "5/6/7: 0-1=1 1-2=1"),
+            (",U,V\n0,a,b\n1,b,c\n", "a/b/c: 0-1=1 1-2=1"),
+            ("My graph\n3 2\n1 2\n2 3\n", "n=3: 0-1=1 1-2=1"),
             ("id,node_1,node_2,cost (EUR)\n9,1,2,5\n", "1/2: 0-1=5"),
             ("Unnamed: 0,u,v\n0,1,2\n1,2,3\n", "1/2/3: 0-1=1 1-2=1"),
             (
@@ -214,6 +223,13 @@ fn what_may_mean_something_else_is_refused() {
             ),
             ("0,1,2\n1,2,3\n", "0/1/2: 0-1=2 1-2=3 | not the numbers of the columns"),
             ("person,friend\nAl,Bo\nBo,Cy\n", "error, line 1 | --header"),
+            ("My graph\nvon nach\nU V\nU X\nU Z\n", "error, line 1 | --header"),
+            ("von nach\na g\nb f\nd g\n", "error, line 1 | --header"),
+            ("My graph\nAl Bo 1\nCy Di 2\n", "error, line 1 | --header"),
+            (
+                &format!("Al Bo n.a.\n{}Al Di 2\n", "Cy Di 2\n".repeat(300)),
+                "error, line 1 | holds an id",
+            ),
             ("Table 1\n1 2\n2 3\n", "error, line 1 | --header"),
             ("Gset graph 11\n1 2 1\n2 3 1\n", "error, line 1 | --header"),
             ("\tOslo\t1.5\n\tRome\t2\n", "error, line 1 | --columns"),
