@@ -56,7 +56,8 @@ fn kernel(criterion: &mut Criterion) {
         b.iter(|| dispatch!(Level::new(), simd => multiply_add(simd, black_box(0.5))))
     });
     for (name, mirrored) in [("cone", true), ("cone with fields", false)] {
-        let (plan, mut scratch) = (Planner::new().plan(&cone(8, mirrored)).unwrap(), Scratch::new());
+        let (plan, mut scratch) =
+            (Planner::new().plan(&cone(8, mirrored)).unwrap(), Scratch::new());
         let mut run = plan.start(&mut scratch);
         run.tables().for_each(|table| table.entries.fill(Lanes::splat(Complex64::new(0.5, 0.0))));
         group.throughput(Throughput::Elements(4 * plan.work().operations as u64));
@@ -69,7 +70,9 @@ fn planning(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("planning");
     for ring in [8, 2000] {
         let network = cone(ring, true);
-        group.bench_function(format!("ring of {ring}"), |b| b.iter(|| Planner::new().plan(&network)));
+        group.bench_function(format!("ring of {ring}"), |b| {
+            b.iter(|| Planner::new().plan(&network))
+        });
     }
     group.finish();
 }

@@ -30,9 +30,15 @@ fn energies(criterion: &mut Criterion) {
         let simulator = one_thread.install(plan);
         let mut group = criterion.benchmark_group(format!("qaoa/{name}, level {level}"));
         group.sample_size(10);
-        group.bench_function("plan and energy", |b| b.iter(|| one_thread.install(|| plan().energy(&angles))));
-        group.bench_function("energy", |b| b.iter(|| one_thread.install(|| simulator.energy(&angles))));
-        group.bench_function("gradient", |b| b.iter(|| one_thread.install(|| simulator.gradient(&angles))));
+        group.bench_function("plan and energy", |b| {
+            b.iter(|| one_thread.install(|| plan().energy(&angles)))
+        });
+        group.bench_function("energy", |b| {
+            b.iter(|| one_thread.install(|| simulator.energy(&angles)))
+        });
+        group.bench_function("gradient", |b| {
+            b.iter(|| one_thread.install(|| simulator.gradient(&angles)))
+        });
         group.finish();
     }
 }
@@ -47,7 +53,9 @@ fn whole_runs(criterion: &mut Criterion) {
         });
     }
     let cost = problem(generate::grid(20, 20), Weights::PlusMinusOne);
-    group.bench_function("20x20 grid, exact optimum", |b| b.iter(|| Solver::new(&cost, DEFAULT_MEMORY)?.run()));
+    group.bench_function("20x20 grid, exact optimum", |b| {
+        b.iter(|| Solver::new(&cost, DEFAULT_MEMORY)?.run())
+    });
     group.finish();
 }
 

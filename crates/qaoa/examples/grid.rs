@@ -12,7 +12,10 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     for level in 1..=2 {
         let trained = Optimizer::new(&cost).level(level).run(&mut rng)?;
         let (gamma, beta) = (trained.angles.gamma(), trained.angles.beta());
-        println!("level {level}: energy {:.4} at gamma {gamma:.4?}, beta {beta:.4?}", trained.energy);
+        println!(
+            "level {level}: energy {:.4} at gamma {gamma:.4?}, beta {beta:.4?}",
+            trained.energy
+        );
     }
     let outcome = Rqaoa::new(&cost).run(&mut rng)?;
     println!("Recursive QAOA: {} after {} steps", outcome.value, outcome.steps.len());

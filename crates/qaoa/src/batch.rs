@@ -78,6 +78,15 @@ impl Request {
         self.scan.unwrap_or(1)
     }
 
+    /// The most memory that a contraction within so many operations can use, so that the search for
+    /// an order gives up early on a wider one. Each entry of 16 bytes costs an operation in every
+    /// pass. Rounding to a power of four keeps the workers' planners few.
+    fn table_memory(&self, operations: f64) -> u64 {
+        let passes = self.gammas().div_ceil(4) as f64;
+        let bytes = 4_f64.powf((16.0 * operations / passes).max(1e6).log(4.0).ceil());
+        self.options.memory.min(bytes as u64)
+    }
+
     fn sampling(&self) -> Sampling {
         let Options { accuracy, memory, method, .. } = self.options;
         Sampling { accuracy, paper: method == Method::Paper, memory }

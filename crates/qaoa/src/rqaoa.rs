@@ -281,7 +281,7 @@ impl<'a> Rqaoa<'a> {
             }
         };
         let count = self.batch_size(cost.spins(), level).min(cost.spins() - self.cutoff);
-        let chosen = select::strongest(&stage.model, &found.means.values, count);
+        let chosen = select::strongest(&stage.model, &found.angles, &found.means.values, count);
         Ok(Step {
             spins: problem.spins_left,
             level,

@@ -14,7 +14,7 @@ pub enum Error {
         cause: String,
     },
     /// The job needs more memory than its limit. Nothing large was allocated.
-    #[error("{job} needs {needed:.2e} bytes, and the memory limit is {limit} bytes")]
+    #[error("{job} needs at least {needed:.2e} bytes, and the memory limit is {limit} bytes")]
     #[non_exhaustive]
     TooLarge {
         /// What was planned, with its width or size.

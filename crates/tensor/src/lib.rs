@@ -1,4 +1,32 @@
-//! Compiled sums of local functions, and exact sampling on graphs of low treewidth.
+//! Exact sums and exact samples on graphs of low treewidth.
+//!
+//! - [`sum`] adds up a product of local functions over any finite alphabets.
+//! - [`sampler`] draws from qudits with diagonal gates, and from Markov random fields.
+//! - [`engine`] compiles a contraction once and runs it on eight sets of tables at a time.
+//!
+//! ```
+//! use forrelation_tensor::sampler::{Problem, Sampler};
+//! use rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
+//!
+//! // A chain of 2,000 bits that prefer to agree, with the first one observed.
+//! let mut chain = Problem::markov([2; 2000]);
+//! for v in 1..2000 {
+//!     chain.factor(&[v - 1, v], &[3.0, 1.0, 1.0, 3.0]);
+//! }
+//! let sampler = Sampler::new(&chain.build()?.with_evidence([(0, 1)])?)?;
+//! assert!((sampler.log_norm() - 1999.0 * 4_f64.ln()).abs() < 1e-9);
+//!
+//! let shots = sampler.run(100, &mut Xoshiro256PlusPlus::seed_from_u64(0))?;
+//! assert!(shots.iter().all(|shot| shot[0] == 1));
+//! # Ok::<(), forrelation_tensor::Error>(())
+//! ```
+//!
+//! # Conventions
+//!
+//! In a table of [`sum`] or [`sampler`], the last variable listed runs fastest, and matrices are
+//! given by rows. Time and memory are exponential in the width. A plan reports both as [`Work`]
+//! before anything large is allocated. Shots depend on the caller's generator alone, whatever the
+//! number of threads.
 
 pub mod engine;
 mod error;

@@ -186,6 +186,12 @@ impl Planning<'_> {
 
     fn refusal(&self, member: u32, error: forrelation_tensor::Error) -> Error {
         match Error::from_tensor(error) {
+            Error::TooLarge { limit, needed, .. }
+                if limit < self.request.options.memory
+                    && needed <= self.request.options.memory as f64 =>
+            {
+                Error::OverBudget { level: self.request.level }
+            }
             Error::TooLarge { job, needed, limit } => {
                 Error::too_large(self.describe(member, &job), needed, limit)
             }

@@ -4,6 +4,7 @@
 //! early. The rounds are fixed, so the outcome does not depend on the number of threads.
 
 use std::collections::{BTreeMap, HashMap};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
@@ -44,6 +45,13 @@ pub(super) struct Routed {
     pub(super) shared: Option<Energy>,
 }
 
+impl Drop for Routed {
+    /// Freeing thousands of plans is a tenth of a step, and would hold up every other thread.
+    fn drop(&mut self) {
+        self.jobs.par_drain(..).with_min_len(256).for_each(drop);
+    }
+}
+
 /// The jobs, their cost, and how many terms each method takes.
 type Routing = (Routed, Work, BTreeMap<Method, usize>);
 
@@ -54,8 +62,13 @@ pub(super) fn route(
     request: &Request,
     may_sample: bool,
 ) -> Result<Routing, Error> {
-    let planning =
-        Planning { model, picks, request, table_memory: request.options.memory, may_sample };
+    let planning = Planning {
+        model,
+        picks,
+        request,
+        table_memory: request.table_memory(request.allowance),
+        may_sample,
+    };
     probe(planning, workers)?;
     let twins = (0..picks.len() as u32).collect();
     let mut router = Router {
@@ -69,9 +82,7 @@ pub(super) fn route(
 
     let (groups, singles) = group_at_hubs(&planning);
     for groups in groups.chunks(FIRST_ROUND) {
-        let jobs =
-            router.plan_all(groups, |planning, group| plan_group(planning, workers, group))?;
-        router.accept(jobs.into_iter().flatten())?;
+        router.plan_all(groups, |planning, group| plan_group(planning, workers, group))?;
     }
     let (mut rest, mut size) = (singles.as_slice(), FIRST_ROUND);
     let mut merges = matches!(request.options.method, Method::Auto | Method::Contraction);
@@ -81,10 +92,9 @@ pub(super) fn route(
         size = (8 * size).min(LAST_ROUND);
         let fresh = if merges { router.merge_equal_cones(round) } else { round.to_vec() };
         merges &= round.len() < TELLING_ROUND || 30 * fresh.len() < 29 * round.len();
-        let jobs = router.plan_all(&fresh, |planning, &member| {
-            workers.with(|worker| planning.job(worker, member))
+        router.plan_all(&fresh, |planning, &member| {
+            Ok([workers.with(|worker| planning.job(worker, member))?])
         })?;
-        router.accept(jobs)?;
     }
     router.finish()
 }
@@ -97,6 +107,7 @@ fn probe(planning: Planning, workers: &Workers) -> Result<(), Error> {
         return Ok(());
     }
     let cap = 4.0 * allowance / count as f64;
+    let planning = Planning { table_memory: planning.request.table_memory(cap), ..planning };
     let members = (0..PROBES).into_par_iter().map(|k| (2 * k + 1) * count / (2 * PROBES));
     let cost = |member| workers.with(|worker| planning.job(worker, member as u32));
     let costs: Vec<f64> = members
@@ -179,14 +190,29 @@ struct Router<'a> {
 }
 
 impl Router<'_> {
-    /// Of several errors the first is reported, whichever thread met it.
-    fn plan_all<I: Sync, T: Send>(
-        &self,
+    /// Plans and accepts the jobs of some items, and stops as soon as they exceed the allowance.
+    /// That verdict comes before any other, and of the others the first, whichever thread met it.
+    fn plan_all<I: Sync, J: AsRef<[Job]> + IntoIterator<Item = Job> + Send>(
+        &mut self,
         items: &[I],
-        plan: impl Fn(&Planning, &I) -> Result<T, Error> + Sync,
-    ) -> Result<Vec<T>, Error> {
-        let planned: Vec<_> = items.par_iter().map(|item| plan(&self.planning, item)).collect();
-        planned.into_iter().collect()
+        plan: impl Fn(&Planning, &I) -> Result<J, Error> + Sync,
+    ) -> Result<(), Error> {
+        // Whole numbers add up to the same total in any order.
+        let spent = AtomicU64::new(0);
+        let affords =
+            || self.planning.request.affords(self.operations + spent.load(Relaxed) as f64);
+        let planned = items.par_iter().map(|item| {
+            affords()?;
+            let jobs = plan(&self.planning, item)?;
+            let operations = jobs.as_ref().iter().map(|job| job.work.operations).sum::<f64>();
+            if operations > COSTLY_PLAN {
+                spent.fetch_add(operations.min(1e15) as u64, Relaxed);
+            }
+            Ok(jobs)
+        });
+        let planned: Vec<Result<J, Error>> = planned.collect();
+        affords()?;
+        planned.into_iter().try_for_each(|jobs| self.accept(jobs?))
     }
 
     /// Returns the members whose cones have not been seen before.
@@ -219,7 +245,7 @@ impl Router<'_> {
             }
             if matches!(job.route, Route::Sampled) && request.shares_samples() {
                 self.planning.table_memory =
-                    request.options.memory.min(EXACT_BESIDE_SAMPLES.bytes as u64);
+                    self.planning.table_memory.min(EXACT_BESIDE_SAMPLES.bytes as u64);
             }
             self.jobs.push(job);
         }

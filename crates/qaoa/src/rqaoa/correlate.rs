@@ -19,6 +19,10 @@ use crate::{Angles, Error, Method, Term, schedule};
 const SINGLE_SAMPLE: usize = 1200;
 const BATCH_SAMPLE: usize = 256;
 
+/// In a batch, γ₁ times the largest weight stays below this. Beyond π/2 that term's mean changes
+/// sign, which the energy may tolerate but an elimination does not.
+const UNWRAPPED: f64 = 1.5;
+
 /// One step changes the problem little, so the angles before need only a short descent.
 const WARM: Patience = Patience { gradients: 12, tolerance: 1e-3 };
 
@@ -60,7 +64,9 @@ impl Stage<'_> {
         let Some(couplings) = model.couplings.as_ref().filter(|_| follows_paper) else {
             return self.train(request, &picks(), observer);
         };
-        let first_layer = || schedule::first_layer(model.cost, couplings, &self.scales, 1.0);
+        let unwrapped = UNWRAPPED * self.scales.rms / self.scales.largest;
+        let reach = if is_batch { unwrapped.min(1.0) } else { 1.0 };
+        let first_layer = || schedule::first_layer(model.cost, couplings, &self.scales, reach);
         if request.level == 1 {
             return self.finish(self.plan_all(request, 0.0)?, first_layer(), 0.0, observer);
         }

@@ -1,6 +1,9 @@
 //! The classical half of a step: which spins to tie, given the means.
 
+use std::f64::consts::PI;
+
 use super::Elimination;
+use crate::Angles;
 use crate::batch::Model;
 
 /// Means this close are equal, and a mean this small is zero. Rounding must not steer the run.
@@ -26,12 +29,24 @@ enum Role {
 /// Their terms share no spin, so no frustrated cycle can close. The exception is a hub, whose star
 /// would otherwise take as many steps as it has rays: it may take in several neighbours at once if
 /// no term joins two of them.
-pub(super) fn strongest(model: &Model, means: &[f64], count: usize) -> Vec<Elimination> {
+pub(super) fn strongest(
+    model: &Model,
+    angles: &Angles,
+    means: &[f64],
+    count: usize,
+) -> Vec<Elimination> {
     let Model { cost, incidence, .. } = model;
     let degree = |spin: usize| incidence.terms_at(spin).len();
     let mut roles = vec![Role::Free; cost.spins()];
     let mut chosen = Vec::new();
-    for index in ranking(model, means, DEPTH.saturating_mul(count)) {
+    // A batch reaches far down the ranking, where it meets heavy terms whose phases have wrapped
+    // around. Their means point against their weights for that reason alone.
+    let rate = 2.0 * angles.gamma().iter().map(|gamma| gamma.abs()).sum::<f64>();
+    let strengths = cost.terms().zip(means).map(|(term, &mean)| {
+        let is_contrary = cost.direction().sign() * term.weight * mean < 0.0;
+        if count > 1 && is_contrary && rate * term.weight.abs() > PI { 0.0 } else { mean.abs() }
+    });
+    for index in ranking(model, strengths, DEPTH.saturating_mul(count)) {
         let (term, mean) = (cost.term(index), means[index]);
         // The spin with the fewest terms goes, which changes the problem least.
         let Some(&spin) = term.on.iter().rev().min_by_key(|&&spin| degree(spin)) else { continue };
@@ -62,9 +77,9 @@ pub(super) fn strongest(model: &Model, means: &[f64], count: usize) -> Vec<Elimi
     chosen
 }
 
-/// The first `count` terms by the size of their means. Of equal ones, heavier and earlier terms lead.
-fn ranking(model: &Model, means: &[f64], count: usize) -> Vec<usize> {
-    let mut ranked: Vec<(f64, usize)> = means.iter().map(|mean| mean.abs()).zip(0..).collect();
+/// The first `count` terms by strength. Of equal ones, heavier and earlier terms lead.
+fn ranking(model: &Model, strengths: impl Iterator<Item = f64>, count: usize) -> Vec<usize> {
+    let mut ranked: Vec<(f64, usize)> = strengths.zip(0..).collect();
     let stronger = |a: &(f64, usize), b: &(f64, usize)| b.0.total_cmp(&a.0);
     if count < ranked.len() {
         let bar = ranked.select_nth_unstable_by(count, stronger).1.0;

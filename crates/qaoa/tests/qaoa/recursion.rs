@@ -103,7 +103,9 @@ proptest! {
             let angles = Angles::new(step.gamma.clone(), step.beta.clone()).unwrap();
             assert_near(step.energy, energy(&cost, &angles), 1e-9);
             let strongest = oracle::means(&cost, &angles).iter().fold(0.0, |most, mean| mean.abs().max(most));
-            assert_near(step.eliminated[0].mean.abs(), strongest, 1e-7);
+            // A batch passes over heavy terms whose means point the wrong way.
+            let shortfall = strongest - step.eliminated[0].mean.abs();
+            prop_assert!(shortfall > -1e-7 && (shortfall < 1e-7 || batch > 1));
             for gone in &step.eliminated {
                 let product = gone.onto.iter().fold(gone.sign, |value, &spin| value * outcome.assignment[spin]);
                 prop_assert!(outcome.assignment[gone.spin] == product && gone.mean * f64::from(gone.sign) > -1e-7);
@@ -178,6 +180,13 @@ fn a_hub_loses_its_neighbours_in_batches_and_at_little_cost() {
     let cost = on_graph(&generate::wheel(400).unwrap(), Weights::Gaussian, false, 0);
     let outcome = run(Rqaoa::new(&cost));
     assert!(outcome.steps.len() < 80 && outcome.value >= 0.99 * exact(&cost));
+}
+
+#[test]
+fn batches_break_no_coupling_of_a_problem_without_frustration() {
+    // Contractions pile up heavy couplings here, whose phases wrap around at the others' angles.
+    let cost = on_graph(&generate::torus(50, 60).unwrap(), Weights::One, false, 0);
+    assert_eq!(run(Rqaoa::new(&cost)).value, 6000.0);
 }
 
 #[test]

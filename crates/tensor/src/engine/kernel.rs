@@ -198,7 +198,8 @@ fn spread<S: Simd, const FIRST: bool>(
             let (sums, partner) = (&mut own[i..i + terms], &partner[j..j + terms]);
             for k in 0..terms {
                 // Neighbouring items often add to the same sum, so the product stays off that chain.
-                let (sum, part) = (Vector::load(simd, &sums[k]), slope.mul(Vector::load(simd, &partner[k])));
+                let (sum, part) =
+                    (Vector::load(simd, &sums[k]), slope.mul(Vector::load(simd, &partner[k])));
                 Vector { re: sum.re + part.re, im: sum.im + part.im }.store(&mut sums[k]);
             }
         }

@@ -87,8 +87,9 @@ impl Limit {
         (self.memory as f64 / self.entry_bytes).min(f64::from(u32::MAX))
     }
 
+    /// A search stops at the first table that is too large, so both figures may be too low.
     pub(super) fn refuse(self, width: usize, entries: f64) -> Error {
-        let job = format!("an exact sum of width {width}");
+        let job = format!("an exact sum of width {width} or more");
         let needed = (entries * self.entry_bytes).min(f64::MAX);
         let addressable = (f64::from(u32::MAX) * self.entry_bytes) as u64;
         Error::too_large(job, needed, self.memory.min(addressable))

@@ -13,6 +13,9 @@ use crate::{DEFAULT_MEMORY, Error};
 /// Beyond this many operations, the slower search with sweeps repays its time.
 const THOROUGH: f64 = 4e6;
 
+/// The vector kernel is quicker than the scalar sums that the search budgets for.
+const EFFORT: f64 = 0.4;
+
 /// An order this many times too large for the memory is not worth a second search.
 const HOPELESS: f64 = 1e6;
 
@@ -155,7 +158,7 @@ impl Planner {
         let graph = network.graph()?;
         let sizes: Vec<usize> = network.sizes.iter().map(|&size| size as usize).collect();
         let search = OrderSearch::new(&graph).sizes(&sizes).max_table(limit.entries());
-        match search.effort(uses).run() {
+        match search.effort(EFFORT * uses).run() {
             Ok(found) if found.operations() < quick => {
                 let cost = found.operations();
                 self.order = found.into_order();

@@ -249,7 +249,7 @@ fn complete_graphs_are_refused_with_their_width() {
         let errors = [Planner::new().plan(&network).err(), Maximizer::new(&network, 1 << 32).err()];
         for error in errors {
             let Some(Error::TooLarge { job, needed, .. }) = error else { panic!("{error:?}") };
-            assert!(job.ends_with(&format!("width {}", count - 1)) && needed > 4e12, "{job}");
+            assert!(job.contains(&format!("width {} ", count - 1)) && needed > 4e12, "{job}");
         }
     }
 }
