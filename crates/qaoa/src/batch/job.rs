@@ -187,7 +187,8 @@ impl Planning<'_> {
     fn refusal(&self, member: u32, error: forrelation_tensor::Error) -> Error {
         match Error::from_tensor(error) {
             Error::TooLarge { limit, needed, .. }
-                if limit < self.request.options.memory
+                if self.request.allowance.is_finite()
+                    && limit < self.request.options.memory
                     && needed <= self.request.options.memory as f64 =>
             {
                 Error::OverBudget { level: self.request.level }

@@ -107,7 +107,9 @@ fn probe(planning: Planning, workers: &Workers) -> Result<(), Error> {
         return Ok(());
     }
     let cap = 4.0 * allowance / count as f64;
-    let planning = Planning { table_memory: planning.request.table_memory(cap), ..planning };
+    // These plans are never run, so they get the least effort.
+    let request = &Request { uses: 0, ..*planning.request };
+    let planning = Planning { request, table_memory: request.table_memory(cap), ..planning };
     let members = (0..PROBES).into_par_iter().map(|k| (2 * k + 1) * count / (2 * PROBES));
     let cost = |member| workers.with(|worker| planning.job(worker, member as u32));
     let costs: Vec<f64> = members

@@ -14,10 +14,12 @@ use crate::{DEFAULT_MEMORY, Error};
 const THOROUGH: f64 = 4e6;
 
 /// The vector kernel is quicker than the scalar sums that the search budgets for.
-const EFFORT: f64 = 0.4;
+const EFFORT: f64 = 0.2;
 
-/// An order this many times too large for the memory is not worth a second search.
-const HOPELESS: f64 = 1e6;
+/// With bags this many times larger than the largest table allowed, a first greedy order is not worth
+/// restarts, and the best of the restarts is not worth the slower search.
+const HOPELESS: f64 = 1e4;
+const OUT_OF_REACH: f64 = 100.0;
 
 /// The cache is emptied when its plans hold this many steps, about 10 MB.
 const CACHED_STEPS: usize = 1 << 16;
@@ -151,7 +153,7 @@ impl Planner {
         let mut quick = f64::INFINITY;
         if network.sizes.len() <= greedy::MAX_VARIABLES {
             quick = greedy::search(network, &mut self.order, HOPELESS * limit.entries());
-            if quick * uses < THOROUGH || quick > HOPELESS * limit.entries() {
+            if quick * uses < THOROUGH || quick > OUT_OF_REACH * limit.entries() {
                 return Ok(quick);
             }
         }
