@@ -5,7 +5,9 @@
 mod evaluate;
 mod job;
 mod routing;
+mod run;
 mod stars;
+mod whole;
 
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;

@@ -79,7 +79,7 @@ impl<'a> Solver<'a> {
     /// The best assignment in the cost function's direction.
     ///
     /// # Errors
-    /// None today; a search that was planned succeeds.
+    /// As for [`run_with`](Self::run_with).
     pub fn run(&self) -> Result<Solution, Error> {
         self.run_with(unobserved)
     }

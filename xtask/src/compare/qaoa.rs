@@ -4,8 +4,11 @@
 use std::fmt::Write;
 use std::process::Stdio;
 
+use forrelation_formats::{Input, Reader};
+use forrelation_qaoa::{Angles, Simulator};
+
 use super::Target::{AtLeast, AtMost};
-use super::timing::{median, once, show};
+use super::timing::{median, on_threads, once, show};
 use super::{Bench, Comparison, Row, check_agreement};
 use crate::Result;
 use crate::tool::number;
@@ -104,21 +107,26 @@ fn state_vector(bench: &Bench) -> Result<Vec<Row>> {
     [(&[][..], ""), (&["--fields"][..], " with fields")].into_iter().map(row).collect()
 }
 
+/// These are library calls on a simulator that is already planned. Planning would hide the ratio.
 fn gradients(bench: &Bench) -> Result<Vec<Row>> {
+    let case = |name: &'static str| (name, bench.peers.input(&format!("cases/{name}.txt")));
     let cases = [
-        (bench.peers.input("cases/regular3_200.txt"), LEVEL_3, "contraction"),
-        (bench.tool.generate(&["regular", "24", "--weights", "gauss"])?, LEVEL_6, "statevector"),
+        (case("grid15"), 1),
+        (case("delaunay200"), 2),
+        (case("wheel150"), 2),
+        (case("regular3_200"), 3),
+        (case("grid6"), 3),
+        (("complete graph on 18 spins", bench.tool.generate(&["complete", "18"])?), 6),
+        (("3-regular graph on 24 spins", bench.tool.generate(&["regular", "24"])?), 6),
     ];
-    let row = |(file, angles, method): (String, _, _)| {
-        let seconds = |more: &[&str]| ours(bench, "1", &energy(&file, angles, more), "energy");
-        let (plain, sloped) =
-            (seconds(&["--method", method])?, seconds(&["--method", method, "--gradient"])?);
-        Ok(Row::ratio(
-            format!("{method}: a gradient over an energy"),
-            sloped.0,
-            plain.0,
-            AtMost(4.0),
-        ))
+    let row = |((name, file), level): ((&str, String), usize)| {
+        let cost = Reader::new().cost(Input::path(file))?.value.ising;
+        let angles = Angles::new(vec![0.3; level], vec![0.2; level])?;
+        let simulator = Simulator::new(&cost, level)?;
+        let plain = on_threads(1, || simulator.energy(&angles))?;
+        let sloped = on_threads(1, || simulator.gradient(&angles))?;
+        let what = format!("{name}, level {level}: a gradient over an energy");
+        Ok(Row::ratio(what, sloped, plain, AtMost(4.0)))
     };
     cases.into_iter().map(row).collect()
 }
