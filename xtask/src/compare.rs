@@ -10,6 +10,7 @@ use std::path::PathBuf;
 
 use crate::Result;
 use crate::tool::Tool;
+pub(crate) use libraries::time_reading;
 use peers::Peers;
 
 /// Runs the peers' drivers beside us, and prints each ratio with its target.

@@ -28,6 +28,11 @@ enum Task {
     Tidy(tidy::Flags),
     Verify(verify::Flags),
     Fuzz(fuzz::Flags),
+    /// The part of `compare` that needs a fresh process
+    #[command(hide = true)]
+    TimeReading {
+        file: std::path::PathBuf,
+    },
 }
 
 fn main() -> ExitCode {
@@ -39,6 +44,7 @@ fn main() -> ExitCode {
         Task::Tidy(flags) => flags.run(),
         Task::Verify(flags) => flags.run(),
         Task::Fuzz(flags) => flags.run(),
+        Task::TimeReading { file } => compare::time_reading(&file),
     };
     if let Err(error) = outcome {
         eprintln!("error: {error}");

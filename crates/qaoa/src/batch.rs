@@ -69,11 +69,22 @@ pub(crate) struct Request {
     pub(crate) allowance: f64,
     /// Which moments the level-2 cones give. Planning decides this.
     pub(crate) wanted: Wanted,
+    /// γ₁, β₁ and γ₂, if the batch will be evaluated only there. A small cone is then contracted as
+    /// soon as it is planned, while it is in the processor's cache, and no plan is kept.
+    pub(crate) only_at: Option<[f64; 3]>,
 }
 
 impl Request {
     pub(crate) fn new(level: usize, options: Options) -> Self {
-        Self { level, options, scan: None, uses: 1, allowance: f64::INFINITY, wanted: Wanted::All }
+        Self {
+            level,
+            options,
+            scan: None,
+            uses: 1,
+            allowance: f64::INFINITY,
+            wanted: Wanted::All,
+            only_at: None,
+        }
     }
 
     fn gammas(&self) -> usize {

@@ -111,7 +111,8 @@ impl<'a> Optimizer<'a> {
 
         // Slopes in γ go as the square of the weights, so the search runs on weights near 1.
         let (cost, unit) = self.cost.normalized();
-        let (model, workers, picks) = (Model::new(&cost), Workers::new(), picks::all(&cost));
+        let (model, workers, picks) =
+            (Model::new(&cost), Workers::new(self.options.memory), picks::all(&cost));
         let ladder = Ladder {
             model: &model,
             workers: &workers,

@@ -175,7 +175,7 @@ impl<'a> Rqaoa<'a> {
         mut observer: impl FnMut(Event<'_>) -> ControlFlow<()>,
     ) -> Result<Outcome, Error> {
         self.check()?;
-        let (seed, workers) = (rng.next_u64(), Workers::new());
+        let (seed, workers) = (rng.next_u64(), Workers::new(self.options.memory));
         let mut problem = Reduced::new(self.cost);
         let total = problem.cost.spins().saturating_sub(self.cutoff) as u64;
         let (mut steps, mut previous) = (Vec::<Step>::new(), None);

@@ -54,7 +54,7 @@ impl<'a> Simulator<'a> {
     /// # Errors
     /// If the level is out of range, the method does not apply, or it does not fit in memory.
     pub fn with_options(cost: &'a Ising, level: usize, options: Options) -> Result<Self, Error> {
-        let (model, workers) = (Model::new(cost), Workers::new());
+        let (model, workers) = (Model::new(cost), Workers::new(options.memory));
         let batch = Batch::plan(&model, &workers, picks::all(cost), Request::new(level, options))?;
         Ok(Self { model, batch, workers })
     }

@@ -8,8 +8,8 @@ use crate::deep_cone::DeepCone;
 use crate::light_cone::LightCone;
 use crate::pair_cone::PairCone;
 
-/// A worker lets go of scratch memory beyond this size after each job.
-const KEPT_SCRATCH: usize = 64 << 20;
+/// Between jobs, the workers together keep no more scratch than this share of the memory limit.
+const KEPT_SHARE: u64 = 4;
 
 /// Nothing that a worker holds affects a result, so any worker may take any job.
 #[derive(Debug, Default)]
@@ -36,20 +36,27 @@ impl Planners {
 }
 
 #[derive(Debug)]
-pub(crate) struct Workers(Vec<Mutex<Option<Box<Worker>>>>);
+pub(crate) struct Workers {
+    slots: Vec<Mutex<Option<Box<Worker>>>>,
+    kept_scratch: u64,
+}
 
 impl Workers {
-    pub(crate) fn new() -> Self {
-        Self((0..rayon::current_num_threads()).map(|_| Mutex::default()).collect())
+    pub(crate) fn new(memory: u64) -> Self {
+        let threads = rayon::current_num_threads();
+        let slots = (0..threads).map(|_| Mutex::default()).collect();
+        Self { slots, kept_scratch: memory / KEPT_SHARE / threads as u64 }
     }
 
     /// Runs a job on this thread's worker, or on a new one if that is busy.
     pub(crate) fn with<T>(&self, job: impl FnOnce(&mut Worker) -> T) -> T {
-        let slot = rayon::current_thread_index().unwrap_or(0) % self.0.len();
-        let Ok(mut worker) = self.0[slot].try_lock() else { return job(&mut Worker::default()) };
+        let slot = rayon::current_thread_index().unwrap_or(0) % self.slots.len();
+        let Ok(mut worker) = self.slots[slot].try_lock() else {
+            return job(&mut Worker::default());
+        };
         let worker = worker.get_or_insert_default();
         let result = job(worker);
-        if worker.scratch.bytes() > KEPT_SCRATCH {
+        if worker.scratch.bytes() as u64 > self.kept_scratch {
             worker.scratch = Scratch::new();
         }
         result

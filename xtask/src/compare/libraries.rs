@@ -1,6 +1,8 @@
 //! Transforms, estimators, samplers, planarity and readers, timed through library calls on one thread.
 
 use std::io::{BufWriter, Write};
+use std::path::Path;
+use std::process::Command;
 
 use forrelation::{Accuracy, Complex64, graph, oracle};
 use forrelation_formats::{Input, Reader};
@@ -13,8 +15,8 @@ use rand::{RngExt, SeedableRng};
 use super::Target::{AtLeast, AtMost};
 use super::timing::{median, on_threads, once};
 use super::{Bench, Comparison, Row, check_agreement};
-use crate::Result;
 use crate::tool::number;
+use crate::{Result, workspace};
 
 pub(super) const COMPARISONS: &[Comparison] = &[
     // This comes first, since it reads the peak memory of the whole process.
@@ -171,6 +173,16 @@ fn planarity(bench: &Bench) -> Result<Vec<Row>> {
     Ok(vec![Row::ratio(what, theirs, on_threads(1, || graph.embedding())?, AtLeast(1.5))])
 }
 
+/// Prints the seconds that reading a file takes.
+pub(crate) fn time_reading(path: &Path) -> Result {
+    let (seconds, loaded) = once(|| Reader::new().cost(Input::path(path)));
+    loaded?;
+    println!("{seconds}");
+    Ok(())
+}
+
+/// Each reading is the first of its process. In repeats, the allocator would keep the pages of the
+/// small file and return those of the large one, so only one of them would pay for fresh memory.
 fn reading(bench: &Bench) -> Result<Vec<Row>> {
     let read = |edges: usize| -> Result<(f64, String)> {
         let (path, spins, draws) =
@@ -182,7 +194,11 @@ fn reading(bench: &Bench) -> Result<Vec<Row>> {
             writeln!(out, "{u} {v} {:.6}", draws.random_range(-1.0..1.0))?;
         }
         out.flush()?;
-        Ok((on_threads(1, || Reader::new().cost(Input::path(&path)))?, path))
+        let seconds = median(|| {
+            let mut child = Command::new(std::env::current_exe()?);
+            Ok(workspace::output(child.args(["time-reading", &path]))?.trim().parse()?)
+        })?;
+        Ok((seconds, path))
     };
     let ((small, _), (large, path)) = (read(1_000_000)?, read(10_000_000)?);
     let code = "import numpy, sys, timeit

@@ -106,6 +106,7 @@ impl Batch {
                         &mut worker.scratch,
                     )
                 }
+                Route::Done(moments) => vec![moments],
                 Route::Schrodinger => {
                     schrodinger::moments(cost, incidence, on, gamma, beta, gammas)?
                 }

@@ -5,6 +5,8 @@ use smallvec::SmallVec;
 
 use super::{Model, Request};
 use crate::deep_cone::SlicedPlan;
+use crate::moments::Moments;
+use crate::pair_cone::{FirstLayer, Wanted};
 use crate::paper::{heisenberg, schrodinger};
 use crate::picks::Pick;
 use crate::workers::Worker;
@@ -22,6 +24,8 @@ const WORTH_A_RIVAL: f64 = 1e6;
 pub(super) enum Route {
     Pairs(Option<Plan>),
     Deep(Option<SlicedPlan>),
+    /// Contracted while it was planned.
+    Done(Moments),
     Schrodinger,
     Heisenberg,
     Sampled,
@@ -44,12 +48,14 @@ pub(super) struct Planning<'a> {
     /// The most bytes of one contraction, which may be less than the memory.
     pub(super) table_memory: u64,
     pub(super) may_sample: bool,
+    /// The first layer and γ₂ at which to contract small cones at once.
+    pub(super) eager: Option<(&'a FirstLayer<'a>, f64)>,
 }
 
 impl Job {
     pub(super) fn method(&self) -> Method {
         match self.route {
-            Route::Pairs(_) | Route::Deep(_) => Method::Contraction,
+            Route::Pairs(_) | Route::Deep(_) | Route::Done(_) => Method::Contraction,
             Route::Schrodinger => Method::Schrodinger,
             Route::Heisenberg => Method::Heisenberg,
             Route::Sampled => Method::Forrelation,
@@ -126,7 +132,16 @@ impl Planning<'_> {
             worker.pair_cone.build_for(cost, couplings, &terms);
             let plan = worker.pair_cone.plan(planner, passes * request.uses).map_err(too_large)?;
             let Work { operations, bytes, .. } = work(&plan);
-            (Route::Pairs(Some(plan)), Work::new(operations * passes as f64, bytes))
+            let route = match self.eager {
+                Some((layer, gamma)) if members.len() == 1 && operations < WORTH_A_RIVAL => {
+                    let (cone, scratch) = (&mut worker.pair_cone, &mut worker.scratch);
+                    Route::Done(
+                        cone.moments(layer, (&terms, Wanted::All), &[gamma], &plan, scratch)[0],
+                    )
+                }
+                _ => Route::Pairs(Some(plan)),
+            };
+            (route, Work::new(operations * passes as f64, bytes))
         } else {
             worker.light_cone.collect(cost, incidence, terms[0] as usize, request.level);
             let least = crate::deep_cone::factor_bytes(cost, &worker.light_cone, request.level);

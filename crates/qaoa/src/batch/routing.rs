@@ -10,6 +10,7 @@ use rayon::prelude::*;
 
 use super::job::{Job, Planning, Route};
 use super::{Model, Request, unobserved};
+use crate::pair_cone::FirstLayer;
 use crate::picks::Pick;
 use crate::sampled::Energy;
 use crate::workers::Workers;
@@ -68,8 +69,15 @@ pub(super) fn route(
         request,
         table_memory: request.table_memory(request.allowance),
         may_sample,
+        eager: None,
     };
     probe(planning, workers)?;
+    let only_at = model.pairs(request.level).zip(request.only_at);
+    let layer = only_at.map(|(couplings, [gamma, beta, last])| {
+        (FirstLayer::new(model.cost, couplings, gamma, beta), last)
+    });
+    let planning =
+        Planning { eager: layer.as_ref().map(|(layer, gamma)| (layer, *gamma)), ..planning };
     let twins = (0..picks.len() as u32).collect();
     let mut router = Router {
         planning,
@@ -163,7 +171,7 @@ fn plan_group(planning: &Planning, workers: &Workers, group: &[u32]) -> Result<V
     workers.with(|worker| {
         let first = planning.job(worker, group[0])?;
         if group.len() > 1
-            && matches!(first.route, Route::Pairs(_))
+            && first.method() == Method::Contraction
             && let Ok(joint) = planning.contraction(worker, group)
         {
             let passes = planning.request.wanted.passes(

@@ -24,6 +24,7 @@ impl Batch {
             request,
             table_memory: request.options.memory,
             may_sample: false,
+            eager: None,
         };
         Ok(planning.contraction(worker, &job.members)?.route)
     }

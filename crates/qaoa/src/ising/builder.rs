@@ -92,10 +92,7 @@ impl IsingBuilder {
     /// If a spin is out of range, a weight is not finite, the weights' magnitudes add up beyond the
     /// range of `f64`, or there are more than [`MAX_SPINS`] spins.
     pub fn build(&self) -> Result<Ising, Error> {
-        self.check()?;
-        let Self { spins, constant, direction, .. } = *self;
-        let terms = self.merged().unwrap_or_else(|| self.terms.clone());
-        Ok(Ising { spins, constant, direction, terms })
+        self.clone().try_into()
     }
 
     fn check(&self) -> Result<(), Error> {
@@ -136,35 +133,6 @@ impl IsingBuilder {
             self.terms.push(on, weight);
         }
     }
-
-    /// The terms sorted and merged, or `None` if they already are.
-    fn merged(&self) -> Option<TermList> {
-        let on = |index: u32| self.terms.get(index as usize).on;
-        let count = self.terms.len() as u32;
-        // The first two spins decide nearly every comparison, so they travel with the position.
-        let key = |on: &[usize]| (on[0] as u64) << 32 | on.get(1).map_or(0, |&v| v as u64 + 1);
-        let mut start = 0;
-        let scopes = self.terms.ends.iter().map(|&end| {
-            &self.terms.spins[std::mem::replace(&mut start, end as usize)..end as usize]
-        });
-        if scopes.map(|on| (key(on), on)).is_sorted_by(|a, b| a.0 < b.0 || a < b) {
-            return None;
-        }
-        let mut order: Vec<(u64, u32)> = (0..count).map(|index| (key(on(index)), index)).collect();
-        order.sort_unstable_by(|a, b| {
-            a.0.cmp(&b.0).then_with(|| (on(a.1), a.1).cmp(&(on(b.1), b.1)))
-        });
-
-        let mut merged = TermList::default();
-        for repeats in order.chunk_by(|a, b| a.0 == b.0 && on(a.1) == on(b.1)) {
-            let weights = repeats.iter().map(|&(_, index)| self.terms.weights[index as usize]);
-            let (sum, largest) = weights.fold((0.0, 0.0_f64), |(s, l), w| (s + w, l.max(w.abs())));
-            if sum.abs() > RESIDUE * largest {
-                merged.push(on(repeats[0].1), sum);
-            }
-        }
-        Some(merged)
-    }
 }
 
 /// As [`IsingBuilder::build`], but without a copy of terms that were added in order.
@@ -173,7 +141,52 @@ impl TryFrom<IsingBuilder> for Ising {
 
     fn try_from(builder: IsingBuilder) -> Result<Self, Error> {
         builder.check()?;
-        let IsingBuilder { spins, constant, direction, .. } = builder;
-        Ok(Self { spins, constant, direction, terms: builder.merged().unwrap_or(builder.terms) })
+        let IsingBuilder { spins, constant, direction, terms, .. } = builder;
+        Ok(Self { spins, constant, direction, terms: merged(sorted(terms)) })
     }
+}
+
+/// The terms in the order of their spins. Repeats stay in the order in which they came.
+fn sorted(terms: TermList) -> TermList {
+    let on = |index: u32| terms.get(index as usize).on;
+    // The first two spins decide nearly every comparison, so they travel with the position.
+    let key = |on: &[usize]| (on[0] as u64) << 32 | on.get(1).map_or(0, |&v| v as u64 + 1);
+    let scopes = terms.ends.iter().scan(0, |start, &end| {
+        Some(&terms.spins[std::mem::replace(start, end as usize)..end as usize])
+    });
+    if scopes.clone().map(|on| (key(on), on)).is_sorted() {
+        return terms;
+    }
+    let mut order: Vec<(u64, u32)> = scopes.map(key).zip(0..).collect();
+    order.sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| (on(a.1), a.1).cmp(&(on(b.1), b.1))));
+    let mut sorted = TermList::default();
+    order.iter().for_each(|&(_, index)| sorted.push(on(index), terms.weights[index as usize]));
+    sorted
+}
+
+/// Adds up the repeats of a sorted list in place.
+fn merged(terms: TermList) -> TermList {
+    let TermList { mut spins, mut ends, mut weights } = terms;
+    let (mut next, mut start, mut kept, mut filled) = (0, 0, 0, 0);
+    while next < weights.len() {
+        let (own, mut sum, mut largest) = (start..ends[next] as usize, 0.0, 0.0_f64);
+        let is_repeat =
+            |start: usize, end: u32| spins[start..end as usize].iter().eq(&spins[own.clone()]);
+        while next < weights.len() && is_repeat(start, ends[next]) {
+            (sum, largest) = (sum + weights[next], largest.max(weights[next].abs()));
+            (start, next) = (ends[next] as usize, next + 1);
+        }
+        if sum.abs() > RESIDUE * largest {
+            for from in own {
+                spins[filled] = spins[from];
+                filled += 1;
+            }
+            (ends[kept], weights[kept]) = (filled as u32, sum);
+            kept += 1;
+        }
+    }
+    spins.truncate(filled);
+    ends.truncate(kept);
+    weights.truncate(kept);
+    TermList { spins, ends, weights }
 }

@@ -19,6 +19,9 @@ use crate::{Angles, Error, Method, Term, schedule};
 const SINGLE_SAMPLE: usize = 1200;
 const BATCH_SAMPLE: usize = 256;
 
+/// A scan is cheap up to this many operations a term.
+const CHEAP_SCAN: f64 = 2e6;
+
 /// In a batch, γ₁ times the largest weight stays below this. Beyond π/2 that term's mean changes
 /// sign, which the energy may tolerate but an elimination does not.
 const UNWRAPPED: f64 = 1.5;
@@ -46,7 +49,7 @@ pub(super) struct Correlations {
 }
 
 impl Stage<'_> {
-    /// Everything is planned before anything runs, so a refusal costs little.
+    /// Whatever is costly is planned before it runs, so a refusal costs little.
     pub(super) fn correlate(
         &self,
         request: Request,
@@ -72,22 +75,36 @@ impl Stage<'_> {
         }
 
         let picks = picks();
-        let is_whole = picks.len() == model.cost.terms().len();
         let scan = Request { scan: Some(schedule::GAMMAS), ..request };
-        let (scan, all) = if is_whole {
-            (Batch::plan(model, workers, picks::all(model.cost), scan)?, None)
-        } else {
-            let all = self.plan_all(request, 0.0)?;
-            let scan = Request { allowance: request.allowance - all.work.operations, ..scan };
-            (Batch::plan(model, workers, picks, scan)?, Some(all))
+        let second_layer = |scan: &Batch, observer: Observer| {
+            let first = (&first_layer(), &self.scales);
+            schedule::second_layer(model, workers, scan, first, self.seed, observer)
         };
-        let first = (&first_layer(), &self.scales);
-        let (angles, means) =
-            schedule::second_layer(model, workers, &scan, first, self.seed, observer)?;
-        match all {
-            Some(all) => self.finish(all, angles, scan.work.operations, observer),
-            None => Ok(Correlations::new(scan, angles, means, 0.0)),
+        if picks.len() == model.cost.terms().len() {
+            let scan = Batch::plan(model, workers, picks::all(model.cost), scan)?;
+            let (angles, means) = second_layer(&scan, observer)?;
+            return Ok(Correlations::new(scan, angles, means, 0.0));
         }
+
+        // A cheap scan risks little, so it runs first, and the other cones run as they are planned.
+        let allowance = request.allowance.min(CHEAP_SCAN * picks.len() as f64);
+        if request.options.method == Method::Auto
+            && let Ok(scan) =
+                Batch::plan(model, workers, picks.clone(), Request { allowance, ..scan })
+        {
+            let (angles, spent) = (second_layer(&scan, observer)?.0, scan.work.operations);
+            let only_at = Some([angles.gamma[0], angles.beta[0], angles.gamma[1]]);
+            return self.finish(
+                self.plan_all(Request { only_at, ..request }, spent)?,
+                angles,
+                spent,
+                observer,
+            );
+        }
+        let all = self.plan_all(request, 0.0)?;
+        let allowance = request.allowance - all.work.operations;
+        let scan = Batch::plan(model, workers, picks, Request { allowance, ..scan })?;
+        self.finish(all, second_layer(&scan, observer)?.0, scan.work.operations, observer)
     }
 
     fn train(

@@ -87,7 +87,7 @@ impl Reduced {
             }
             builder.term(&on, weight);
         }
-        let substituted = builder.build().map_err(|error| error.to_string())?;
+        let substituted = Ising::try_from(builder).map_err(|error| error.to_string())?;
         self.constant += self.unit * substituted.constant();
         let (cost, unit) = substituted.normalized();
         let (cost, kept) = cost.without_free_spins();

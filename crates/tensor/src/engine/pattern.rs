@@ -23,7 +23,9 @@ pub(super) struct Item {
     pub(super) image: u32,
 }
 
+/// It has a cache line of its own, apart from the reference count that other threads change.
 #[derive(Debug)]
+#[repr(align(64))]
 pub(super) struct Pattern {
     /// One item for each entry. The first `leading` of them and their images cover all entries.
     pub(super) items: Vec<Item>,
