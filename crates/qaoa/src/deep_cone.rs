@@ -90,7 +90,8 @@ impl DeepCone {
         self.factors.clear();
         self.histories.clear();
         self.unclaimed.clear();
-        self.symmetric = cone.terms.iter().all(|&(term, _)| cost.term(term).on.len() % 2 == 0);
+        self.symmetric =
+            cone.terms.iter().all(|&(term, _)| cost.term(term).on.len().is_multiple_of(2));
         for member in &cone.members {
             let mixed = level - member.distance;
             self.histories.push((self.unclaimed.len(), mixed));

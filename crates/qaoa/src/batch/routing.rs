@@ -211,7 +211,7 @@ impl Router<'_> {
         let spent = AtomicU64::new(0);
         let affords =
             || self.planning.request.affords(self.operations + spent.load(Relaxed) as f64);
-        let planned = items.par_iter().map(|item| {
+        let planned = items.par_iter().with_max_len(items.len() / 64 + 1).map(|item| {
             affords()?;
             let jobs = plan(&self.planning, item)?;
             let operations = jobs.as_ref().iter().map(|job| job.work.operations).sum::<f64>();

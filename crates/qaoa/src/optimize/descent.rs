@@ -63,12 +63,15 @@ pub(crate) fn descend(
         .unwrap_or_else(|| Err(Error::invalid("angles", "the search could not start")))
 }
 
+/// The solver's cost at a point, and its derivatives.
+type Slope = (f64, Vec<f64>);
+
 struct Search<'a> {
     objective: Objective<'a>,
     best: Option<Result<Point, Error>>,
     left: usize,
     /// The last point, with its cost and slopes, which the solver may ask for one by one.
-    latest: Option<(Vec<f64>, (f64, Vec<f64>))>,
+    latest: Option<(Vec<f64>, Slope)>,
 }
 
 struct Problem<'a, 'b> {
@@ -85,7 +88,7 @@ struct Problem<'a, 'b> {
 struct Stop;
 
 impl Problem<'_, '_> {
-    fn evaluate(&self, x: &[f64]) -> Result<(f64, Vec<f64>), Stop> {
+    fn evaluate(&self, x: &[f64]) -> Result<Slope, Stop> {
         let search = &mut *self.search.borrow_mut();
         if let Some((_, known)) = search.latest.as_ref().filter(|(latest, _)| latest == x) {
             return Ok(known.clone());

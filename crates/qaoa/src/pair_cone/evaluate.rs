@@ -3,6 +3,7 @@
 use fearless_simd::{Level, dispatch};
 use forrelation_tensor::Complex64;
 use forrelation_tensor::engine::{Lanes, Plan, Run, Scratch};
+use rayon::prelude::*;
 
 use super::PairCone;
 use super::pass::Layout;
@@ -27,7 +28,8 @@ pub(crate) struct FirstLayer<'a> {
 
 impl<'a> FirstLayer<'a> {
     pub(crate) fn new(cost: &'a Ising, couplings: &'a Couplings, gamma: f64, beta: f64) -> Self {
-        let waves = cost.terms().map(|term| (gamma * (2.0 * term.weight)).sin_cos()).collect();
+        let terms = (0..cost.terms().len()).into_par_iter().with_min_len(2048);
+        let waves = terms.map(|term| (gamma * (2.0 * cost.term(term).weight)).sin_cos()).collect();
         Self { cost, couplings, gamma, mixer: (2.0 * beta).sin_cos(), waves, level: Level::new() }
     }
 }

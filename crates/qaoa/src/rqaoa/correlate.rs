@@ -76,23 +76,27 @@ impl Stage<'_> {
 
         let picks = picks();
         let scan = Request { scan: Some(schedule::GAMMAS), ..request };
-        let second_layer = |scan: &Batch, observer: Observer| {
-            let first = (&first_layer(), &self.scales);
-            schedule::second_layer(model, workers, scan, first, self.seed, observer)
+        let second_layer = |scan: &Batch, first: &Angles, observer: Observer| {
+            schedule::second_layer(model, workers, scan, (first, &self.scales), self.seed, observer)
         };
         if picks.len() == model.cost.terms().len() {
-            let scan = Batch::plan(model, workers, picks::all(model.cost), scan)?;
-            let (angles, means) = second_layer(&scan, observer)?;
+            let (scan, first) = rayon::join(
+                || Batch::plan(model, workers, picks::all(model.cost), scan),
+                first_layer,
+            );
+            let scan = scan?;
+            let (angles, means) = second_layer(&scan, &first, observer)?;
             return Ok(Correlations::new(scan, angles, means, 0.0));
         }
 
         // A cheap scan risks little, so it runs first, and the other cones run as they are planned.
         let allowance = request.allowance.min(CHEAP_SCAN * picks.len() as f64);
-        if request.options.method == Method::Auto
-            && let Ok(scan) =
-                Batch::plan(model, workers, picks.clone(), Request { allowance, ..scan })
-        {
-            let (angles, spent) = (second_layer(&scan, observer)?.0, scan.work.operations);
+        let plan =
+            || Batch::plan(model, workers, picks.clone(), Request { allowance, ..scan }).ok();
+        let is_auto = request.options.method == Method::Auto;
+        let (cheap, first) = rayon::join(|| is_auto.then(plan).flatten(), first_layer);
+        if let Some(scan) = cheap {
+            let (angles, spent) = (second_layer(&scan, &first, observer)?.0, scan.work.operations);
             let only_at = Some([angles.gamma[0], angles.beta[0], angles.gamma[1]]);
             return self.finish(
                 self.plan_all(Request { only_at, ..request }, spent)?,
@@ -104,7 +108,7 @@ impl Stage<'_> {
         let all = self.plan_all(request, 0.0)?;
         let allowance = request.allowance - all.work.operations;
         let scan = Batch::plan(model, workers, picks, Request { allowance, ..scan })?;
-        self.finish(all, second_layer(&scan, observer)?.0, scan.work.operations, observer)
+        self.finish(all, second_layer(&scan, &first, observer)?.0, scan.work.operations, observer)
     }
 
     fn train(

@@ -49,30 +49,19 @@ impl<S: Simd> Vector<S> {
     }
 }
 
-/// One stretch of the arena to write, and two to read, which run from their starts to some later end.
-#[inline(always)]
-fn split<T>(
-    arena: &mut [T],
-    start: usize,
-    entries: usize,
-    [a, b]: [usize; 2],
-) -> (&mut [T], &[T], &[T]) {
-    let (below, rest) = arena.split_at_mut(start);
-    let (written, above) = rest.split_at_mut(entries);
-    let (below, above) = (&*below, &*above);
-    let from = |at: usize| if at < start { &below[at..] } else { &above[at - start - entries..] };
-    (written, from(a), from(b))
-}
-
-/// The result of a step and its two operands.
+/// The result of a step and its two operands, which run from their starts to some later end.
 #[inline(always)]
 pub(super) fn operands<'a, T>(
     arena: &'a mut [T],
     step: &Step,
     layout: usize,
 ) -> (&'a mut [T], &'a [T], &'a [T]) {
-    let entries = step.maps.count(|pattern| pattern.items.len());
-    split(arena, step.out[layout], entries, [step.a[layout], step.b[layout]])
+    let (start, entries) = (step.out[layout], step.maps.count(|pattern| pattern.items.len()));
+    let (below, rest) = arena.split_at_mut(start);
+    let (out, above) = rest.split_at_mut(entries);
+    let (below, above) = (&*below, &*above);
+    let from = |at: usize| if at < start { &below[at..] } else { &above[at - start - entries..] };
+    (out, from(step.a[layout]), from(step.b[layout]))
 }
 
 pub(super) fn forward(
@@ -146,46 +135,62 @@ pub(super) fn backward(
     let steps = &program.steps[if varying_only { program.fixed_steps } else { 0 }..];
     dispatch!(level, simd => {
         for step in steps.iter().rev() {
-            if step.varying[0] || !varying_only {
-                spread_to::<_, true>(simd, step, values, slopes);
-            }
-            if step.varying[1] || !varying_only {
-                spread_to::<_, false>(simd, step, values, slopes);
+            match step.varying.map(|varies| varies || !varying_only) {
+                [true, true] => spread_to::<_, true, true>(simd, step, values, slopes),
+                [true, false] => spread_to::<_, true, false>(simd, step, values, slopes),
+                [false, _] => spread_to::<_, false, true>(simd, step, values, slopes),
             }
         }
     });
 }
 
 #[inline(always)]
-fn spread_to<S: Simd, const FIRST: bool>(
+fn spread_to<S: Simd, const A: bool, const B: bool>(
     simd: S,
     step: &Step,
     values: &[Lanes],
     slopes: &mut [Lanes],
 ) {
+    let lengths = [
+        step.terms * step.maps.count(|pattern| pattern.a_rows),
+        step.terms * step.maps.count(|pattern| pattern.b_rows),
+        step.maps.count(|pattern| pattern.items.len()),
+    ];
+    let starts = [step.a[REUSED], step.b[REUSED], step.out[REUSED]];
+    // The operands overlap only if both are the table of ones, whose slopes nobody reads.
+    let Ok(slopes) = slopes.get_disjoint_mut([0, 1, 2].map(|k| starts[k]..starts[k] + lengths[k]))
+    else {
+        return;
+    };
+    let values = [&values[step.a[KEPT]..], &values[step.b[KEPT]..]];
     match step.terms {
-        1 => spread::<S, FIRST>(simd, step, 1, values, slopes),
-        2 => spread::<S, FIRST>(simd, step, 2, values, slopes),
-        4 => spread::<S, FIRST>(simd, step, 4, values, slopes),
-        terms => spread::<S, FIRST>(simd, step, terms, values, slopes),
+        1 => spread::<S, A, B>(simd, &step.maps, 1, values, slopes),
+        2 => spread::<S, A, B>(simd, &step.maps, 2, values, slopes),
+        4 => spread::<S, A, B>(simd, &step.maps, 4, values, slopes),
+        terms => spread::<S, A, B>(simd, &step.maps, terms, values, slopes),
     }
 }
 
-/// The slopes of a step's first or second operand, from those of its result.
+/// The slopes of a product's operands `A` and `B`, from those of its result.
 #[inline(always)]
-fn spread<S: Simd, const FIRST: bool>(
+fn spread<S: Simd, const A: bool, const B: bool>(
     simd: S,
-    step: &Step,
+    maps: &Maps,
     terms: usize,
-    values: &[Lanes],
-    slopes: &mut [Lanes],
+    [a, b]: [&[Lanes]; 2],
+    [to_a, to_b, out]: [&mut [Lanes]; 3],
 ) {
-    let (own, partner) = if FIRST { (step.a, step.b) } else { (step.b, step.a) };
-    let rows = step.maps.count(|pattern| if FIRST { pattern.a_rows } else { pattern.b_rows });
-    let (own, out, _) = split(slopes, own[REUSED], rows * terms, [step.out[REUSED]; 2]);
-    let partner = &values[partner[KEPT]..];
-    own.fill(Lanes::ZERO);
-    for block in step.maps.blocks() {
+    // An operand with a row for each computed entry is written just once, and needs no clearing.
+    let computed = maps.count(|pattern| pattern.leading);
+    let is_once = |slopes: &[Lanes]| computed == out.len() && slopes.len() == terms * computed;
+    let (a_once, b_once) = (is_once(to_a), is_once(to_b));
+    if A && !a_once {
+        to_a.fill(Lanes::ZERO);
+    }
+    if B && !b_once {
+        to_b.fill(Lanes::ZERO);
+    }
+    for block in maps.blocks() {
         for item in block.items {
             let (entry, image) = (block.out + item.out as usize, block.image + item.image as usize);
             let mut slope = Vector::load(simd, &out[entry]);
@@ -193,15 +198,27 @@ fn spread<S: Simd, const FIRST: bool>(
                 let other = Vector::load(simd, &out[image]);
                 slope = Vector { re: slope.re + other.re, im: slope.im - other.im };
             }
-            let (a, b) = ((block.a + item.a as usize) * terms, (block.b + item.b as usize) * terms);
-            let (i, j) = if FIRST { (a, b) } else { (b, a) };
-            let (sums, partner) = (&mut own[i..i + terms], &partner[j..j + terms]);
-            for k in 0..terms {
-                // Neighbouring items often add to the same sum, so the product stays off that chain.
-                let (sum, part) =
-                    (Vector::load(simd, &sums[k]), slope.mul(Vector::load(simd, &partner[k])));
-                Vector { re: sum.re + part.re, im: sum.im + part.im }.store(&mut sums[k]);
+            let (i, j) = ((block.a + item.a as usize) * terms, (block.b + item.b as usize) * terms);
+            if A {
+                accumulate(&mut to_a[i..i + terms], a_once, slope, &b[j..j + terms]);
+            }
+            if B {
+                accumulate(&mut to_b[j..j + terms], b_once, slope, &a[i..i + terms]);
             }
         }
+    }
+}
+
+#[inline(always)]
+fn accumulate<S: Simd>(sums: &mut [Lanes], is_first: bool, slope: Vector<S>, partner: &[Lanes]) {
+    let simd = slope.re.simd;
+    for (sum, partner) in sums.iter_mut().zip(partner) {
+        // Neighbouring items often add to the same sum, so the product stays off that chain.
+        let mut part = slope.mul(Vector::load(simd, partner));
+        if !is_first {
+            let before = Vector::load(simd, sum);
+            part = Vector { re: before.re + part.re, im: before.im + part.im };
+        }
+        part.store(sum);
     }
 }
