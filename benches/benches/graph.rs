@@ -67,7 +67,7 @@ fn partitions(criterion: &mut Criterion) {
     let graph = triangulation();
     for (name, method) in [("peeling", Split::Peeling), ("breadth first", Split::BreadthFirst)] {
         group.bench_function(name, |b| {
-            b.iter(|| PartitionSearch::new(&graph).method(method).run().unwrap())
+            b.iter(|| PartitionSearch::new(&graph).split(method).run().unwrap())
         });
     }
     let (cone, near) = dense_cone();

@@ -2,7 +2,7 @@
 
 use criterion::{Criterion, criterion_group, criterion_main};
 use forrelation_graph::{Graph, generate};
-use forrelation_qaoa::{Angles, DEFAULT_MEMORY, Ising, Rqaoa, Simulator, Solver, Weights};
+use forrelation_qaoa::{Angles, Ising, Rqaoa, Simulator, Solver, Weights};
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 
@@ -53,9 +53,7 @@ fn whole_runs(criterion: &mut Criterion) {
         });
     }
     let cost = problem(generate::grid(20, 20), Weights::PlusMinusOne);
-    group.bench_function("20x20 grid, exact optimum", |b| {
-        b.iter(|| Solver::new(&cost, DEFAULT_MEMORY)?.run())
-    });
+    group.bench_function("20x20 grid, exact optimum", |b| b.iter(|| Solver::new(&cost).run()));
     group.finish();
 }
 

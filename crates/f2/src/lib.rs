@@ -36,5 +36,7 @@ pub use error::Error;
 pub use gray::{BinaryGray, Step, TernaryGray};
 pub use matrix::{Matrix, NormalForm};
 pub use polynomial::Polynomial;
+#[doc(no_inline)]
+pub use rand;
 pub use subspace::AffineSubspace;
 pub use vector::Vector;

@@ -20,6 +20,16 @@ pub enum BooleanFunction {
     Table(Vector),
 }
 
+impl BooleanFunction {
+    /// The bits of a table, or the fewest that hold every variable of a polynomial.
+    pub fn bits(&self) -> usize {
+        match self {
+            Self::Polynomial(polynomial) => polynomial.bits(),
+            Self::Table(table) => table.len().checked_ilog2().unwrap_or(0) as usize,
+        }
+    }
+}
+
 pub(crate) fn read(
     text: &str,
     format: Option<Format>,

@@ -8,7 +8,7 @@ use crate::error::{Fault, Parsed};
 use crate::json::{Json, tidy};
 use crate::notes::Notes;
 use crate::scopes::{self, Scopes};
-use crate::{Cost, Format, LabelledGraph, Problem, Reader};
+use crate::{Cost, Format, LabeledGraph, Problem, Reader};
 use crate::{dimacs, dimod, gates, graph6, ising_json, matrix, matrix_market};
 use crate::{node_link, pace, qbsolv, recognise, table, uai};
 
@@ -65,7 +65,7 @@ impl Content {
         }
     }
 
-    pub(crate) fn into_graph(self) -> Parsed<LabelledGraph> {
+    pub(crate) fn into_graph(self) -> Parsed<LabeledGraph> {
         let (graph, labels) = match self {
             Self::Edges(EdgeList { spins, edges, labels, .. }) => {
                 let pairs = edges.iter().map(|edge| [edge.u as usize, edge.v as usize]);
@@ -79,7 +79,7 @@ impl Content {
                 (scopes::graph(problem.dimensions().len(), on.iter())?, None)
             }
         };
-        Ok(LabelledGraph { graph, labels })
+        Ok(LabeledGraph { graph, labels })
     }
 
     /// The fault of a file that holds something else than what is wanted.

@@ -1,7 +1,7 @@
 //! DIMACS graphs: `p edge n m`, then `e u v [w]` counted from 1.
 
 use crate::edges::{EdgeList, Listing};
-use crate::error::{Fault, Parsed, counted, quote};
+use crate::error::{Fault, Parsed, quote};
 use crate::notes::Notes;
 use crate::records::{Records, problem_line};
 use crate::{Reader, limits};
@@ -30,8 +30,6 @@ pub(crate) fn read(text: &str, reader: &Reader, notes: &mut Notes) -> Parsed<Edg
         }
     }
     records.check_count(promised, edges.len(), "edge")?;
-    if (1..edges.len()).contains(&unweighted) {
-        notes.warn(format!("weight 1 is given to {} with none", counted(unweighted, "edge")));
-    }
+    notes.unweighted(unweighted, edges.len());
     Ok(EdgeList { first_id: 1, ..EdgeList::new(spins, edges, Listing::Undirected) })
 }

@@ -6,7 +6,7 @@ use std::io;
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// The content or an argument is wrong, ambiguous or beyond one of the [`limits`](crate::limits).
+    /// The content or an argument is wrong, ambiguous or beyond a limit.
     #[error("{place}: {cause}")]
     #[non_exhaustive]
     Invalid {

@@ -30,12 +30,21 @@ impl Labels {
         }
     }
 
-    /// All the names, in order.
-    pub fn iter(&self) -> impl ExactSizeIterator<Item = Cow<'_, str>> {
-        let count = match &self.0 {
+    /// The number of names.
+    pub fn len(&self) -> usize {
+        match &self.0 {
             Store::Numbers(numbers) => numbers.len(),
             Store::Names(names) => names.len(),
-        };
-        (0..count).map(|position| self.get(position).unwrap_or_default())
+        }
+    }
+
+    /// Whether there are none.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// All the names, in order.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = Cow<'_, str>> {
+        (0..self.len()).map(|position| self.get(position).unwrap_or_default())
     }
 }

@@ -38,7 +38,7 @@
 //! - The format, the encoding and gzip are recognised from the content, never from a file's name.
 //! - Whatever a file counts from, results count from 0. Names are kept as [`Labels`].
 //! - Nothing is printed. Show the user the note and the warnings of each [`Loaded`].
-//! - Input is held in memory while it is read. What passes one of the [`limits`] is refused.
+//! - Input is held in memory while it is read. More than 10⁸ spins, 10⁹ terms or 8 GiB is refused.
 //! - Writers buffer their output, and numbers read back to the same bits. To replace a file safely,
 //!   write to a `Vec` and hand it to an [`AtomicFile`].
 
@@ -47,6 +47,7 @@ mod boolean;
 mod checkpoint;
 mod choices;
 mod content;
+mod decimal;
 mod delimiter;
 mod dimacs;
 mod dimod;
@@ -59,7 +60,7 @@ mod input;
 mod ising_json;
 mod json;
 mod labels;
-pub mod limits;
+mod limits;
 mod matrix;
 mod matrix_market;
 mod node_link;
@@ -88,5 +89,12 @@ pub use input::Input;
 pub use labels::Labels;
 pub use pace::{write_pace_decomposition, write_pace_graph};
 pub use qasm::{Qasm, write_qasm};
-pub use reader::{Cost, LabelledGraph, Loaded, Reader};
+pub use reader::{Cost, LabeledGraph, Loaded, Reader};
 pub use write::{write_ising_json, write_ising_text};
+
+// The crates whose types are read and written here.
+#[doc(no_inline)]
+pub use {
+    forrelation, forrelation_f2 as f2, forrelation_graph as graph, forrelation_qaoa as qaoa,
+    forrelation_tensor as tensor,
+};

@@ -5,40 +5,37 @@
 use crate::error::{Fault, Parsed};
 
 /// The most spins, vertices or variables.
-pub const SPINS: usize = forrelation_qaoa::MAX_SPINS;
+pub(crate) const SPINS: usize = forrelation_qaoa::MAX_SPINS;
 
 /// The most terms or edges, repeats included.
-pub const TERMS: usize = 1_000_000_000;
-
-/// The highest QAOA level in a checkpoint or a circuit.
-pub const LEVEL: usize = forrelation_qaoa::MAX_LEVEL;
+pub(crate) const TERMS: usize = 1_000_000_000;
 
 /// The most bytes in a file, after unpacking: 8 GiB.
-pub const FILE_BYTES: u64 = 8 << 30;
+pub(crate) const FILE_BYTES: u64 = 8 << 30;
 
 /// Gzip data may unpack to this many bytes, plus [`GZIP_RATIO`] times its own size: 128 MiB.
-pub const GZIP_ALLOWANCE: u64 = 128 << 20;
+pub(crate) const GZIP_ALLOWANCE: u64 = 128 << 20;
 
 /// See [`GZIP_ALLOWANCE`]. Real problems shrink by a factor of 3 to 30.
-pub const GZIP_RATIO: u64 = 200;
+pub(crate) const GZIP_RATIO: u64 = 200;
 
 /// The most bytes in a line of a format that has one record a line: 4 MiB.
-pub const LINE_BYTES: usize = 4 << 20;
+pub(crate) const LINE_BYTES: usize = 4 << 20;
 
 /// The deepest nesting of JSON lists and objects.
-pub const NESTING: usize = 64;
+pub(crate) const NESTING: usize = 64;
 
 /// The most entries in one table: a diagonal, a UAI factor or a matrix.
-pub const TABLE_ENTRIES: usize = 1 << 28;
+pub(crate) const TABLE_ENTRIES: usize = 1 << 28;
 
 /// The most vertices of a graph that only its header vouches for, beyond two for each edge.
-pub const IDLE_VERTICES: usize = 10_000_000;
+pub(crate) const IDLE_VERTICES: usize = 10_000_000;
 
 /// The most qubits of a forrelation problem that no gate or operator mentions.
-pub const IDLE_QUBITS: usize = 1_000_000;
+pub(crate) const IDLE_QUBITS: usize = 1_000_000;
 
 /// The most edges that the terms on more than 64 spins may add to the graph of a problem.
-pub const CLIQUE_EDGES: usize = 10_000_000;
+pub(crate) const CLIQUE_EDGES: usize = 10_000_000;
 
 /// Checks the number of values of a variable.
 pub(crate) fn dimension(size: usize) -> Result<usize, String> {

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use crate::edges::{Edge, EdgeList, Listing};
-use crate::error::{Parsed, counted, quote};
+use crate::error::{Parsed, quote};
 use crate::json::Json;
 use crate::notes::Notes;
 use crate::table::WeightKey;
@@ -49,9 +49,7 @@ pub(crate) fn read(json: Json, reader: &Reader, notes: &mut Notes) -> Parsed<Edg
         Ok(Edge::new(u, v, weight.map_or(Ok(1.0), |(_, value)| value.real())?))
     })?;
     key.remark(notes)?;
-    if (1..edges.len()).contains(&unweighted) {
-        notes.warn(format!("weight 1 is given to {} with none", counted(unweighted, "edge")));
-    }
+    notes.unweighted(unweighted, edges.len());
     let listing = if directed { Listing::Matrix } else { Listing::Undirected };
     let list = EdgeList::new(names.len(), edges, listing);
     Ok(EdgeList { labels: Some(Labels::names(names)), ..list })

@@ -1,6 +1,6 @@
 //! What a reader assumed, and what it found suspect.
 
-use crate::error::quote;
+use crate::error::{counted, quote};
 
 /// Collects remarks while a file is read. Each is kept once.
 #[derive(Debug, Default)]
@@ -26,6 +26,13 @@ impl Notes {
 
     pub(crate) fn warn(&mut self, warning: impl Into<String>) {
         keep(&mut self.warnings, warning.into());
+    }
+
+    /// Warns if some of so many edges have a weight and the others have none.
+    pub(crate) fn unweighted(&mut self, without: usize, edges: usize) {
+        if (1..edges).contains(&without) {
+            self.warn(format!("weight 1 is given to {} with none", counted(without, "edge")));
+        }
     }
 
     /// The assumptions as one note, and the warnings.

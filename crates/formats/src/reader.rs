@@ -56,7 +56,7 @@ pub struct Cost {
 /// A graph from a file.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct LabelledGraph {
+pub struct LabeledGraph {
     /// The graph, without loops or repeated edges.
     pub graph: Graph,
     /// The names of the vertices, if the file has names rather than positions.
@@ -136,7 +136,7 @@ impl Reader {
     ///
     /// # Errors
     /// As for [`cost`](Self::cost).
-    pub fn graph(&self, input: Input) -> Result<Loaded<LabelledGraph>, Error> {
+    pub fn graph(&self, input: Input) -> Result<Loaded<LabeledGraph>, Error> {
         self.load(input, |text, notes| Content::read(text, self, notes)?.into_graph())
     }
 

@@ -3,10 +3,11 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use crate::decimal::MarkSurvey;
 use crate::error::{Fault, Parsed};
 use crate::limits::LINE_BYTES;
 use crate::notes::Notes;
-use crate::number::{MarkSurvey, is_failed_formula, is_number};
+use crate::number::{is_failed_formula, is_number};
 use crate::{Decimal, Delimiter};
 
 const QUOTES: [(char, char); 5] = [('"', '"'), ('\'', '\''), ('“', '”'), ('‘', '’'), ('„', '“')];

@@ -12,6 +12,7 @@ mod counts;
 mod doubts;
 mod ids;
 mod names;
+mod plain;
 mod preamble;
 
 use crate::delimiter::{self, SAMPLE};

@@ -3,9 +3,10 @@
 use forrelation_tensor::sampler;
 
 use crate::content::Content;
+use crate::decimal::MarkSurvey;
 use crate::error::{Fault, Parsed, counted, quote};
 use crate::notes::Notes;
-use crate::number::{MarkSurvey, natural, real};
+use crate::number::{natural, real};
 use crate::scopes::Scopes;
 use crate::text::{data_lines, is_comment, leading_lines, line_of, uncommented, words};
 use crate::{Decimal, Reader, limits};

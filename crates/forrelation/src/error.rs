@@ -14,7 +14,7 @@ pub enum Error {
         cause: String,
     },
     /// The job needs more memory than its limit. Nothing large was allocated.
-    #[error("{job} needs {needed:.2e} bytes, and the memory limit is {limit} bytes")]
+    #[error("{job} needs at least {needed:.2e} bytes, and the memory limit is {limit} bytes")]
     #[non_exhaustive]
     TooLarge {
         /// What was planned, with its width or size.
@@ -41,5 +41,35 @@ impl Error {
 
     pub(crate) fn too_large(job: impl Into<String>, needed: f64, limit: u64) -> Self {
         Self::TooLarge { job: job.into(), needed, limit }
+    }
+}
+
+impl From<forrelation_tensor::Error> for Error {
+    fn from(error: forrelation_tensor::Error) -> Self {
+        use forrelation_tensor::Error as Tensor;
+        match error {
+            Tensor::Invalid { place, cause, .. } => Self::invalid(place, cause),
+            Tensor::TooLarge { job, needed, limit, .. } => Self::too_large(job, needed, limit),
+            Tensor::Cancelled => Self::Cancelled,
+            other => Self::invalid("problem", other.to_string()),
+        }
+    }
+}
+
+impl From<forrelation_graph::Error> for Error {
+    fn from(error: forrelation_graph::Error) -> Self {
+        match error {
+            forrelation_graph::Error::Invalid { place, cause, .. } => Self::invalid(place, cause),
+            other => Self::invalid("graph", other.to_string()),
+        }
+    }
+}
+
+impl From<forrelation_f2::Error> for Error {
+    fn from(error: forrelation_f2::Error) -> Self {
+        match error {
+            forrelation_f2::Error::Invalid { place, cause, .. } => Self::invalid(place, cause),
+            other => Self::below(other),
+        }
     }
 }

@@ -43,33 +43,20 @@ mod tasks;
 mod tests;
 
 pub use estimator::{Estimate, Estimator, Plan};
-pub use forrelation_graph::{Graph, Split};
+#[doc(no_inline)]
+pub use forrelation_graph::{Graph, Split, generate};
 pub use forrelation_tensor::sum::{Scaled, Sum};
 pub use options::{Half, Method, Sampler, Statistic};
 pub use problem::{MAX_QUBITS, Problem, ProblemBuilder};
 pub use states::States;
 
 /// What `forrelation-qaoa` needs to sample many forrelations on the same gates. These items trust
-/// their arguments, and are not part of the stable interface.
+/// their arguments, and are not part of the API.
 #[doc(hidden)]
 pub mod parts {
-    pub use super::bound::Bernstein;
+    pub use super::bound::{Bernstein, MAX_SAMPLES};
     pub use super::network::{Draw, Network, Operators};
     pub use super::operator::{Operator, adjoint, product};
     pub use super::phases::Phases;
     pub use super::tasks::Tasks;
-}
-
-use crate::Error;
-
-impl From<forrelation_tensor::Error> for Error {
-    fn from(error: forrelation_tensor::Error) -> Self {
-        use forrelation_tensor::Error as Tensor;
-        match error {
-            Tensor::Invalid { place, cause, .. } => Self::invalid(place, cause),
-            Tensor::TooLarge { job, needed, limit, .. } => Self::too_large(job, needed, limit),
-            Tensor::Cancelled => Self::Cancelled,
-            other => Self::invalid("problem", other.to_string()),
-        }
-    }
 }

@@ -40,8 +40,6 @@
 mod accuracy;
 mod error;
 pub mod graph;
-#[cfg(test)]
-mod instruction_sets;
 pub mod oracle;
 pub mod query;
 
@@ -49,3 +47,5 @@ pub use accuracy::Accuracy;
 pub use error::Error;
 pub use forrelation_tensor::{Progress, Work};
 pub use num_complex::Complex64;
+#[doc(no_inline)]
+pub use rand;

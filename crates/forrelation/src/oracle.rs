@@ -33,14 +33,17 @@
 mod estimator;
 mod function;
 mod generate;
+mod meter;
 mod pairs;
 mod plan;
 pub(crate) mod signs;
 mod subspace;
+mod zeros;
 
 pub use estimator::{Estimator, Method};
 pub use forrelation_f2::{AffineSubspace, Polynomial, Vector};
 pub use function::{Function, Oracle};
 pub use generate::{forrelated, independent, planted};
+pub(crate) use meter::Meter;
 pub use plan::{Estimate, Plan};
-pub(crate) use plan::{Meter, zeros};
+pub(crate) use zeros::zeros;

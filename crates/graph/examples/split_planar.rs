@@ -17,7 +17,7 @@ fn main() -> Result<(), Error> {
     println!("whole graph: {} bags, width {}", decomposition.bags().len(), decomposition.width());
 
     for method in [Split::Peeling, Split::BreadthFirst] {
-        let partition = PartitionSearch::new(&graph).method(method).run()?;
+        let partition = PartitionSearch::new(&graph).split(method).run()?;
         let sizes = partition.sides().map(<[usize]>::len);
         println!("{method:?}: sides of {sizes:?} vertices, widths {:?}", partition.widths());
     }

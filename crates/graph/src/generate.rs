@@ -3,11 +3,14 @@
 //! Lattices number their vertices by rows: the vertex in row `r` and column `c` is
 //! `r * columns + c`. Random graphs depend only on the numbers that the generator gives.
 
+mod mesh;
+
 use std::collections::HashSet;
 
 use rand::{Rng, RngExt};
 
 use crate::{Error, Graph};
+use mesh::Mesh;
 
 /// The path 0, 1, …, `vertices` − 1.
 ///
@@ -115,55 +118,6 @@ pub fn planar(vertices: usize, rng: &mut (impl Rng + ?Sized)) -> Result<Graph, E
     let pairs: Vec<_> =
         (0..sides).filter(|&side| side < mesh.twin[side]).map(|s| mesh.ends(s)).collect();
     Ok(Graph::from_pairs(vertices, &pairs))
-}
-
-/// A triangulated sphere. Face `f` has the sides `3f`, `3f + 1` and `3f + 2`, in cyclic order.
-struct Mesh {
-    tail: Vec<u32>,
-    twin: Vec<usize>,
-}
-
-impl Mesh {
-    fn next(side: usize) -> usize {
-        side - side % 3 + (side + 1) % 3
-    }
-
-    fn ends(&self, side: usize) -> (u32, u32) {
-        ordered(self.tail[side], self.tail[Self::next(side)])
-    }
-
-    fn glue(&mut self, a: usize, b: usize) {
-        self.twin[a] = b;
-        self.twin[b] = a;
-    }
-
-    /// Replaces a face by three around a new vertex.
-    fn split(&mut self, face: usize, vertex: u32) {
-        let (old, new) = (3 * face, self.tail.len());
-        let [a, b, c] = [0, 1, 2].map(|side| self.tail[old + side]);
-        self.tail[old + 2] = vertex;
-        self.tail.extend([b, c, vertex, c, a, vertex]);
-        self.twin.resize(new + 6, 0);
-        self.glue(new, self.twin[old + 1]);
-        self.glue(new + 3, self.twin[old + 2]);
-        for (from, to) in [(old, new), (new, new + 3), (new + 3, old)] {
-            self.glue(from + 1, to + 2);
-        }
-    }
-
-    /// Replaces an edge by the other diagonal of its two faces, unless that is an edge already.
-    fn flip(&mut self, side: usize, edges: &mut HashSet<(u32, u32)>) {
-        let twin = self.twin[side];
-        let [side_before, twin_before] = [side, twin].map(|s| Self::next(Self::next(s)));
-        let (c, d) = (self.tail[side_before], self.tail[twin_before]);
-        if edges.insert(ordered(c, d)) {
-            edges.remove(&self.ends(side));
-            (self.tail[side], self.tail[twin]) = (d, c);
-            self.glue(side, self.twin[twin_before]);
-            self.glue(twin, self.twin[side_before]);
-            self.glue(side_before, twin_before);
-        }
-    }
 }
 
 /// A random graph in which every vertex has `degree` neighbours.

@@ -41,6 +41,8 @@ mod embedding;
 mod error;
 pub mod generate;
 mod graph;
+mod groups;
+mod hash;
 #[cfg(feature = "petgraph")]
 mod interop;
 mod order;
@@ -54,4 +56,14 @@ pub use error::Error;
 pub use graph::Graph;
 pub use order::{EliminationOrder, Goal, Heuristic, OrderSearch};
 pub use partition::{Partition, PartitionSearch, Split};
+#[doc(no_inline)]
+pub use rand;
 pub use rooted::RootedDecomposition;
+
+/// Shared with the crates above this one, and not part of the API.
+#[doc(hidden)]
+pub mod parts {
+    pub use crate::groups::Groups;
+    pub use crate::hash::{FoldHasher, QuickHash};
+    pub use crate::order::DEFAULT_MEMORY;
+}

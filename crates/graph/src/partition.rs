@@ -62,7 +62,7 @@ impl Partition {
 /// use forrelation_graph::{PartitionSearch, Split, generate};
 ///
 /// let lattice = generate::triangular(30, 30)?;
-/// let partition = PartitionSearch::new(&lattice).method(Split::Peeling).run()?;
+/// let partition = PartitionSearch::new(&lattice).split(Split::Peeling).run()?;
 /// assert_eq!(partition.widths(), [2, 2]);
 ///
 /// let grid = generate::grid(30, 30)?;
@@ -74,7 +74,7 @@ impl Partition {
 pub struct PartitionSearch<'a> {
     graph: &'a Graph,
     among: Option<&'a [usize]>,
-    method: Split<'a>,
+    split: Split<'a>,
     max_table: f64,
     memory: u64,
     effort: f64,
@@ -87,7 +87,7 @@ impl<'a> PartitionSearch<'a> {
         Self {
             graph,
             among: None,
-            method: Split::Auto,
+            split: Split::Auto,
             max_table: f64::INFINITY,
             memory: DEFAULT_MEMORY,
             effort: 1.0,
@@ -101,8 +101,8 @@ impl<'a> PartitionSearch<'a> {
     }
 
     /// How to choose the sides.
-    pub fn method(self, method: Split<'a>) -> Self {
-        Self { method, ..self }
+    pub fn split(self, split: Split<'a>) -> Self {
+        Self { split, ..self }
     }
 
     /// The most entries that a table of either side may have, with binary alphabets.
@@ -133,8 +133,9 @@ impl<'a> PartitionSearch<'a> {
     /// [`max_table`](Self::max_table) or [`memory`](Self::memory), and [`Error::Invalid`] for a wrong
     /// setting or a list that repeats a vertex or names one that does not exist.
     pub fn run(&self) -> Result<Partition, Error> {
-        let Some(among) = self.among else { return self.split(self.graph, |v| v) };
-        let Partition { sides, orders } = self.split(&self.graph.induced(among)?, |v| among[v])?;
+        let Some(among) = self.among else { return self.partition(self.graph, |v| v) };
+        let Partition { sides, orders } =
+            self.partition(&self.graph.induced(among)?, |v| among[v])?;
         let sides = sides.map(|mut side| {
             side.iter_mut().for_each(|v| *v = among[*v]);
             side.sort_unstable();
@@ -144,8 +145,8 @@ impl<'a> PartitionSearch<'a> {
     }
 
     /// Splits the graph of the vertices that need a side, whose own numbers are given by `name`.
-    fn split(&self, graph: &Graph, name: impl Fn(usize) -> usize) -> Result<Partition, Error> {
-        let is_second: Vec<bool> = match self.method {
+    fn partition(&self, graph: &Graph, name: impl Fn(usize) -> usize) -> Result<Partition, Error> {
+        let is_second: Vec<bool> = match self.split {
             Split::Peeling => {
                 graph.embedding()?.layers().iter().map(|layer| layer % 2 == 1).collect()
             }
@@ -155,12 +156,12 @@ impl<'a> PartitionSearch<'a> {
             }
             Split::Auto | Split::BreadthFirst | Split::LocalSearch => odd_depths(graph),
         };
-        if !matches!(self.method, Split::Auto | Split::LocalSearch) {
+        if !matches!(self.split, Split::Auto | Split::LocalSearch) {
             return self.order_sides(graph, &is_second, self.effort);
         }
         OrderSearch::new(graph).max_table(self.max_table).effort(self.effort).check()?;
         let start = self.order_sides(graph, &is_second, 0.0);
-        let good_enough = if self.method == Split::Auto { 2 } else { 0 };
+        let good_enough = if self.split == Split::Auto { 2 } else { 0 };
         if start
             .as_ref()
             .is_ok_and(|start| start.widths().iter().all(|&width| width <= good_enough))

@@ -1,7 +1,7 @@
 //! Trains angles for a random 10×10 grid, runs Recursive QAOA on it, and checks the result.
 
 use forrelation_graph::generate;
-use forrelation_qaoa::{DEFAULT_MEMORY, Ising, Optimizer, Rqaoa, Solver, Weights};
+use forrelation_qaoa::{Ising, Optimizer, Rqaoa, Solver, Weights};
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 
@@ -19,6 +19,6 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     }
     let outcome = Rqaoa::new(&cost).run(&mut rng)?;
     println!("Recursive QAOA: {} after {} steps", outcome.value, outcome.steps.len());
-    println!("optimum: {}", Solver::new(&cost, DEFAULT_MEMORY)?.run()?.value);
+    println!("optimum: {}", Solver::new(&cost).run()?.value);
     Ok(())
 }

@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use crate::Ising;
+use forrelation_graph::parts::Groups;
+
+use crate::{Ising, Term};
 
 /// One end of a coupling.
 #[derive(Clone, Copy, Debug, Default)]
@@ -15,46 +17,42 @@ pub(crate) struct Neighbor {
 /// Each spin's field, and its neighbours in increasing order.
 #[derive(Clone, Debug)]
 pub(crate) struct Couplings {
-    starts: Vec<u32>,
-    pub(crate) ends: Vec<Neighbor>,
+    neighbors: Groups<Neighbor>,
     pub(crate) fields: Vec<f64>,
 }
 
 impl Couplings {
     /// `None` if a term has more than two spins.
     pub(crate) fn new(cost: &Ising) -> Option<Self> {
-        let mut starts = vec![0_u32; cost.spins() + 2];
         let mut fields = vec![0.0; cost.spins()];
         for term in cost.terms() {
             match *term.on {
                 [spin] => fields[spin] = term.weight,
-                [u, v] => [u, v].iter().for_each(|spin| starts[spin + 2] += 1),
+                [_, _] => {}
                 _ => return None,
             }
         }
-        for spin in 2..starts.len() {
-            starts[spin] += starts[spin - 1];
-        }
-        let mut ends = vec![Neighbor::default(); starts[cost.spins() + 1] as usize];
-        for (index, term) in cost.terms().enumerate() {
-            let [u, v] = *term.on else { continue };
-            for (own, other) in [(u, v), (v, u)] {
-                let end = Neighbor { spin: other as u32, term: index as u32, weight: term.weight };
-                ends[starts[own + 1] as usize] = end;
-                starts[own + 1] += 1;
-            }
-        }
-        Some(Self { starts, ends, fields })
+        let pairs = cost.terms().zip(0..).filter(|(term, _)| term.on.len() == 2);
+        let ends = pairs.flat_map(|(Term { on, weight }, term)| {
+            [0, 1].map(|end| (on[end], Neighbor { spin: on[1 - end] as u32, term, weight }))
+        });
+        Some(Self { neighbors: Groups::new(cost.spins(), ends), fields })
     }
 
-    /// Where the spin's neighbours stand in `ends`.
+    /// The neighbours of all spins in turn.
+    #[inline(always)]
+    pub(crate) fn ends(&self) -> &[Neighbor] {
+        self.neighbors.items()
+    }
+
+    /// Where the spin's neighbours stand in [`ends`](Self::ends).
     #[inline(always)]
     pub(crate) fn span(&self, spin: usize) -> Range<usize> {
-        self.starts[spin] as usize..self.starts[spin + 1] as usize
+        self.neighbors.span(spin)
     }
 
     #[inline(always)]
     pub(crate) fn neighbors(&self, spin: usize) -> &[Neighbor] {
-        &self.ends[self.span(spin)]
+        self.neighbors.of(spin)
     }
 }

@@ -42,16 +42,29 @@ impl Error {
     }
 
     pub(crate) fn from_tensor(error: forrelation_tensor::Error) -> Self {
-        match error {
-            forrelation_tensor::Error::TooLarge { job, needed, limit, .. } => {
-                Self::too_large(job, needed, limit)
-            }
-            forrelation_tensor::Error::Cancelled => Self::Cancelled,
-            other => Self::invalid("contraction", other.to_string()),
-        }
+        forrelation::Error::from(error).into()
     }
 
     pub(crate) fn too_large(job: impl Into<String>, needed: f64, limit: u64) -> Self {
         Self::TooLarge { job: job.into(), needed, limit }
+    }
+}
+
+impl From<forrelation::Error> for Error {
+    fn from(error: forrelation::Error) -> Self {
+        match error {
+            forrelation::Error::Invalid { place, cause, .. } => Self::invalid(place, cause),
+            forrelation::Error::TooLarge { job, needed, limit, .. } => {
+                Self::too_large(job, needed, limit)
+            }
+            forrelation::Error::Cancelled => Self::Cancelled,
+            other => Self::invalid("forrelation", other.to_string()),
+        }
+    }
+}
+
+impl From<forrelation_graph::Error> for Error {
+    fn from(error: forrelation_graph::Error) -> Self {
+        forrelation::Error::from(error).into()
     }
 }

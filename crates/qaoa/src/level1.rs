@@ -101,13 +101,13 @@ fn parts<T: Real + Send + Sync>(
 fn list_common(couplings: &Couplings, on: &[usize], common: &mut Vec<[u32; 2]>) {
     let [u, v] = *on else { return };
     let find = |span: Range<usize>, spin: usize| {
-        span.start + couplings.ends[span].partition_point(|end| (end.spin as usize) < spin)
+        span.start + couplings.ends()[span].partition_point(|end| (end.spin as usize) < spin)
     };
     let (mut a, mut b) = (couplings.span(u), couplings.span(v));
     common.push([find(a.clone(), v) as u32, find(b.clone(), u) as u32]);
     let lopsided = a.len().max(b.len()) > 16 * a.len().min(b.len());
     while !a.is_empty() && !b.is_empty() {
-        let (p, q) = (couplings.ends[a.start].spin, couplings.ends[b.start].spin);
+        let (p, q) = (couplings.ends()[a.start].spin, couplings.ends()[b.start].spin);
         if p == q {
             common.push([a.start as u32, b.start as u32]);
         } else if lopsided {
@@ -143,7 +143,7 @@ impl<'a, T: Real> Cosines<'a, T> {
         for term in self.cost.terms() {
             self.waves.push((gamma * (2.0 * term.weight)).sin_cos());
         }
-        let mut runs = self.couplings.ends.len();
+        let mut runs = self.couplings.ends().len();
         for tier in 0..self.tiers.len() {
             runs /= FAN;
             self.tiers[tier].clear();
@@ -156,7 +156,7 @@ impl<'a, T: Real> Cosines<'a, T> {
 
     #[inline(always)]
     fn wave(&self, end: usize) -> (T, T) {
-        self.waves[self.couplings.ends[end].term as usize]
+        self.waves[self.couplings.ends()[end].term as usize]
     }
 
     /// `product` times entries of one tier, where tier 0 is the cosines themselves.

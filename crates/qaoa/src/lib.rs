@@ -63,11 +63,14 @@ mod workers;
 pub use angles::{Angles, Gradient, MAX_LEVEL};
 pub use error::Error;
 pub use forrelation::{Accuracy, Progress, Work};
-pub use forrelation_tensor::DEFAULT_MEMORY;
+#[doc(no_inline)]
+pub use forrelation_graph::{Graph, generate};
 pub use ising::{Direction, Ising, IsingBuilder, MAX_SPINS, Term};
 pub use optimize::{Optimizer, Trained};
 pub use options::{Method, Options};
+#[doc(no_inline)]
+pub use rand;
 pub use random::Weights;
 pub use rqaoa::{Eliminate, Elimination, Event, Outcome, Rqaoa, Schedule, Step};
 pub use simulator::{Evaluation, Simulator};
-pub use solve::{Solution, Solver};
+pub use solve::{Solution, Solver, SolverPlan};

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use forrelation_tensor::DEFAULT_MEMORY;
+use forrelation_graph::parts::DEFAULT_MEMORY;
 
 use crate::{Accuracy, Error};
 

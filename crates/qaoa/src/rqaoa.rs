@@ -1,5 +1,6 @@
 //! Recursive QAOA (§5.3 of the paper): fix the strongest correlations, shrink, and repeat.
 
+mod choices;
 mod correlate;
 mod record;
 mod reduce;
@@ -9,6 +10,7 @@ use std::ops::ControlFlow;
 
 use rand::Rng;
 
+pub use choices::{Eliminate, Schedule};
 pub use record::{Elimination, Event, Outcome, Step};
 
 use crate::batch::{Model, Request};
@@ -18,42 +20,8 @@ use crate::{Accuracy, Angles, Error, Ising, Method, Options, Progress, Solution,
 use correlate::Stage;
 use reduce::Reduced;
 
-/// [`Eliminate::Auto`] takes one spin a step on problems of up to this many spins.
-const SINGLE_STEPS_UP_TO: usize = 300;
-
-/// The share of the spins that an automatic batch takes. Level-1 correlations see less, and go stale
-/// sooner.
-const LEVEL_1_SHARE: f64 = 0.02;
-const DEEPER_SHARE: f64 = 0.1;
-
 /// Copies of the problem, its indexes and the level-1 scan take about this many bytes a term.
 const BYTES_PER_TERM: f64 = 400.0;
-
-/// How many spins one step eliminates, at most. The terms of one step share no spin but a hub.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub enum Eliminate {
-    /// One, as in the paper, on a problem of up to 300 spins. On a larger one, 10% of the spins in
-    /// every step, or 2% in a step at level 1.
-    #[default]
-    Auto,
-    /// So many.
-    Count(usize),
-    /// This share of the spins that are left, between 0 and 1, and at least one.
-    Fraction(f64),
-}
-
-/// How a step chooses its angles.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Schedule {
-    /// γ₁ and β₁ from the level-1 optimum, then the best of 30 values of γ₂ with β₂ in closed form.
-    /// That needs fields and couplings at level 1 or 2; other steps follow `Optimize`.
-    #[default]
-    Paper,
-    /// All angles are trained on exact gradients, starting from those of the step before.
-    Optimize,
-}
 
 /// Recursive QAOA, a heuristic for the optimum of a cost function.
 ///
@@ -65,7 +33,7 @@ pub enum Schedule {
 /// use rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
 ///
 /// let mut rng = Xoshiro256PlusPlus::seed_from_u64(0);
-/// let grid = forrelation_graph::generate::grid(5, 5)?;
+/// let grid = generate::grid(5, 5)?;
 /// let cost = Ising::random(&grid, Weights::PlusMinusOne, None, &mut rng)?;
 ///
 /// let outcome = Rqaoa::new(&cost).level(2).cutoff(10).run(&mut rng)?;
@@ -184,6 +152,13 @@ impl<'a> Rqaoa<'a> {
                 total.saturating_sub(problem.cost.spins().saturating_sub(self.cutoff) as u64);
             let scales = Scales::new(&problem.cost);
             let step = match self.taken.get(steps.len()) {
+                Some(step) if self.strict && step.level < self.level => {
+                    let cause = format!(
+                        "it was taken at level {}, which a strict run does not allow",
+                        step.level
+                    );
+                    return Err(Error::invalid(format!("step {}", steps.len() + 1), cause));
+                }
                 Some(step) => step.clone(),
                 None => {
                     let mut tick = |_| observer(Event::Progress(Progress::new(done, total)));
@@ -218,23 +193,14 @@ impl<'a> Rqaoa<'a> {
         }
 
         let tick = |_| observer(Event::Progress(Progress::new(total, total)));
-        let rest = Solver::new(&problem.cost, self.options.memory)?.run_with(tick)?;
+        let rest = Solver::new(&problem.cost).memory(self.options.memory).plan()?.run_with(tick)?;
         let Solution { value, assignment } =
             Solution::new(self.cost, problem.expand(&rest.assignment, &steps))?;
         Ok(Outcome { value, assignment, steps })
     }
 
     fn check(&self) -> Result<(), Error> {
-        let cause = match self.eliminate {
-            Eliminate::Count(0) => Some("a step must take at least one spin".to_owned()),
-            Eliminate::Fraction(share) if !(share > 0.0 && share <= 1.0) => {
-                Some(format!("the share {share} is not above 0 and at most 1"))
-            }
-            _ => None,
-        };
-        if let Some(cause) = cause {
-            return Err(Error::invalid("eliminate", cause));
-        }
+        self.eliminate.check()?;
         if self.budget.is_nan() || self.budget <= 0.0 {
             return Err(Error::invalid(
                 "budget",
@@ -299,13 +265,6 @@ impl<'a> Rqaoa<'a> {
     }
 
     fn batch_size(&self, spins: usize, level: usize) -> usize {
-        let share = match self.eliminate {
-            Eliminate::Count(count) => return count,
-            Eliminate::Fraction(share) => share,
-            Eliminate::Auto if self.cost.spins() <= SINGLE_STEPS_UP_TO => return 1,
-            Eliminate::Auto if level == 1 => LEVEL_1_SHARE,
-            Eliminate::Auto => DEEPER_SHARE,
-        };
-        ((share * spins as f64) as usize).max(1)
+        self.eliminate.count(spins, self.cost.spins(), level)
     }
 }

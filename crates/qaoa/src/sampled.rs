@@ -12,7 +12,7 @@ mod tests;
 use std::ops::ControlFlow;
 
 use forrelation::Complex64;
-use forrelation::graph::parts::{Bernstein, Draw, Network, Tasks};
+use forrelation::graph::parts::{Bernstein, Draw, MAX_SAMPLES, Network, Tasks};
 use forrelation::graph::{Half, Sampler, Statistic};
 use rand::rngs::Xoshiro256PlusPlus;
 
@@ -23,9 +23,6 @@ use crate::moments::Moments;
 use crate::{Accuracy, Error, Ising, Work};
 use cone::Cone;
 use expansion::Summand;
-
-/// More samples than this cannot be counted in a double, let alone drawn.
-const MAX_SAMPLES: f64 = 9e15;
 
 /// How means are sampled.
 #[derive(Clone, Copy, Debug)]

@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 
+use forrelation_graph::parts::DEFAULT_MEMORY;
 use forrelation_tensor::engine::{Maximizer, Network};
 use smallvec::SmallVec;
 
@@ -25,17 +26,25 @@ impl Solution {
     }
 }
 
-/// A planned search for the exact optimum. Its cost is exponential in the treewidth only.
+/// The search for the exact optimum. Its cost is exponential in the treewidth only.
 ///
 /// ```
-/// use forrelation_qaoa::{DEFAULT_MEMORY, Ising, Solver};
+/// use forrelation_qaoa::{Ising, Solver};
 ///
 /// let triangle = Ising::builder(3).cut(0, 1, 5.0).cut(1, 2, -2.0).cut(0, 2, 1.0).build()?;
-/// assert_eq!(Solver::new(&triangle, DEFAULT_MEMORY)?.run()?.value, 6.0);
+/// assert_eq!(Solver::new(&triangle).run()?.value, 6.0);
 /// # Ok::<(), forrelation_qaoa::Error>(())
 /// ```
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
+#[must_use]
 pub struct Solver<'a> {
+    cost: &'a Ising,
+    memory: u64,
+}
+
+/// A [`Solver`] with an elimination order and a known cost.
+#[derive(Debug)]
+pub struct SolverPlan<'a> {
     cost: &'a Ising,
     maximizer: Maximizer,
     /// The variable of each spin that a term holds.
@@ -45,11 +54,30 @@ pub struct Solver<'a> {
 }
 
 impl<'a> Solver<'a> {
-    /// Plans the search.
+    /// A search with the default memory limit.
+    pub fn new(cost: &'a Ising) -> Self {
+        Self { cost, memory: DEFAULT_MEMORY }
+    }
+
+    /// The most working memory (default: 4 GiB).
+    pub fn memory(self, bytes: u64) -> Self {
+        Self { memory: bytes, ..self }
+    }
+
+    /// Plans the search and runs it.
     ///
     /// # Errors
-    /// If it needs more than `memory` bytes.
-    pub fn new(cost: &'a Ising, memory: u64) -> Result<Self, Error> {
+    /// As [`plan`](Self::plan).
+    pub fn run(&self) -> Result<Solution, Error> {
+        self.plan()?.run()
+    }
+
+    /// Plans the search. No table is allocated yet.
+    ///
+    /// # Errors
+    /// [`Error::TooLarge`], with the width, if it does not fit in memory.
+    pub fn plan(&self) -> Result<SolverPlan<'a>, Error> {
+        let Self { cost, memory } = *self;
         let (mut network, mut factors) = (Network::new(), Vec::new());
         let mut variables = vec![None; cost.spins()];
         cost.terms().flat_map(|term| term.on).for_each(|&spin| variables[spin] = Some(0));
@@ -68,9 +96,11 @@ impl<'a> Solver<'a> {
             factors.push([gain, -gain]);
         }
         let maximizer = Maximizer::new(&network, memory).map_err(Error::from_tensor)?;
-        Ok(Self { cost, maximizer, variables, factors })
+        Ok(SolverPlan { cost, maximizer, variables, factors })
     }
+}
 
+impl SolverPlan<'_> {
     /// The cost of the search.
     pub fn work(&self) -> Work {
         self.maximizer.work()
@@ -95,7 +125,7 @@ impl<'a> Solver<'a> {
         let table = |factor: usize, bits: &[bool]| {
             self.factors[factor][bits.iter().filter(|&&bit| bit).count() % 2]
         };
-        let bits = self.maximizer.run_with(table, observer).map_err(Error::from_tensor)?;
+        let bits = self.maximizer.run(table, observer).map_err(Error::from_tensor)?;
         let spin = |variable: &Option<u32>| {
             if variable.is_some_and(|v| bits[v as usize]) { -1 } else { 1 }
         };

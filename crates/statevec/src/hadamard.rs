@@ -109,7 +109,7 @@ elements! {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::lanes::levels;
+    use crate::lanes::levels_from;
 
     fn check<T, const PARTS: usize>(convert: fn(i64) -> T)
     where
@@ -126,7 +126,7 @@ mod tests {
                     (expected[low], expected[low | bit]) = (a + b, a - b);
                 }
             }
-            for level in levels() {
+            for level in levels_from(Level::fallback()) {
                 let mut table: Vec<T> = input.iter().copied().map(convert).collect();
                 transform(level, Hadamard::<T, PARTS>(PhantomData), &mut table, &|_, _| ());
                 let same = table.into_iter().eq(expected.iter().copied().map(convert));

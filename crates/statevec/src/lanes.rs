@@ -1,5 +1,6 @@
-//! Moves within one vector register.
+//! Vector registers: moves within one, and the widths that this machine has.
 
+use fearless_simd::Level;
 use fearless_simd::prelude::*;
 
 /// The vector whose lane `i` is lane `i ^ mask` of `vector`.
@@ -53,17 +54,17 @@ pub(crate) fn store<S: Simd, V: SimdBase<S>, const R: usize>(
     }
 }
 
-/// Every instruction set that this machine has, the scalar one included.
-#[cfg(test)]
-pub(crate) fn levels() -> Vec<fearless_simd::Level> {
-    use fearless_simd::Level;
-    let mut levels = vec![Level::fallback(), Level::new()];
+/// `lowest` and every instruction set of this machine, for tests of vector code. Only a test build
+/// has the scalar one to pass here.
+pub fn levels_from(lowest: Level) -> impl Iterator<Item = Level> {
+    let best = Level::new();
     #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-    {
-        levels.extend(Level::new().as_sse2().map(Level::Sse2));
-        levels.extend(Level::new().as_sse4_2().map(Level::Sse4_2));
-        levels.extend(Level::new().as_avx2().map(Level::Avx2));
-    }
-    levels.dedup_by_key(|level| std::mem::discriminant(level));
-    levels
+    let between = [
+        best.as_sse2().map(Level::Sse2),
+        best.as_sse4_2().map(Level::Sse4_2),
+        best.as_avx2().map(Level::Avx2),
+    ];
+    #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
+    let between = [None];
+    [lowest, best].into_iter().chain(between.into_iter().flatten())
 }

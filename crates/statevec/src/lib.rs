@@ -32,6 +32,7 @@
 
 mod buffer;
 mod butterfly;
+mod circle;
 mod dense;
 mod diagonal;
 mod error;
@@ -53,5 +54,14 @@ pub use gate::Gate;
 pub use hadamard::{Element, walsh_hadamard};
 pub use num_complex::Complex64;
 pub use qaoa::{Gradient, Qaoa};
+#[doc(no_inline)]
+pub use rand;
 pub use sparse::SparseState;
 pub use state::State;
+
+/// Shared with the crates above this one, and not part of the API.
+#[doc(hidden)]
+pub mod parts {
+    pub use crate::circle::cos_sin;
+    pub use crate::lanes::levels_from;
+}

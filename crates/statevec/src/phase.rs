@@ -1,40 +1,15 @@
 //! Entrywise passes of a real diagonal over states stored as pairs (real, imaginary).
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::TAU;
 
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 
+use crate::circle::cos_sin;
 use crate::lanes::{load, store};
 
 /// The entries that fill the widest vector. Shorter tables are padded to it.
 const WIDEST: usize = 8;
-
-/// The Taylor coefficients ±πᵏ/k! of cos πt and sin πt, interleaved. At |t| ≤ 1/2 the first one left
-/// out adds less than 2·10⁻¹⁷.
-const TAYLOR: [f64; 22] = {
-    let (mut coefficients, mut power) = ([1.0; 22], 1);
-    while power < coefficients.len() {
-        let sign = if power % 2 == 0 { -1.0 } else { 1.0 };
-        coefficients[power] = coefficients[power - 1] * sign * PI / power as f64;
-        power += 1;
-    }
-    coefficients
-};
-
-/// The cosine and sine of so many whole turns, from those of half the angle.
-#[inline(always)]
-fn unit<S: Simd>(simd: S, turns: S::f64s) -> [S::f64s; 2] {
-    let rest = turns - turns.round_ties_even();
-    let square = rest * rest;
-    let (mut cos, mut sin) = (S::f64s::splat(simd, TAYLOR[20]), S::f64s::splat(simd, TAYLOR[21]));
-    for power in (0..10).rev() {
-        cos = cos.mul_add(square, TAYLOR[2 * power]);
-        sin = sin.mul_add(square, TAYLOR[2 * power + 1]);
-    }
-    sin *= rest;
-    [cos.mul_sub(cos, sin * sin), (cos + cos) * sin]
-}
 
 /// The real parts and the imaginary parts of one vector's worth of entries.
 #[inline(always)]
@@ -76,7 +51,7 @@ pub(crate) fn evolve(level: Level, values: &[f64], angle: f64, state: &mut [f64]
     fn pass<S: Simd>(simd: S, values: &[f64], rate: f64, state: &mut [f64]) {
         let width = S::f64s::LEN;
         for (values, entries) in values.chunks_exact(width).zip(state.chunks_exact_mut(2 * width)) {
-            let phases = unit(simd, S::f64s::from_slice(simd, values) * rate);
+            let phases = cos_sin(simd, S::f64s::from_slice(simd, values) * rate);
             store_product::<S>(split(simd, entries), phases, entries);
         }
     }
@@ -99,7 +74,7 @@ pub(crate) fn evolve_both(
         for (values, (bra, ket)) in values.chunks_exact(width).zip(states) {
             let values = S::f64s::from_slice(simd, values);
             let (left, right, phases) =
-                (split(simd, bra), split(simd, ket), unit(simd, values * rate));
+                (split(simd, bra), split(simd, ket), cos_sin(simd, values * rate));
             sum = left[0].mul_sub(right[1], left[1] * right[0]).mul_add(values, sum);
             store_product::<S>(left, phases, bra);
             store_product::<S>(right, phases, ket);
@@ -128,22 +103,4 @@ pub(crate) fn expectation(level: Level, values: &[f64], state: &[f64]) -> f64 {
         return state.iter().enumerate().map(|(index, part)| values[index / 2] * part * part).sum();
     }
     dispatch!(level, simd => pass(simd, values, state))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn phases_match_the_standard_library_to_rounding() {
-        let values: Vec<f64> = (-2048..2048).map(|step| f64::from(step) / 256.0 * PI).collect();
-        for level in crate::lanes::levels() {
-            let mut state = [1.0, 0.0].repeat(values.len());
-            evolve(level, &values, -1.0, &mut state);
-            for (value, entry) in values.iter().zip(state.chunks(2)) {
-                let error = (entry[0] - value.cos()).hypot(entry[1] - value.sin());
-                assert!(error < 1e-15 + 3e-16 * value.abs(), "{error:e} at {value}, {level:?}");
-            }
-        }
-    }
 }

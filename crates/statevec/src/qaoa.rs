@@ -209,7 +209,7 @@ mod tests {
                 [vec![found.energy], found.gamma, found.beta].concat()
             };
             let expected = numbers(Level::fallback());
-            for level in crate::lanes::levels() {
+            for level in crate::lanes::levels_from(Level::fallback()) {
                 for (found, expected) in numbers(level).iter().zip(&expected) {
                     assert!((found - expected).abs() < 1e-11, "{qubits} qubits at {level:?}");
                 }

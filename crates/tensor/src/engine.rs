@@ -31,7 +31,6 @@
 //! ```
 
 mod greedy;
-mod hash;
 mod kernel;
 mod lanes;
 mod maximize;
@@ -44,7 +43,6 @@ mod schedule;
 #[cfg(test)]
 mod tests;
 
-#[doc(hidden)]
 pub use kernel::Vector;
 pub use lanes::{LANES, Lanes};
 pub use maximize::Maximizer;

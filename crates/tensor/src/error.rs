@@ -25,8 +25,12 @@ pub enum Error {
         limit: u64,
     },
     /// Every outcome has weight zero, so there is nothing to sample.
-    #[error("no output is valid: {0}")]
-    NoValidOutput(String),
+    #[error("no output is valid: {cause}")]
+    #[non_exhaustive]
+    NoValidOutput {
+        /// Which evidence or operator makes it so.
+        cause: String,
+    },
     /// The observer stopped the job.
     #[error("cancelled")]
     Cancelled,

@@ -2,7 +2,6 @@
 //!
 //! - [`sum`] adds up a product of local functions over any finite alphabets.
 //! - [`sampler`] draws from qudits with diagonal gates, and from Markov random fields.
-//! - [`engine`] compiles a contraction once and runs it on eight sets of tables at a time.
 //!
 //! ```
 //! use forrelation_tensor::sampler::{Problem, Sampler};
@@ -28,6 +27,8 @@
 //! before anything large is allocated. Shots depend on the caller's generator alone, whatever the
 //! number of threads.
 
+// Shared with the crates above this one, and not part of the API.
+#[doc(hidden)]
 pub mod engine;
 mod error;
 pub mod sampler;
@@ -35,5 +36,9 @@ pub mod sum;
 mod work;
 
 pub use error::Error;
+#[doc(no_inline)]
+pub use forrelation_graph::TreeDecomposition;
 pub use num_complex::Complex64;
-pub use work::{DEFAULT_MEMORY, Progress, Work};
+#[doc(no_inline)]
+pub use rand;
+pub use work::{Progress, Work};

@@ -25,12 +25,13 @@ mod scaled;
 pub(crate) mod schedule;
 pub(crate) mod table;
 mod tree;
+mod walk;
 pub(crate) mod weight;
 
 pub(crate) use function::check_finite;
 pub use function::{Factor, Sum, SumBuilder};
 pub use plan::{Plan, Planner};
 pub use scaled::Scaled;
-// Shared with the `forrelation` crate's own passes, and not part of the stable interface.
+// Shared with the crates above this one, and not part of the API.
 #[doc(hidden)]
 pub use tree::Tree;

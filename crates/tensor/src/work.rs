@@ -1,8 +1,5 @@
 //! What a job will cost, and how far it has come.
 
-/// The memory limit, in bytes, of a job whose caller sets none: 4 GiB.
-pub const DEFAULT_MEMORY: u64 = 4 << 30;
-
 /// The cost of a planned job, known before it runs.
 ///
 /// Both counts are floating-point numbers, because a job that is refused may need more than 2⁶⁴ of

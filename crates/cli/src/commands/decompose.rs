@@ -77,7 +77,7 @@ impl Flags {
         let (graph, labels) = (&read.graph, read.labels.as_ref().map(Names));
         let planar = graph.is_planar();
         if self.partition {
-            let search = PartitionSearch::new(graph).method(self.split.into()).seed(context.seed());
+            let search = PartitionSearch::new(graph).split(self.split.into()).seed(context.seed());
             let partition = search.memory(context.memory()).run().map_err(|error| match error {
                 forrelation_graph::Error::NotPlanar => {
                     Failure::refused(error).advise("use --split auto")

@@ -123,9 +123,9 @@ impl Flags {
         let (bits, source) = self.bits(&forms, context);
         let function = |(path, form): (&Path, BooleanFunction)| {
             let path = path.display();
-            match (size(&form), form) {
+            match (form.bits(), form) {
                 (own, BooleanFunction::Table(table)) if own == bits => {
-                    Ok(Function::from_table(table)?)
+                    Ok(Function::from_truth_table(table)?)
                 }
                 (own, BooleanFunction::Polynomial(polynomial)) if own <= bits => {
                     Ok(Function::from_polynomial(bits, polynomial)?)
@@ -149,9 +149,9 @@ impl Flags {
         let table = forms.iter().find(|(_, form)| matches!(form, BooleanFunction::Table(_)));
         match (self.bits, table) {
             (Some(bits), _) => (bits, "--bits".into()),
-            (None, Some((path, table))) => (size(table), path.display().to_string()),
+            (None, Some((path, table))) => (table.bits(), path.display().to_string()),
             (None, None) => {
-                let bits = forms.iter().map(|(_, form)| size(form)).max().unwrap_or(0);
+                let bits = forms.iter().map(|(_, form)| form.bits()).max().unwrap_or(0);
                 context.note(format!(
                     "taking {bits} bits, the fewest that hold every variable; the value depends on \
                      this, and --bits sets it"
@@ -159,15 +159,6 @@ impl Flags {
                 (bits, "the polynomials".into())
             }
         }
-    }
-}
-
-/// The bits of a table, or the fewest that hold a polynomial.
-fn size(form: &BooleanFunction) -> usize {
-    match form {
-        BooleanFunction::Table(table) => table.len().ilog2() as usize,
-        BooleanFunction::Polynomial(polynomial) => polynomial.bits(),
-        _ => 0,
     }
 }
 

@@ -1,24 +1,22 @@
 //! `forrelation rqaoa`: Recursive QAOA.
 
 mod journal;
+mod settings;
 mod summary;
 
-use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use forrelation_formats::{Cost, Input, write_ising_text};
-use forrelation_qaoa::{
-    Eliminate, Error, Event, Ising, Method, Outcome, Rqaoa, Schedule, Solver, Step,
-};
+use forrelation_qaoa::Solver;
 
 use super::generate;
 use crate::context::Context;
 use crate::failure::{Advise, Failure};
-use crate::input::{self, CostFlags, choice};
+use crate::input::{self, CostFlags};
 use crate::plot;
-use crate::problem::{About, METHODS};
-use crate::report::Number;
+use crate::problem::About;
 use journal::Journal;
+use settings::Settings;
 use summary::Summary;
 
 /// Find a good assignment by Recursive QAOA
@@ -44,56 +42,6 @@ pub(crate) struct Flags {
     cost: CostFlags,
 }
 
-// The flags that decide the steps.
-#[derive(clap::Args)]
-struct Settings {
-    /// The number of QAOA layers
-    #[arg(long, value_name = "P", default_value_t = 2)]
-    level: usize,
-    /// Solve exactly once no more than this many spins are left
-    #[arg(long, value_name = "N", default_value_t = 10)]
-    cutoff: usize,
-    /// Spins to eliminate in a step; auto is 1 on up to 300 spins, and batches on more
-    #[arg(long, value_name = "auto|K|P%", default_value = "auto", value_parser = parse_eliminate)]
-    eliminate: Eliminate,
-    /// How a step chooses its angles
-    #[arg(long, value_name = "NAME", default_value = "paper")]
-    schedule: ScheduleName,
-    /// How to compute means; auto takes the cheapest exact method that fits, else forrelation
-    #[arg(long, value_name = "NAME", default_value = "auto", value_parser = choice::<Method>(METHODS))]
-    method: Method,
-    /// Error of each sampled mean
-    #[arg(long, value_name = "E", default_value_t = 0.03, allow_negative_numbers = true)]
-    epsilon: f64,
-    /// Multiply-adds per term that one step may take before it falls back to a lower level
-    #[arg(long, value_name = "N", default_value = "1e8", allow_negative_numbers = true)]
-    budget: f64,
-    /// Refuse a step that would fall back to a lower level
-    #[arg(long)]
-    strict: bool,
-}
-
-#[derive(Clone, Copy, Debug, clap::ValueEnum)]
-enum ScheduleName {
-    /// The first layer from the level-1 optimum, and a scan of the second
-    Paper,
-    /// Train all angles on exact gradients
-    #[value(alias = "optimise")]
-    Optimize,
-}
-
-fn parse_eliminate(text: &str) -> Result<Eliminate, &'static str> {
-    let eliminate = match text.strip_suffix('%') {
-        None if text == "auto" => Some(Eliminate::Auto),
-        None => text.parse().ok().filter(|&count| count > 0).map(Eliminate::Count),
-        Some(percent) => {
-            let share = percent.parse().ok().filter(|&percent| percent > 0.0 && percent <= 100.0);
-            share.map(|percent: f64| Eliminate::Fraction(percent / 100.0))
-        }
-    };
-    eliminate.ok_or("expected auto, a count from 1 up, or a share above 0% and up to 100%")
-}
-
 impl Flags {
     pub(crate) fn run(self, context: &Context) -> Result<(), Failure> {
         let others = [&self.file, &self.checkpoint].into_iter().flatten().map(PathBuf::as_path);
@@ -101,9 +49,13 @@ impl Flags {
         let cost = self.read(context)?;
         let rqaoa = self.settings.rqaoa(&cost.ising, context)?;
         // Planned first, so that a check that cannot fit is refused before the long part.
-        let solver =
-            (self.check || self.file.is_none()).then(|| Solver::new(&cost.ising, context.memory()));
-        let solver = solver.transpose().if_too_large("give a FILE and leave out --check")?;
+        let solver = (self.check || self.file.is_none())
+            .then(|| Solver::new(&cost.ising).memory(context.memory()).plan());
+        let solver = solver.transpose().if_too_large(if self.file.is_some() {
+            "leave out --check"
+        } else {
+            "give a FILE"
+        })?;
         let open = |path: &Path| Journal::open(path, &cost.ising, &self.settings.describe(context));
         let (journal, resumed) = self.checkpoint.as_deref().map(open).transpose()?.unzip();
 
@@ -144,109 +96,5 @@ impl Flags {
         let mut text = Vec::new();
         write_ising_text(&generate::Flags::PAPER.cost(context)?, &mut text)?;
         self.cost.read(Input::bytes(&text).named("the 15x15 grid"), context)
-    }
-}
-
-impl Settings {
-    fn rqaoa<'a>(&self, cost: &'a Ising, context: &Context) -> Result<Rqaoa<'a>, Failure> {
-        let schedule = match self.schedule {
-            ScheduleName::Paper => Schedule::Paper,
-            ScheduleName::Optimize => Schedule::Optimize,
-        };
-        Ok(Rqaoa::new(cost)
-            .level(self.level)
-            .cutoff(self.cutoff)
-            .eliminate(self.eliminate)
-            .schedule(schedule)
-            .method(self.method)
-            .accuracy(context.accuracy(self.epsilon)?)
-            .budget(self.budget)
-            .strict(self.strict)
-            .memory(context.memory()))
-    }
-
-    /// Everything besides the problem that can change a step, for the checkpoint's fingerprint.
-    fn describe(&self, context: &Context) -> String {
-        let Self { level, cutoff, eliminate, schedule, method, epsilon, budget, strict } = self;
-        let eliminate = match *eliminate {
-            Eliminate::Count(count) => count.to_string(),
-            Eliminate::Fraction(share) => format!("{}%", 100.0 * share),
-            _ => "auto".into(),
-        };
-        let schedule = format!("{schedule:?}").to_lowercase();
-        let (seed, memory, confidence) = (context.seed(), context.memory(), context.confidence());
-        format!(
-            "level {level}, cutoff {cutoff}, eliminate {eliminate}, schedule {schedule}, method \
-             {method}, epsilon {epsilon}, confidence {confidence}, budget {budget:e}, strict {strict}, \
-             seed {seed}, memory {memory}"
-        )
-    }
-
-    /// Runs the recursion. With `--timings`, also gives the seconds that each new step took.
-    fn recurse(
-        &self,
-        rqaoa: Rqaoa,
-        resumed: Vec<Step>,
-        journal: Option<&Journal>,
-        context: &Context,
-    ) -> Result<(Outcome, Vec<f64>), Failure> {
-        let bar = context.progress("rqaoa");
-        let (mut count, mut has_warned) = (0, false);
-        let mut show = |step: &Step| {
-            count += 1;
-            bar.describe(format!(
-                "step {count}, {} spins, energy {}",
-                step.spins,
-                Number(step.energy)
-            ));
-            if step.level < self.level && !std::mem::replace(&mut has_warned, true) {
-                bar.suspend(|| context.warn(self.fall_back(count, step)));
-            }
-        };
-        if !resumed.is_empty() {
-            context.note(format!("resuming after step {}", resumed.len()));
-        }
-        resumed.iter().for_each(&mut show);
-
-        let mut clock = Vec::from_iter(context.seconds());
-        let outcome = rqaoa.resume(resumed).run_with(&mut context.rng(), |event| {
-            match event {
-                Event::Progress(progress) => return bar.show(progress),
-                Event::Step(step) => {
-                    clock.extend(context.seconds());
-                    show(step);
-                    if let Some(trouble) = journal.and_then(|journal| journal.record(step)) {
-                        bar.suspend(|| context.warn(format!("{trouble}; the run goes on")));
-                    }
-                }
-                _ => {}
-            }
-            ControlFlow::Continue(())
-        });
-        let times = clock.array_windows().map(|[start, end]| end - start).collect();
-        Ok((outcome.map_err(|error| self.explain(error))?, times))
-    }
-
-    fn fall_back(&self, number: usize, step: &Step) -> String {
-        format!(
-            "step {number} ({} spins) is beyond --budget or --memory at level {}, and was taken at \
-             level {}; later steps may be too, and the output gives the level of each",
-            step.spins, self.level, step.level
-        )
-    }
-
-    fn explain(&self, error: Error) -> Failure {
-        let advice = match error {
-            Error::OverBudget { .. } => "raise --budget, lower --level, or leave out --strict",
-            Error::TooLarge { .. } if self.method != Method::Auto => {
-                "raise --memory, or use --method auto"
-            }
-            Error::TooLarge { .. } if self.strict => {
-                "raise --memory, lower --level, or leave out --strict"
-            }
-            Error::TooLarge { .. } if self.cutoff > 20 => "raise --memory, or lower --cutoff",
-            _ => return error.into(),
-        };
-        Failure::refused(error).advise(advice)
     }
 }

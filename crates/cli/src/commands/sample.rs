@@ -90,7 +90,7 @@ impl Report for Samples {
             let probabilities = marginal.iter().map(|&probability| Number(probability));
             row(out, &format!("marginal {variable}"), Joined(probabilities, " "))?;
         }
-        row(out, "shots", self.samples.iter().len())?;
+        row(out, "shots", self.samples.len())?;
         self.samples.iter().try_for_each(|shot| writeln!(out, "{}", Joined(shot, " ")))
     }
 }

@@ -32,7 +32,9 @@ struct Optimum<'a> {
 impl Flags {
     pub(crate) fn run(self, context: &Context) -> Result<(), Failure> {
         let cost = self.cost.read(input::open(&self.file), context)?;
-        let solver = Solver::new(&cost.ising, context.memory())
+        let solver = Solver::new(&cost.ising)
+            .memory(context.memory())
+            .plan()
             .if_too_large("use `forrelation rqaoa`, which finds a good assignment at any width")?;
         let bar = context.progress("solve");
         let solution = solver.run_with(move |progress| bar.show(progress))?;

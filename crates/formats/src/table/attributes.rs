@@ -56,7 +56,6 @@ impl WeightKey {
             if self.takes(key, value) && weight.replace(value).is_some() {
                 return Err(format!("{} has two weights", quote(dictionary)));
             }
-            // A decimal comma would leave digits that look like the start of another key.
             rest = after.trim_start();
         }
         Ok(weight)

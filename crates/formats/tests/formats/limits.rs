@@ -2,7 +2,7 @@
 
 use std::io;
 
-use forrelation_formats::{Input, Reader, limits};
+use forrelation_formats::{Input, Reader};
 
 use crate::harness::{check, refused};
 use crate::resaved::gzip;
@@ -70,7 +70,7 @@ fn nesting_and_lines_have_limits() {
     let reader = Reader::new();
     refused(reader.cost(Input::bytes(&"[".repeat(200_000))), "nested deeper");
     refused(reader.cost(Input::bytes(&"{\"a\":".repeat(200_000))), "nested deeper");
-    let long = format!("1 2 3\n{} 2 3\n", "a".repeat(limits::LINE_BYTES));
+    let long = format!("1 2 3\n{} 2 3\n", "a".repeat(4 << 20));
     refused(reader.cost(Input::bytes(&long)), "line 2: the line is longer");
 }
 

@@ -1,7 +1,7 @@
 //! From a file to its optimum: units, constants, labels and the far ends of the doubles.
 
 use forrelation_formats::{Input, Problem, Reader};
-use forrelation_qaoa::{DEFAULT_MEMORY, Direction, Ising, Rqaoa, Solver};
+use forrelation_qaoa::{Direction, Ising, Rqaoa, Solver};
 use rand::{RngExt, SeedableRng, rngs::Xoshiro256PlusPlus};
 
 fn read(problem: Problem, text: &str) -> Ising {
@@ -10,7 +10,7 @@ fn read(problem: Problem, text: &str) -> Ising {
 
 /// The value and assignment of the exact solver, and of the recursion at levels 1 and 2.
 fn answers(cost: &Ising) -> [(f64, Vec<i8>); 3] {
-    let exact = Solver::new(cost, DEFAULT_MEMORY).unwrap().run().unwrap();
+    let exact = Solver::new(cost).run().unwrap();
     let recursion = |level| {
         let rng = &mut Xoshiro256PlusPlus::seed_from_u64(0);
         let outcome = Rqaoa::new(cost).level(level).cutoff(1).run(rng).unwrap();

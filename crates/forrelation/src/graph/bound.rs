@@ -1,5 +1,8 @@
 //! Bernstein's inequality, which holds for complex terms as it does for real ones (Pinelis, 1994).
 
+/// More samples than this cannot be counted in a double, let alone drawn.
+pub const MAX_SAMPLES: f64 = 9e15;
+
 /// The mean of `n` independent terms whose variances add up to at most `n·variance`, and each of
 /// which lies within `jump` of its own mean.
 #[derive(Clone, Copy, Debug)]

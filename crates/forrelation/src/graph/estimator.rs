@@ -2,8 +2,9 @@
 
 use std::ops::ControlFlow;
 
+use forrelation_graph::parts::DEFAULT_MEMORY;
 use forrelation_graph::{Graph, OrderSearch, Split};
-use forrelation_tensor::{DEFAULT_MEMORY, sum};
+use forrelation_tensor::sum;
 use rand::Rng;
 
 use super::sampling::Sampling;

@@ -1,8 +1,7 @@
 //! Arithmetic and random numbers for eight samples at a time.
 
-use std::f64::consts::FRAC_PI_2;
-
 use fearless_simd::{Simd, f64x8, mask64x8, prelude::*, u64x8};
+use forrelation_statevec::parts::cos_sin;
 pub(super) use forrelation_tensor::engine::{LANES, Lanes, Vector};
 use rand::Rng;
 
@@ -40,27 +39,11 @@ pub(super) fn dot<S: Simd>(row: [Vector<S>; 2], column: [Vector<S>; 2]) -> Vecto
     row[0].mul(column[0]).add_product(row[1], column[1])
 }
 
-/// `exp(2πi·turns)`, as the fourth power of a Taylor series on at most an eighth of a turn.
+/// `exp(2πi·turns)`.
 #[inline(always)]
 pub(super) fn cis<S: Simd>(simd: S, turns: f64x8<S>) -> Vector<S> {
-    const INVERSE_FACTORIALS: [f64; 18] = {
-        let (mut table, mut k) = ([1.0; 18], 1);
-        while k < table.len() {
-            table[k] = table[k - 1] / k as f64;
-            k += 1;
-        }
-        table
-    };
-    let angle = (turns - turns.round_ties_even()) * FRAC_PI_2;
-    let minus_square = -(angle * angle);
-    let mut series = splat(simd, Complex64::new(INVERSE_FACTORIALS[16], INVERSE_FACTORIALS[17]));
-    for k in (0..8).rev() {
-        series.re = series.re.mul_add(minus_square, INVERSE_FACTORIALS[2 * k]);
-        series.im = series.im.mul_add(minus_square, INVERSE_FACTORIALS[2 * k + 1]);
-    }
-    let quarter = Vector { re: series.re, im: series.im * angle };
-    let half = quarter.mul(quarter);
-    half.mul(half)
+    let [re, im] = cos_sin(simd, turns);
+    Vector { re, im }
 }
 
 /// Eight xoshiro256+ generators, for numbers that are uniform between 0 and 1.

@@ -79,9 +79,7 @@ impl Network {
     ) -> Result<Partition, Error> {
         let partition = search.map_err(|error| match error {
             forrelation_graph::Error::TooWide { width, table, .. } => {
-                let job = format!(
-                    "the width is {width} or more, and sampling on a side of width {width}"
-                );
+                let job = format!("sampling on a side of width {width} or more");
                 Error::too_large(job, table * BYTES_PER_ENTRY, memory)
             }
             other => Error::invalid("sides", other.to_string()),

@@ -8,6 +8,7 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 
 use forrelation_graph::Graph;
+use forrelation_graph::parts::Groups;
 use forrelation_tensor::sum::Tree;
 
 use super::phases::Phases;
@@ -67,33 +68,13 @@ pub(super) struct Program {
     pub(super) bag: usize,
 }
 
-/// The couplings, each listed under one of its qubits.
-struct Lists {
-    starts: Vec<u32>,
-    entries: Vec<(u32, f64)>,
-}
-
-impl Lists {
-    /// Lists each coupling under its qubit of lower `rank`.
-    fn new(phases: &Phases, rank: &[u32]) -> Self {
-        let oriented = phases.couplings.iter().map(|&(u, v, angle)| {
-            if rank[u as usize] <= rank[v as usize] { (u, v, angle) } else { (v, u, angle) }
-        });
-        let mut starts = vec![0_u32; rank.len() + 2];
-        oriented.clone().for_each(|(owner, ..)| starts[owner as usize + 2] += 1);
-        (2..starts.len()).for_each(|qubit| starts[qubit] += starts[qubit - 1]);
-        let mut entries = vec![(0, 0.0); phases.couplings.len()];
-        for (owner, other, angle) in oriented {
-            let slot = &mut starts[owner as usize + 1];
-            entries[*slot as usize] = (other, angle);
-            *slot += 1;
-        }
-        Self { starts, entries }
-    }
-
-    fn of(&self, qubit: usize) -> &[(u32, f64)] {
-        &self.entries[self.starts[qubit] as usize..self.starts[qubit + 1] as usize]
-    }
+/// Lists each coupling, with its other qubit, under its qubit of lower `rank`.
+fn couplings_by_qubit(phases: &Phases, rank: &[u32]) -> Groups<(u32, f64)> {
+    let oriented = phases.couplings.iter().map(|&(u, v, angle)| {
+        let (owner, other) = if rank[u as usize] <= rank[v as usize] { (u, v) } else { (v, u) };
+        (owner as usize, (other, angle))
+    });
+    Groups::new(rank.len(), oriented)
 }
 
 impl Program {
@@ -103,9 +84,9 @@ impl Program {
         let tree = Tree::new(&side, &(0..order.len()).collect::<Vec<_>>());
         let mut rank = vec![u32::MAX; phases.fields.len()];
         order.iter().enumerate().for_each(|(place, &qubit)| rank[qubit] = place as u32);
-        let lists = Lists::new(phases, &rank);
+        let lists = couplings_by_qubit(phases, &rank);
 
-        let links = Vec::with_capacity(lists.entries.len());
+        let links = Vec::with_capacity(lists.items().len());
         let mut program = Self { constant: phases.constant, links, ..Self::default() };
         // The steps whose results wait on the stack, and the first free entry above them.
         let (mut waiting, mut top) = (Vec::<usize>::new(), 0);

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use forrelation_tensor::sum::Scaled;
 
-use super::bound::Bernstein;
+use super::bound::{Bernstein, MAX_SAMPLES};
 use super::network::{Draw, Network, Operators};
 use super::operator::{Mixture, is_diagonal};
 use super::split::Sides;
@@ -15,8 +15,6 @@ use crate::{Accuracy, Complex64, Error, Progress, Work};
 /// Samples come in multiples of this: one full pass from each state.
 const GROUP: f64 = 64.0;
 const OPERATIONS_PER_TASK: f64 = 4e6;
-/// More samples than this cannot be counted in a double, let alone drawn.
-const MAX_SAMPLES: f64 = 9e15;
 /// A product of norms up to this is 1 but for the rounding of the input.
 const UNIT_NORM: f64 = 1.01;
 

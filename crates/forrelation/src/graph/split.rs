@@ -46,7 +46,7 @@ impl<'a> Sides<'a> {
         let sided: Vec<usize> = (0..problem.qubits())
             .filter(|&qubit| !is_diagonal(&problem.operators[qubit]))
             .collect();
-        let search = PartitionSearch::new(graph).among(&sided).method(split).effort(samples / 4.0);
+        let search = PartitionSearch::new(graph).among(&sided).split(split).effort(samples / 4.0);
         let search = search.max_table(Network::max_table(memory));
         let size = (problem.qubits(), f.couplings.len() + g.couplings.len());
         let partition = Network::checked(search.run(), size, memory)?;

@@ -1,33 +1,15 @@
 //! The vector code, at every instruction set that the machine has.
 
-use std::f64::consts::TAU;
-
-use fearless_simd::{Level, dispatch, f64x8, prelude::*};
+use fearless_simd::{Level, dispatch, prelude::*};
+use forrelation_statevec::parts::levels_from;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
 use super::estimator::Job;
-use super::lanes::{Uniforms, cis};
+use super::lanes::Uniforms;
 use super::operator::{Mixture, adjoint, product};
 use super::{Estimator, Method, Problem, Sampler, Split};
-use crate::instruction_sets::levels;
 use crate::{Accuracy, Complex64};
-
-#[test]
-fn the_sine_and_cosine_are_good_to_rounding() {
-    for (level, step) in levels().flat_map(|level| (-300..300).map(move |step| (level, step))) {
-        let turns: [f64; 8] =
-            std::array::from_fn(|lane| f64::from(8 * step + lane as i32) / 1024.0);
-        let (re, im) = dispatch!(level, simd => {
-            let phase = cis(simd, f64x8::load_array(simd, turns));
-            (phase.re.to_array(), phase.im.to_array())
-        });
-        for lane in 0..8 {
-            let expected = Complex64::cis(TAU * turns[lane].fract());
-            assert!((Complex64::new(re[lane], im[lane]) - expected).norm() < 2e-15);
-        }
-    }
-}
 
 #[test]
 fn the_lanes_draw_independent_uniform_numbers() {
@@ -89,7 +71,7 @@ fn every_instruction_set_gives_the_same_estimate() {
         let estimator = Estimator::new(&problem).method(Method::Forrelation).sampler(sampler);
         let estimator = estimator.split(Split::Given(&side)).accuracy(Accuracy::new(0.2).unwrap());
         let mut plan = estimator.plan().unwrap();
-        let estimates = levels().map(|level| {
+        let estimates = levels_from(Level::fallback()).map(|level| {
             let Job::Sampled(sampling) = &mut plan.0 else { panic!("the method was forced") };
             sampling.network.level = level;
             plan.run(&mut Xoshiro256PlusPlus::seed_from_u64(3)).unwrap()

@@ -1,7 +1,7 @@
 //! What to estimate, and the choice of a method and its number of queries.
 
+use forrelation_graph::parts::DEFAULT_MEMORY;
 use forrelation_statevec::Gate;
-use forrelation_tensor::DEFAULT_MEMORY;
 use num_complex::Complex64;
 use rand::Rng;
 

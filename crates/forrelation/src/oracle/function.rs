@@ -90,7 +90,7 @@ impl<'a> Function<'a> {
     ///
     /// # Errors
     /// If the table's length is not a power of two.
-    pub fn from_table(table: Vector) -> Result<Self, Error> {
+    pub fn from_truth_table(table: Vector) -> Result<Self, Error> {
         if !table.len().is_power_of_two() {
             let cause = format!("it has {} entries, which is not a power of two", table.len());
             return Err(Error::invalid("truth table", cause));

@@ -24,8 +24,9 @@ pub fn forrelated(
 ) -> Result<[Function<'static>; 2], Error> {
     let mut values: Vec<f32> = zeros(table_length(bits)?)?;
     values.fill_with(|| rng.sample(StandardNormal));
-    let signs =
-        |values: &[f32]| Function::from_table(values.iter().map(|&value| value < 0.0).collect());
+    let signs = |values: &[f32]| {
+        Function::from_truth_table(values.iter().map(|&value| value < 0.0).collect())
+    };
     let first = signs(&values)?;
     walsh_hadamard(&mut values).map_err(Error::below)?;
     Ok([first, signs(&values)?])
@@ -39,8 +40,9 @@ pub fn independent(
     bits: usize,
     rng: &mut (impl Rng + ?Sized),
 ) -> Result<[Function<'static>; 2], Error> {
-    let mut draw =
-        || Function::from_table(Vector::random(table_length(bits)?, rng).map_err(Error::below)?);
+    let mut draw = || {
+        Function::from_truth_table(Vector::random(table_length(bits)?, rng).map_err(Error::below)?)
+    };
     Ok([draw()?, draw()?])
 }
 

@@ -7,6 +7,7 @@ use num_complex::Complex64;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, SeedableRng};
 
+use super::meter::{Meter, Observer};
 use super::{Method, pairs, subspace};
 use crate::query::{Circuit, simulation};
 use crate::{Error, Progress, Work};
@@ -141,31 +142,4 @@ impl<T> Plan<'_, T> {
         };
         Ok(Estimate { value: (self.read)(amplitude), error: self.error, queries })
     }
-}
-
-type Observer<'a> = &'a mut dyn FnMut(Progress) -> ControlFlow<()>;
-
-/// Counts finished work, and reports it.
-pub(crate) struct Meter<'a> {
-    progress: Progress,
-    observer: Observer<'a>,
-}
-
-impl<'a> Meter<'a> {
-    pub(crate) fn new(total: u64, observer: Observer<'a>) -> Self {
-        Self { progress: Progress::new(0, total), observer }
-    }
-
-    pub(crate) fn advance(&mut self, units: u64) -> Result<(), Error> {
-        self.progress.done += units;
-        (self.observer)(self.progress).continue_value().ok_or(Error::Cancelled)
-    }
-}
-
-/// A table of zeros, or an error where the memory limit promised more than the system has.
-pub(crate) fn zeros<T: Clone + Default>(len: usize) -> Result<Vec<T>, Error> {
-    let mut table = Vec::new();
-    table.try_reserve_exact(len).map_err(Error::below)?;
-    table.resize(len, T::default());
-    Ok(table)
 }

@@ -34,7 +34,7 @@ proptest! {
         let tables: Vec<Vector> = (0..folds).map(|_| Vector::random(1 << bits, rng).unwrap()).collect();
         let forms = |form: usize| -> Vec<Function> {
             let function = |table| match form {
-                0 => Function::from_table(Vector::clone(table)),
+                0 => Function::from_truth_table(Vector::clone(table)),
                 1 => Function::from_polynomial(bits, Polynomial::from_truth_table(table).unwrap()),
                 _ => Function::from_fn(bits, move |x| table.get(x as usize).unwrap()),
             };
@@ -166,7 +166,7 @@ fn bad_jobs_are_refused_before_any_query() {
     assert_eq!(beyond.to_string(), "variable x5: it needs 6 bits, and the function has 5");
     assert!(
         Function::from_fn(65, |_| true).is_err()
-            && Function::from_table(Vector::default()).is_err()
+            && Function::from_truth_table(Vector::default()).is_err()
     );
     assert!(planted(7, 1, &mut rng(0)).is_err() && planted(8, 9, &mut rng(0)).is_err());
     assert!(forrelated(31, &mut rng(0)).is_err() && independent(usize::MAX, &mut rng(0)).is_err());

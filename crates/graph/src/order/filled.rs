@@ -5,9 +5,9 @@
 //! lists are long.
 
 use std::collections::HashSet;
-use std::hash::{BuildHasherDefault, Hasher};
 
 use crate::Graph;
+use crate::hash::QuickHash;
 
 const MATRIX_VERTICES: usize = 2048;
 const SHORT_LIST: u32 = 24;
@@ -31,25 +31,6 @@ impl List {
     }
 }
 
-/// Multiplicative hashing, which is enough for pairs of vertex numbers.
-#[derive(Default)]
-struct PairHasher(u64);
-
-impl Hasher for PairHasher {
-    fn write(&mut self, bytes: &[u8]) {
-        bytes.iter().for_each(|&byte| self.write_u64(byte.into()));
-    }
-
-    fn write_u64(&mut self, word: u64) {
-        let product = u128::from(self.0 ^ word) * 0x9e37_79b9_7f4a_7c15;
-        self.0 = product as u64 ^ (product >> 64) as u64;
-    }
-
-    fn finish(&self) -> u64 {
-        self.0
-    }
-}
-
 fn pair(a: u32, b: u32) -> u64 {
     u64::from(a.min(b)) << 32 | u64::from(a.max(b))
 }
@@ -61,7 +42,7 @@ pub(super) struct FilledGraph {
     stride: usize,
     matrix: Vec<u64>,
     /// The edges between vertices with long lists, if there is no matrix.
-    long_edges: HashSet<u64, BuildHasherDefault<PairHasher>>,
+    long_edges: HashSet<u64, QuickHash>,
 }
 
 impl FilledGraph {

@@ -32,7 +32,7 @@ fn both_splits_of_random_planar_graphs_are_outerplanar() {
             seed,
         );
         for method in [Split::Peeling, Split::BreadthFirst] {
-            let partition = PartitionSearch::new(&graph).method(method).run().unwrap();
+            let partition = PartitionSearch::new(&graph).split(method).run().unwrap();
             assert!(check(&graph, &partition, &Vec::from_iter(0..n)) <= 2);
             for side in partition.sides().map(|side| graph.induced(side).unwrap()) {
                 assert!(side.is_outerplanar(), "{method:?} with seed {seed}");
@@ -46,7 +46,7 @@ fn both_splits_of_random_planar_graphs_are_outerplanar() {
 fn a_bipartite_graph_splits_into_independent_sets() {
     let torus = disturbed(&generate::torus(8, 10).unwrap(), 0.0, 0, 1);
     assert_eq!(PartitionSearch::new(&torus).run().unwrap().widths(), [0, 0]);
-    assert_eq!(PartitionSearch::new(&torus).method(Split::Peeling).run(), Err(Error::NotPlanar));
+    assert_eq!(PartitionSearch::new(&torus).split(Split::Peeling).run(), Err(Error::NotPlanar));
 }
 
 #[test]
@@ -64,7 +64,7 @@ fn local_search_recovers_a_planted_split() {
     let noisy = disturbed(&generate::torus(20, 20).unwrap(), 0.0, 200, 1);
     let search = PartitionSearch::new(&noisy).effort(1e4);
     let width =
-        |method| check(&noisy, &search.method(method).run().unwrap(), &Vec::from_iter(0..400));
+        |method| check(&noisy, &search.split(method).run().unwrap(), &Vec::from_iter(0..400));
     assert!(width(Split::BreadthFirst) >= 2);
     assert_eq!(width(Split::LocalSearch), 1);
 }
@@ -72,7 +72,7 @@ fn local_search_recovers_a_planted_split() {
 #[test]
 fn a_given_split_is_kept_or_refused() {
     let graph = generate::complete(6).unwrap();
-    let given = |side| PartitionSearch::new(&graph).method(Split::Given(side));
+    let given = |side| PartitionSearch::new(&graph).split(Split::Given(side));
     let partition = given(&[4, 1]).run().unwrap();
     assert_eq!((partition.sides(), partition.widths()), ([&[1, 4][..], &[0, 2, 3, 5]], [1, 3]));
     assert_eq!(given(&[4, 1]).among(&[5, 4, 0]).run().unwrap().sides(), [&[4][..], &[0, 5]]);
@@ -97,11 +97,11 @@ proptest! {
     fn local_search_never_loses_to_its_start(graph in any_graph(20), mask: u32) {
         let among: Vec<_> = (0..graph.vertices()).filter(|v| mask >> v & 3 != 0).collect();
         let operations = |method| {
-            let partition = PartitionSearch::new(&graph).among(&among).method(method).effort(1e3).run().unwrap();
+            let partition = PartitionSearch::new(&graph).among(&among).split(method).effort(1e3).run().unwrap();
             check(&graph, &partition, &among);
             partition.orders().iter().map(|order| order.operations()).sum::<f64>()
         };
-        let start = PartitionSearch::new(&graph).among(&among).method(Split::BreadthFirst).effort(0.0).run().unwrap();
+        let start = PartitionSearch::new(&graph).among(&among).split(Split::BreadthFirst).effort(0.0).run().unwrap();
         prop_assert!(operations(Split::LocalSearch) <= start.orders().iter().map(|order| order.operations()).sum());
     }
 }

@@ -137,7 +137,7 @@ mod tests {
         let (couplings, mut cone) = (Couplings::new(&cost).unwrap(), PairCone::default());
         cone.build(&couplings, [0, 1]);
         let plan = cone.plan(&mut Planner::new(), 1).unwrap();
-        for level in crate::real::levels() {
+        for level in forrelation_statevec::parts::levels_from(Level::fallback()) {
             let layer = FirstLayer { level, ..FirstLayer::new(&cost, &couplings, 0.4, 0.5) };
             let moments =
                 cone.moments(&layer, (&[0], Wanted::All), &[0.7], &plan, &mut Scratch::new());

@@ -81,6 +81,6 @@ fn recursion_on_sampled_correlations_finds_the_optimum() {
 fn the_papers_recursion_comes_within_two_percent_on_a_six_by_six_grid() {
     let cost = fixture("grid6");
     let outcome = Rqaoa::new(&cost).method(Method::Paper).run(&mut rng(7)).unwrap();
-    let optimum = Solver::new(&cost, DEFAULT_MEMORY).unwrap().run().unwrap().value;
+    let optimum = Solver::new(&cost).run().unwrap().value;
     assert!(outcome.value >= 0.98 * optimum, "{} of {optimum}", outcome.value);
 }

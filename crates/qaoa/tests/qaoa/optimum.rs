@@ -1,7 +1,7 @@
 //! The exact optimum.
 
 use forrelation_graph::generate;
-use forrelation_qaoa::{DEFAULT_MEMORY, Error, Ising, Solver, Weights};
+use forrelation_qaoa::{Error, Ising, Solver, Weights};
 use proptest::prelude::*;
 use rand::RngExt;
 
@@ -13,7 +13,7 @@ proptest! {
     #[test]
     fn it_matches_brute_force(seed: u64) {
         let cost = random_problem(seed, 9);
-        let solution = Solver::new(&cost, DEFAULT_MEMORY).unwrap().run().unwrap();
+        let solution = Solver::new(&cost).run().unwrap();
         assert_near(solution.value, optimum(&cost), 1e-12);
         prop_assert_eq!(solution.value, cost.value(&solution.assignment).unwrap());
     }
@@ -29,7 +29,7 @@ fn planted_optima_of_a_wide_grid_and_a_torus_are_found() {
         graph.edges().for_each(|(u, v)| _ = builder.coupling(u, v, planted[u] * planted[v]));
         let cost = builder.build().unwrap();
         assert_eq!(
-            Solver::new(&cost, 200 << 20).unwrap().run().unwrap().value,
+            Solver::new(&cost).memory(200 << 20).run().unwrap().value,
             graph.edge_count() as f64
         );
     }
@@ -38,7 +38,7 @@ fn planted_optima_of_a_wide_grid_and_a_torus_are_found() {
 #[test]
 fn the_complete_graph_on_40_spins_is_refused_with_its_width_and_bytes() {
     let cost = on_graph(&generate::complete(40).unwrap(), Weights::One, false, 0);
-    let error = Solver::new(&cost, DEFAULT_MEMORY).unwrap_err();
+    let error = Solver::new(&cost).plan().unwrap_err();
     assert!(
         matches!(&error, Error::TooLarge { job, needed, .. } if job.contains("width 39") && *needed > 4e12)
     );

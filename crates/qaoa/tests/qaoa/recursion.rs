@@ -14,7 +14,7 @@ fn run(rqaoa: Rqaoa) -> Outcome {
 }
 
 fn exact(cost: &Ising) -> f64 {
-    Solver::new(cost, DEFAULT_MEMORY).unwrap().run().unwrap().value
+    Solver::new(cost).run().unwrap().value
 }
 
 fn grid(side: usize, weights: Weights, fields: bool, seed: u64) -> Ising {

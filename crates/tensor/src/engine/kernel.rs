@@ -6,8 +6,7 @@ use super::Lanes;
 use super::pattern::Maps;
 use super::plan::{KEPT, Program, REUSED, Step};
 
-/// [`Lanes`] in registers. The crates above share it, but it is no part of the stable API.
-#[doc(hidden)]
+/// [`Lanes`] in registers.
 #[derive(Clone, Copy, Debug)]
 pub struct Vector<S: Simd> {
     pub re: f64x8<S>,

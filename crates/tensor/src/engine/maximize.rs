@@ -14,20 +14,6 @@ use crate::{Error, Progress, Work};
 ///
 /// Messages are dropped once used; one bit of each entry, the better choice, is kept for the way
 /// back.
-///
-/// ```
-/// use forrelation_tensor::DEFAULT_MEMORY;
-/// use forrelation_tensor::engine::{Maximizer, Network};
-///
-/// let mut network = Network::new();
-/// let [x, y] = [2, 2].map(|size| network.variable(size));
-/// network.factor(&[x, y]);
-/// let table = [[1.0, 0.0], [5.0, 2.0]];
-/// let best = Maximizer::new(&network, DEFAULT_MEMORY)?
-///     .run(|_, bits| table[usize::from(bits[0])][usize::from(bits[1])])?;
-/// assert_eq!(best, [true, false]);
-/// # Ok::<(), forrelation_tensor::Error>(())
-/// ```
 #[derive(Debug)]
 pub struct Maximizer {
     program: Program,
@@ -69,16 +55,8 @@ impl Maximizer {
     /// difference it is `false`.
     ///
     /// # Errors
-    /// If a value is not finite.
-    pub fn run(&self, table: impl FnMut(usize, &[bool]) -> f64) -> Result<Vec<bool>, Error> {
-        self.run_with(table, |_| ControlFlow::Continue(()))
-    }
-
-    /// As [`run`](Self::run), with an observer.
-    ///
-    /// # Errors
     /// If a value is not finite, or the observer cancels.
-    pub fn run_with(
+    pub fn run(
         &self,
         table: impl FnMut(usize, &[bool]) -> f64,
         mut observer: impl FnMut(Progress) -> ControlFlow<()>,

@@ -3,9 +3,11 @@
 //! A map depends only on the axes of the product, and few kinds of product occur, so plans share
 //! their maps. A large product uses two, one for its fast axes and one for its slow ones.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::hash::Cache;
+use forrelation_graph::parts::QuickHash;
+
 use super::schedule::Axis;
 
 /// A product with at most this many entries has a single map.
@@ -112,8 +114,8 @@ impl Maps {
 
 #[derive(Debug, Default)]
 pub(super) struct Patterns {
-    plain: Cache<Vec<Axis>, Arc<Pattern>>,
-    mirrored: Cache<Vec<Axis>, Arc<Pattern>>,
+    plain: HashMap<Vec<Axis>, Arc<Pattern>, QuickHash>,
+    mirrored: HashMap<Vec<Axis>, Arc<Pattern>, QuickHash>,
     items: usize,
 }
 

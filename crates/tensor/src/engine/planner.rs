@@ -1,14 +1,15 @@
 //! Chooses elimination orders, and remembers the plans of shapes that it has seen.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use forrelation_graph::OrderSearch;
+use forrelation_graph::parts::{DEFAULT_MEMORY, QuickHash};
 
-use super::hash::Cache;
 use super::plan::{Compiler, Limit, Program};
 use super::schedule::Schedule;
 use super::{Lanes, Network, Plan, greedy};
-use crate::{DEFAULT_MEMORY, Error};
+use crate::Error;
 
 /// Beyond this many operations, the slower search with sweeps repays its time.
 const THOROUGH: f64 = 4e6;
@@ -31,8 +32,8 @@ const CACHED_STEPS: usize = 1 << 16;
 #[derive(Debug)]
 pub struct Planner {
     limit: Limit,
-    plans: Cache<Network, Plan>,
-    sliced_plans: Cache<(Network, usize), (Plan, Vec<usize>)>,
+    plans: HashMap<Network, Plan, QuickHash>,
+    sliced_plans: HashMap<(Network, usize), (Plan, Vec<usize>), QuickHash>,
     cached_steps: usize,
     order: Vec<usize>,
     schedule: Schedule,
@@ -40,12 +41,12 @@ pub struct Planner {
 }
 
 impl Planner {
-    /// A planner with a limit of [`DEFAULT_MEMORY`].
+    /// A planner with a limit of 4 GiB.
     pub fn new() -> Self {
         Self {
             limit: Limit { memory: DEFAULT_MEMORY, entry_bytes: size_of::<Lanes>() as f64 },
-            plans: Cache::default(),
-            sliced_plans: Cache::default(),
+            plans: HashMap::default(),
+            sliced_plans: HashMap::default(),
             cached_steps: 0,
             order: Vec::new(),
             schedule: Schedule::default(),
@@ -74,22 +75,6 @@ impl Planner {
             self.plans.insert(network.clone(), plan.clone());
         }
         Ok(plan)
-    }
-
-    /// Plans a network that is to be eliminated in the given order.
-    ///
-    /// # Errors
-    /// If the network is malformed, `order` is not a permutation of its variables, or the plan does
-    /// not fit in memory.
-    pub fn plan_in_order(&mut self, network: &Network, order: &[usize]) -> Result<Plan, Error> {
-        network.check()?;
-        let mut seen = vec![false; network.sizes.len()];
-        let fresh = |&v: &usize| seen.get_mut(v).is_some_and(|seen| !std::mem::replace(seen, true));
-        if order.len() != network.sizes.len() || !order.iter().all(fresh) {
-            return Err(Error::invalid("order", "it does not list every variable exactly once"));
-        }
-        order.clone_into(&mut self.order);
-        Ok(Plan(Arc::new(self.compile(network)?)))
     }
 
     /// Plans a network with up to `count` variables held fixed, and lists them. They are those whose

@@ -1,6 +1,10 @@
 //! The engine against plain sums over all assignments, on every instruction set of this machine.
 
-use fearless_simd::{Level, Simd};
+use std::ops::ControlFlow;
+
+use fearless_simd::Level;
+use forrelation_graph::parts::DEFAULT_MEMORY;
+use forrelation_statevec::parts::levels_from;
 use num_complex::Complex64;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -9,19 +13,7 @@ use rand::seq::index::sample;
 use rand::{RngExt, SeedableRng};
 
 use super::*;
-use crate::{DEFAULT_MEMORY, Error};
-
-fn levels() -> Vec<Level> {
-    let best = Level::new();
-    let mut levels = vec![Level::fallback(), best];
-    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-    {
-        levels.extend(best.as_sse2().map(Simd::level));
-        levels.extend(best.as_sse4_2().map(Simd::level));
-        levels.extend(best.as_avx2().map(Simd::level));
-    }
-    levels
-}
+use crate::Error;
 
 fn assignments(sizes: &[usize]) -> Vec<Vec<usize>> {
     sizes.iter().fold(vec![vec![]], |partial, &size| {
@@ -108,7 +100,7 @@ impl Example {
     fn check_sum_and_derivatives(&mut self) {
         let plan = Planner::new().plan(&self.network()).unwrap();
         let expected = self.plain_sum();
-        for level in levels() {
+        for level in levels_from(Level::fallback()) {
             let mut scratch = Scratch::new();
             scratch.level = level;
             let mut run = plan.start(&mut scratch);
@@ -124,7 +116,7 @@ impl Example {
         self.seeds[factor] ^= 1 << 40;
         let weight = Complex64::new(0.5, 0.0);
         let expected = self.plain_sum().map(|sum| weight * sum);
-        for level in levels() {
+        for level in levels_from(Level::fallback()) {
             let mut scratch = Scratch::new();
             scratch.level = level;
             let mut run = plan.start_reversible(&mut scratch);
@@ -197,7 +189,10 @@ fn check_maximum(example: &Example) {
         let scopes = example.scopes.iter().enumerate();
         scopes.map(|(f, scope)| table(f, &scope.iter().map(|&v| x[v]).collect::<Vec<_>>())).sum()
     };
-    let best = Maximizer::new(&example.network(), DEFAULT_MEMORY).unwrap().run(table).unwrap();
+    let best = Maximizer::new(&example.network(), DEFAULT_MEMORY)
+        .unwrap()
+        .run(table, |_| ControlFlow::Continue(()))
+        .unwrap();
     for x in assignments(&example.sizes) {
         assert!(value(&x.iter().map(|&v| v == 1).collect::<Vec<_>>()) <= value(&best) + 1e-12);
     }
@@ -255,18 +250,17 @@ fn complete_graphs_are_refused_with_their_width() {
 }
 
 #[test]
-fn malformed_networks_and_orders_name_the_fault() {
-    let message = |sizes: &[usize], scope: &[usize], order: &[usize]| {
+fn malformed_networks_name_the_fault() {
+    let message = |sizes: &[usize], scope: &[usize]| {
         let example = Example {
             sizes: sizes.into(),
             scopes: vec![scope.into()],
             seeds: vec![],
             mirrored: false,
         };
-        Planner::new().plan_in_order(&example.network(), order).unwrap_err().to_string()
+        Planner::new().plan(&example.network()).unwrap_err().to_string()
     };
-    assert!(message(&[2, 0], &[0], &[0, 1]).starts_with("variable 1"));
-    assert!(message(&[2, 2], &[0, 2], &[0, 1]).contains("beyond"));
-    assert!(message(&[2, 2], &[1, 1], &[0, 1]).contains("twice"));
-    assert!(message(&[2, 2], &[0, 1], &[1, 1]).starts_with("order"));
+    assert!(message(&[2, 0], &[0]).starts_with("variable 1"));
+    assert!(message(&[2, 2], &[0, 2]).contains("beyond"));
+    assert!(message(&[2, 2], &[1, 1]).contains("twice"));
 }

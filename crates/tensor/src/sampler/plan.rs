@@ -30,7 +30,7 @@ impl<'a> Planner<'a> {
         Self { problem, settings: Settings::default() }
     }
 
-    /// The most memory for tables and shots (default [`DEFAULT_MEMORY`](crate::DEFAULT_MEMORY)).
+    /// The most memory for tables and shots (default: 4 GiB).
     pub fn memory(mut self, bytes: u64) -> Self {
         self.settings.memory = bytes;
         self

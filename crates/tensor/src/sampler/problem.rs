@@ -74,7 +74,7 @@ impl Problem {
     /// The report that the weight of every string, or of every outcome of one qudit, is zero.
     pub(super) fn no_valid_output(&self, qudit: Option<usize>) -> Error {
         let has_evidence = |qudit: &Qudit| qudit.evidence.is_some();
-        Error::NoValidOutput(match qudit {
+        let cause = match qudit {
             Some(index) if has_evidence(&self.qudits[index]) => {
                 format!("the evidence on variable {index} has probability zero")
             }
@@ -83,7 +83,8 @@ impl Problem {
                 "the evidence has probability zero".into()
             }
             None => "every string has weight zero".into(),
-        })
+        };
+        Error::NoValidOutput { cause }
     }
 }
 

@@ -152,6 +152,16 @@ pub struct Shots {
 }
 
 impl Shots {
+    /// The number of shots.
+    pub fn len(&self) -> usize {
+        self.shots
+    }
+
+    /// Whether there are none.
+    pub fn is_empty(&self) -> bool {
+        self.shots == 0
+    }
+
     /// The shots in the order drawn.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &[u32]> + Clone {
         (0..self.shots).map(|shot| &self.digits[shot * self.qudits..][..self.qudits])

@@ -37,7 +37,7 @@ impl<'a> Planner<'a> {
         Self { sum, settings: Settings::default() }
     }
 
-    /// The most memory that messages may take (default [`DEFAULT_MEMORY`](crate::DEFAULT_MEMORY)).
+    /// The most memory that messages may take (default: 4 GiB).
     pub fn memory(mut self, bytes: u64) -> Self {
         self.settings.memory = bytes;
         self

@@ -1,9 +1,10 @@
 //! Which factor is multiplied in at which node of the tree.
 
+use forrelation_graph::parts::{DEFAULT_MEMORY, Groups};
 use forrelation_graph::{Graph, OrderSearch, TreeDecomposition};
 
 use super::Tree;
-use crate::{DEFAULT_MEMORY, Error};
+use crate::Error;
 
 /// What the caller may say about how a problem is contracted.
 #[derive(Clone, Copy, Debug)]
@@ -24,8 +25,7 @@ impl Default for Settings<'_> {
 #[derive(Clone, Debug)]
 pub(crate) struct Schedule {
     pub(crate) tree: Tree,
-    starts: Vec<usize>,
-    factors: Vec<usize>,
+    factors: Groups<usize>,
 }
 
 impl Schedule {
@@ -44,7 +44,7 @@ impl Schedule {
         });
         let refuse = |error| match error {
             forrelation_graph::Error::TooWide { width, table, .. } => Error::too_large(
-                format!("the width is {width} or more, and {job} of width {width}"),
+                format!("{job} of width {width} or more"),
                 table * entry as f64,
                 settings.memory,
             ),
@@ -66,21 +66,13 @@ impl Schedule {
 
         let root = tree.nodes() - 1;
         let home = |scope| varying(scope).map(|v| tree.node_of(v)).min().unwrap_or(root);
-        let mut starts = vec![0; tree.nodes() + 2];
-        scopes.clone().for_each(|scope| starts[home(scope) + 2] += 1);
-        (2..starts.len()).for_each(|node| starts[node] += starts[node - 1]);
-        let mut factors = vec![0; starts[root + 2]];
-        for (factor, scope) in scopes.enumerate() {
-            let slot = &mut starts[home(scope) + 1];
-            factors[*slot] = factor;
-            *slot += 1;
-        }
-        Ok(Self { tree, starts, factors })
+        let factors = Groups::new(tree.nodes(), scopes.map(home).zip(0..));
+        Ok(Self { tree, factors })
     }
 
     /// The positions of the factors that a node multiplies in.
     pub(crate) fn factors(&self, node: usize) -> &[usize] {
-        &self.factors[self.starts[node]..self.starts[node + 1]]
+        self.factors.of(node)
     }
 
     /// The entries of a node's message.

@@ -187,7 +187,7 @@ fn a_state_that_vanishes_is_reported() {
     let keep = [Complex64::cis(0.3), -Complex64::ONE, Complex64::ZERO, Complex64::ZERO];
     let mut builder = Problem::builder([2]);
     builder.gate(&[0], &turn(0.1)).gate(&[0], &turn(0.2)).operator(0, &keep);
-    assert!(matches!(Sampler::new(&builder.build().unwrap()), Err(Error::NoValidOutput(_))));
+    assert!(matches!(Sampler::new(&builder.build().unwrap()), Err(Error::NoValidOutput { .. })));
 
     let zero = Problem::builder([2, 2]).operator(1, &[0.0; 4]).build().unwrap();
     assert_says(Sampler::new(&zero), "no output is valid: the operator of qudit 1");

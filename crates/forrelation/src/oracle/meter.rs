@@ -1,0 +1,24 @@
+//! Progress of an oracle job.
+
+use std::ops::ControlFlow;
+
+use crate::{Error, Progress};
+
+pub(super) type Observer<'a> = &'a mut dyn FnMut(Progress) -> ControlFlow<()>;
+
+/// Counts finished work, and reports it.
+pub(crate) struct Meter<'a> {
+    progress: Progress,
+    observer: Observer<'a>,
+}
+
+impl<'a> Meter<'a> {
+    pub(crate) fn new(total: u64, observer: Observer<'a>) -> Self {
+        Self { progress: Progress::new(0, total), observer }
+    }
+
+    pub(crate) fn advance(&mut self, units: u64) -> Result<(), Error> {
+        self.progress.done += units;
+        (self.observer)(self.progress).continue_value().ok_or(Error::Cancelled)
+    }
+}
