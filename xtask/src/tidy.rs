@@ -118,8 +118,8 @@ fn package_faults(package: &Value, files: &[(String, String)]) -> Vec<String> {
             faults.push(format!("{name} does not use its dependency {other}"));
         }
     }
-    for (needed, applies) in [("README.md", published), ("examples", is_library)] {
-        if applies && !files.iter().any(|(path, _)| path.starts_with(needed)) {
+    for needed in ["README.md", "examples", "LICENSE-APACHE", "LICENSE-MIT"] {
+        if published && !files.iter().any(|(path, _)| path.starts_with(needed)) {
             faults.push(format!("{name} has no {needed}"));
         }
     }
@@ -141,12 +141,17 @@ mod tests {
             {"name": "rand"},
         ]});
         let source = "use forrelation_f2::A; use forrelation_qaoa::B; use clap::C;";
-        let files = [("src/lib.rs".into(), source.into()), ("README.md".into(), String::new())];
+        let files = [
+            ("src/lib.rs".into(), source.into()),
+            ("README.md".into(), String::new()),
+            ("LICENSE-MIT".into(), String::new()),
+        ];
         let expected = [
             "forrelation-graph depends on forrelation-qaoa, which is not below it",
             "the library forrelation-graph depends on clap",
             "forrelation-graph does not use its dependency rand",
             "forrelation-graph has no examples",
+            "forrelation-graph has no LICENSE-APACHE",
         ];
         assert_eq!(package_faults(&package, &files), expected);
 

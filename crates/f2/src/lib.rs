@@ -40,3 +40,7 @@ pub use polynomial::Polynomial;
 pub use rand;
 pub use subspace::AffineSubspace;
 pub use vector::Vector;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

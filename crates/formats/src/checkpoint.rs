@@ -18,8 +18,8 @@ const VERSION: usize = 1;
 /// use std::ops::ControlFlow;
 ///
 /// use forrelation_formats::Checkpoint;
-/// use forrelation_qaoa::{Event, Ising, Rqaoa};
-/// use rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
+/// use forrelation_formats::qaoa::{Event, Ising, Rqaoa};
+/// use forrelation_formats::qaoa::rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
 ///
 /// let cost = Ising::builder(3).coupling(0, 1, 1.0).coupling(1, 2, -2.0).build()?;
 /// let path = std::env::temp_dir().join(format!("example-{}.json", std::process::id()));

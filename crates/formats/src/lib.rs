@@ -98,3 +98,7 @@ pub use {
     forrelation, forrelation_f2 as f2, forrelation_graph as graph, forrelation_qaoa as qaoa,
     forrelation_tensor as tensor,
 };
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -2,9 +2,9 @@
 
 use forrelation::oracle::Function;
 use forrelation::query::{Circuit, Gate};
+use forrelation::rand::SeedableRng;
+use forrelation::rand::rngs::Xoshiro256PlusPlus;
 use forrelation::{Accuracy, Error};
-use rand::SeedableRng;
-use rand::rngs::Xoshiro256PlusPlus;
 
 const BITS: usize = 18;
 

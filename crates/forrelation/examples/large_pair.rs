@@ -1,9 +1,9 @@
 //! Estimates the forrelation of two functions of 48 bits, whose tables would fill 70 terabytes.
 
 use forrelation::oracle::{Estimator, planted};
+use forrelation::rand::SeedableRng;
+use forrelation::rand::rngs::Xoshiro256PlusPlus;
 use forrelation::{Accuracy, Error};
-use rand::SeedableRng;
-use rand::rngs::Xoshiro256PlusPlus;
 
 fn main() -> Result<(), Error> {
     let rng = &mut Xoshiro256PlusPlus::seed_from_u64(0);

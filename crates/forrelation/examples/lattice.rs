@@ -2,13 +2,12 @@
 //!
 //! The triangular lattice is far too wide to contract, but its two sides have width at most 2.
 
-use forrelation::graph::{Estimator, Problem};
+use forrelation::graph::{Estimator, Problem, generate};
+use forrelation::rand::SeedableRng;
+use forrelation::rand::rngs::Xoshiro256PlusPlus;
 use forrelation::{Accuracy, Complex64};
-use forrelation_graph::generate;
-use rand::SeedableRng;
-use rand::rngs::Xoshiro256PlusPlus;
 
-fn main() -> Result<(), Box<dyn std::error::Error>> {
+fn main() -> Result<(), forrelation::Error> {
     let lattice = generate::triangular(30, 30)?;
     let mut builder = Problem::builder(lattice.vertices());
     let gate = [0.5, -0.5, -0.5, 0.5].map(Complex64::cis);

@@ -9,7 +9,7 @@
 //! ```
 //! use forrelation::Accuracy;
 //! use forrelation::graph::{Estimator, Method, Problem};
-//! use rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
+//! use forrelation::rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
 //!
 //! // The inner product of two bits is its own Fourier transform, so Φ = 1.
 //! let controlled_z = [1.0, 1.0, 1.0, -1.0];

@@ -13,7 +13,7 @@
 //! ```
 //! use forrelation::Accuracy;
 //! use forrelation::oracle::{Estimator, planted};
-//! use rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
+//! use forrelation::rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
 //!
 //! let rng = &mut Xoshiro256PlusPlus::seed_from_u64(0);
 //! let functions = planted(32, 3, rng)?; // two polynomials of 32 bits with forrelation 3/4
@@ -49,3 +49,7 @@ pub use forrelation_tensor::{Progress, Work};
 pub use num_complex::Complex64;
 #[doc(no_inline)]
 pub use rand;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

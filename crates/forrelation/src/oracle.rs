@@ -7,7 +7,7 @@
 //! ```
 //! use forrelation::Accuracy;
 //! use forrelation::oracle::{Estimator, Function};
-//! use rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
+//! use forrelation::rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
 //!
 //! // The inner product of two halves is its own Fourier transform, so Φ = 1.
 //! let bent = Function::from_fn(26, |x| (x & x >> 13).count_ones() % 2 == 1)?;

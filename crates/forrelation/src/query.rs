@@ -9,7 +9,7 @@
 //! use forrelation::oracle::Function;
 //! use forrelation::query::{Circuit, Gate};
 //! use forrelation::Accuracy;
-//! use rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
+//! use forrelation::rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
 //!
 //! // Bernstein-Vazirani reads a hidden string with one query. Qubit 2 holds its bit 2.
 //! let oracles = [Function::from_fn(18, |x| (x & 0b10100).count_ones() % 2 == 1)?];

@@ -1,10 +1,10 @@
 //! A planar graph has a large treewidth, but splits into two sides of width at most 2.
 
+use forrelation_graph::rand::SeedableRng;
+use forrelation_graph::rand::rngs::Xoshiro256PlusPlus;
 use forrelation_graph::{
     Error, Goal, OrderSearch, PartitionSearch, Split, TreeDecomposition, generate,
 };
-use rand::SeedableRng;
-use rand::rngs::Xoshiro256PlusPlus;
 
 fn main() -> Result<(), Error> {
     let graph = generate::planar(5000, &mut Xoshiro256PlusPlus::seed_from_u64(1))?;

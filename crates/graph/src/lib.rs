@@ -67,3 +67,7 @@ pub mod parts {
     pub use crate::hash::{FoldHasher, QuickHash};
     pub use crate::order::DEFAULT_MEMORY;
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

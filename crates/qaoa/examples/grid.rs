@@ -1,11 +1,10 @@
 //! Trains angles for a random 10×10 grid, runs Recursive QAOA on it, and checks the result.
 
-use forrelation_graph::generate;
-use forrelation_qaoa::{Ising, Optimizer, Rqaoa, Solver, Weights};
-use rand::SeedableRng;
-use rand::rngs::Xoshiro256PlusPlus;
+use forrelation_qaoa::rand::SeedableRng;
+use forrelation_qaoa::rand::rngs::Xoshiro256PlusPlus;
+use forrelation_qaoa::{Ising, Optimizer, Rqaoa, Solver, Weights, generate};
 
-fn main() -> Result<(), Box<dyn std::error::Error>> {
+fn main() -> Result<(), forrelation_qaoa::Error> {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(0);
     let cost = Ising::random(&generate::grid(10, 10)?, Weights::PlusMinusOne, None, &mut rng)?;
 

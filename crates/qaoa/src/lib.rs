@@ -2,7 +2,7 @@
 //!
 //! ```
 //! use forrelation_qaoa::{Angles, Ising, Rqaoa, Simulator};
-//! use rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
+//! use forrelation_qaoa::rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
 //!
 //! let cost = Ising::builder(3).coupling(0, 1, 1.0).coupling(1, 2, -1.0).field(2, 0.5).build()?;
 //!
@@ -74,3 +74,7 @@ pub use random::Weights;
 pub use rqaoa::{Eliminate, Elimination, Event, Outcome, Rqaoa, Schedule, Step};
 pub use simulator::{Evaluation, Simulator};
 pub use solve::{Solution, Solver, SolverPlan};
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

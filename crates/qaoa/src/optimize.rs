@@ -42,7 +42,7 @@ pub struct Trained {
 ///
 /// ```
 /// use forrelation_qaoa::{Direction, Ising, Optimizer};
-/// use rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
+/// use forrelation_qaoa::rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
 ///
 /// let cost = Ising::builder(2).coupling(0, 1, 7.0).direction(Direction::Minimize).build()?;
 /// let trained = Optimizer::new(&cost).level(1).run(&mut Xoshiro256PlusPlus::seed_from_u64(0))?;

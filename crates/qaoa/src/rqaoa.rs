@@ -29,8 +29,8 @@ const BYTES_PER_TERM: f64 = 400.0;
 /// strongest mean to the others. The last few spins are solved exactly.
 ///
 /// ```
-/// use forrelation_qaoa::{Ising, Rqaoa, Weights};
-/// use rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
+/// use forrelation_qaoa::{Ising, Rqaoa, Weights, generate};
+/// use forrelation_qaoa::rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
 ///
 /// let mut rng = Xoshiro256PlusPlus::seed_from_u64(0);
 /// let grid = generate::grid(5, 5)?;
@@ -38,7 +38,7 @@ const BYTES_PER_TERM: f64 = 400.0;
 ///
 /// let outcome = Rqaoa::new(&cost).level(2).cutoff(10).run(&mut rng)?;
 /// assert_eq!(outcome.value, cost.value(&outcome.assignment)?);
-/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// # Ok::<(), forrelation_qaoa::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 #[must_use]

@@ -1,8 +1,8 @@
 //! Trains level-2 QAOA for MaxCut on a ring, where the best cut fraction is 5/6, and samples cuts.
 
+use forrelation_statevec::rand::SeedableRng;
+use forrelation_statevec::rand::rngs::Xoshiro256PlusPlus;
 use forrelation_statevec::{Error, Qaoa, State};
-use rand::SeedableRng;
-use rand::rngs::Xoshiro256PlusPlus;
 
 fn main() -> Result<(), Error> {
     let qubits = 12;

@@ -65,3 +65,7 @@ pub mod parts {
     pub use crate::circle::cos_sin;
     pub use crate::lanes::levels_from;
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -5,7 +5,7 @@
 //!
 //! ```
 //! use forrelation_tensor::sampler::{Problem, Sampler};
-//! use rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
+//! use forrelation_tensor::rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
 //!
 //! // A chain of 2,000 bits that prefer to agree, with the first one observed.
 //! let mut chain = Problem::markov([2; 2000]);
@@ -42,3 +42,7 @@ pub use num_complex::Complex64;
 #[doc(no_inline)]
 pub use rand;
 pub use work::{Progress, Work};
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -11,7 +11,7 @@
 //!
 //! ```
 //! use forrelation_tensor::sampler::{Problem, Sampler};
-//! use rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
+//! use forrelation_tensor::rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
 //!
 //! // A controlled Z and a Hadamard gate turn |+⟩|+⟩ into a Bell state.
 //! let h = 0.5_f64.sqrt();
