@@ -1,6 +1,7 @@
 //! The quantum half of a step: choose angles at one level, and compute every mean there.
 
 use std::collections::BTreeMap;
+use std::f64::consts::FRAC_PI_4;
 
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
@@ -22,10 +23,9 @@ const BATCH_SAMPLE: usize = 256;
 /// A scan is cheap up to this many operations a term.
 const CHEAP_SCAN: f64 = 2e6;
 
-/// In a batch, γ₁ times the largest weight stays below this. Beyond π/2 that term's mean changes
-/// sign, which the energy may tolerate but an elimination does not.
-const UNWRAPPED: f64 = 1.5;
-
+/// In a batch, γ₁ times the largest weight stays below this. Beyond it cos 2γw is negative, and turns
+/// the means beside that term around, which the energy may tolerate but an elimination does not.
+const UNWRAPPED: f64 = FRAC_PI_4;
 /// One step changes the problem little, so the angles before need only a short descent.
 const WARM: Patience = Patience { gradients: 12, tolerance: 1e-3 };
 
