@@ -30,10 +30,13 @@
 //! # Ok::<(), forrelation_tensor::Error>(())
 //! ```
 
+mod arena;
+mod blocked;
 mod greedy;
 mod kernel;
 mod lanes;
 mod maximize;
+mod nesting;
 mod network;
 mod pattern;
 mod plan;

@@ -46,3 +46,4 @@ pub use work::{Progress, Work};
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 struct Readme;
+

@@ -115,12 +115,16 @@ fn probe(planning: Planning, workers: &Workers) -> Result<(), Error> {
     // These plans are never run, so they get the least effort.
     let request = &Request { uses: 0, ..*planning.request };
     let planning = Planning { request, table_memory: request.table_memory(cap), ..planning };
-    let members = (0..PROBES).into_par_iter().map(|k| (2 * k + 1) * count / (2 * PROBES));
-    let cost = |member| workers.with(|worker| planning.job(worker, member as u32));
-    let costs: Vec<f64> = members
-        .map(|member| cost(member).map_or(cap, |job| job.work.operations.min(cap)))
-        .collect();
-    planning.request.affords(costs.iter().sum::<f64>() / (2 * PROBES) as f64 * count as f64)
+    // Whole numbers add up to the same total in any order, so stopping early changes no verdict.
+    let spent = AtomicU64::new(0);
+    let affords = || planning.request.affords(spent.load(Relaxed) as f64 / (2 * PROBES) as f64 * count as f64);
+    (0..PROBES).into_par_iter().try_for_each(|k| {
+        let member = (2 * k + 1) * count / (2 * PROBES);
+        let job = workers.with(|worker| planning.job(worker, member as u32));
+        let cost = job.map_or(cap, |job| job.work.operations.min(cap));
+        spent.fetch_add(cost.min(1e15) as u64, Relaxed);
+        affords()
+    })
 }
 
 struct Router<'a> {

@@ -2,12 +2,14 @@
 
 use std::collections::BTreeMap;
 use std::f64::consts::FRAC_PI_4;
+use std::sync::OnceLock;
 
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 
 use super::Schedule;
 use crate::batch::{Batch, Estimates, Model, Observer, Request};
+use crate::couplings::Couplings;
 use crate::level1::Scales;
 use crate::optimize::descent::Patience;
 use crate::optimize::ladder::Ladder;
@@ -37,6 +39,8 @@ pub(super) struct Stage<'a> {
     /// The angles of the step before, in this step's units.
     pub(super) start: Option<Angles>,
     pub(super) seed: u64,
+/// For a step of one spin, and for a batch.
+pub(super) first_layers: [OnceLock<Angles>; 2],
 }
 
 pub(super) struct Correlations {
@@ -67,48 +71,33 @@ impl Stage<'_> {
         let Some(couplings) = model.couplings.as_ref().filter(|_| follows_paper) else {
             return self.train(request, &picks(), observer);
         };
-        let unwrapped = UNWRAPPED * self.scales.rms / self.scales.largest;
-        let reach = if is_batch { unwrapped.min(1.0) } else { 1.0 };
-        let first_layer = || schedule::first_layer(model.cost, couplings, &self.scales, reach);
+        let first_layer = || self.first_layer(couplings, is_batch);
         if request.level == 1 {
             return self.finish(self.plan_all(request, 0.0)?, first_layer(), 0.0, observer);
         }
-
-        let picks = picks();
         let scan = Request { scan: Some(schedule::GAMMAS), ..request };
-        let second_layer = |scan: &Batch, first: &Angles, observer: Observer| {
-            schedule::second_layer(model, workers, scan, (first, &self.scales), self.seed, observer)
-        };
-        if picks.len() == model.cost.terms().len() {
-            let (scan, first) = rayon::join(
-                || Batch::plan(model, workers, picks::all(model.cost), scan),
-                first_layer,
-            );
-            let scan = scan?;
-            let (angles, means) = second_layer(&scan, &first, observer)?;
+        let (scan, first) = rayon::join(|| Batch::plan(model, workers, picks(), scan), first_layer);
+        let scan = scan?;
+        let spent = scan.work.operations;
+        let is_whole = scan.picks.len() == model.cost.terms().len();
+        // A cheap scan risks little, so it runs first, and the other cones run as they are planned.
+        let is_cheap = request.options.method == Method::Auto && spent <= CHEAP_SCAN * scan.picks.len() as f64;
+        let all = (!is_whole && !is_cheap).then(|| self.plan_all(request, spent)).transpose()?;
+        let (angles, means) = schedule::second_layer(model, workers, &scan, (&first, &self.scales), self.seed, observer)?;
+        if is_whole {
             return Ok(Correlations::new(scan, angles, means, 0.0));
         }
+        let only_at = Some([angles.gamma[0], angles.beta[0], angles.gamma[1]]);
+        let all = all.map_or_else(|| self.plan_all(Request { only_at, ..request }, spent), Ok)?;
+        self.finish(all, angles, spent, observer)
+    }
 
-        // A cheap scan risks little, so it runs first, and the other cones run as they are planned.
-        let allowance = request.allowance.min(CHEAP_SCAN * picks.len() as f64);
-        let plan =
-            || Batch::plan(model, workers, picks.clone(), Request { allowance, ..scan }).ok();
-        let is_auto = request.options.method == Method::Auto;
-        let (cheap, first) = rayon::join(|| is_auto.then(plan).flatten(), first_layer);
-        if let Some(scan) = cheap {
-            let (angles, spent) = (second_layer(&scan, &first, observer)?.0, scan.work.operations);
-            let only_at = Some([angles.gamma[0], angles.beta[0], angles.gamma[1]]);
-            return self.finish(
-                self.plan_all(Request { only_at, ..request }, spent)?,
-                angles,
-                spent,
-                observer,
-            );
-        }
-        let all = self.plan_all(request, 0.0)?;
-        let allowance = request.allowance - all.work.operations;
-        let scan = Batch::plan(model, workers, picks, Request { allowance, ..scan })?;
-        self.finish(all, second_layer(&scan, &first, observer)?.0, scan.work.operations, observer)
+    /// The level-1 angles, which a step that falls back needs a second time.
+    fn first_layer(&self, couplings: &Couplings, is_batch: bool) -> Angles {
+        let unwrapped = UNWRAPPED * self.scales.rms / self.scales.largest;
+        let reach = if is_batch { unwrapped.min(1.0) } else { 1.0 };
+        let scan = || schedule::first_layer(self.model.cost, couplings, &self.scales, reach);
+        self.first_layers[usize::from(is_batch)].get_or_init(scan).clone()
     }
 
     fn train(

@@ -3,7 +3,8 @@
 use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
 
 use super::Lanes;
-use super::pattern::Maps;
+use super::blocked::Loop;
+use super::pattern::{Block, Maps, Origin};
 use super::plan::{KEPT, Program, REUSED, Step};
 
 /// [`Lanes`] in registers.
@@ -55,7 +56,7 @@ pub(super) fn operands<'a, T>(
     step: &Step,
     layout: usize,
 ) -> (&'a mut [T], &'a [T], &'a [T]) {
-    let (start, entries) = (step.out[layout], step.maps.count(|pattern| pattern.items.len()));
+    let (start, entries) = (step.out[layout], step.maps.count(|pattern| pattern.entries));
     let (below, rest) = arena.split_at_mut(start);
     let (out, above) = rest.split_at_mut(entries);
     let (below, above) = (&*below, &*above);
@@ -85,26 +86,58 @@ fn run_steps<S: Simd, const MIRRORED: bool>(
     arena: &mut [Lanes],
 ) {
     for step in steps {
-        let tables = operands(arena, step, layout);
-        // Each call is inlined, so the common alphabets get an unrolled sum.
-        match step.terms {
-            1 => product::<S, MIRRORED>(simd, &step.maps, 1, tables),
-            2 => product::<S, MIRRORED>(simd, &step.maps, 2, tables),
-            4 => product::<S, MIRRORED>(simd, &step.maps, 4, tables),
-            terms => product::<S, MIRRORED>(simd, &step.maps, terms, tables),
-        }
+        run_step::<S, MIRRORED>(simd, step.maps.blocks(), step.terms, operands(arena, step, layout));
+    }
+}
+
+/// The same sum as [`forward`], a slice at a time.
+pub(super) fn forward_blocked(level: Level, loops: &[Loop], mirrored: bool, arena: &mut [Lanes]) {
+    for nest in loops {
+        nest.for_each_slice(mirrored, |slice| {
+            let symmetric = slice.is_symmetric();
+            for (index, (step, strides)) in nest.steps.iter().enumerate() {
+                // Of a slice's image, only the nest's result is ever read.
+                let stores_images = mirrored && (symmetric || index + 1 == nest.steps.len());
+                run_slice(level, step, slice.origin(strides), [symmetric, stores_images], arena);
+            }
+        });
+    }
+}
+
+fn run_slice(level: Level, step: &Step, at: Origin, [symmetric, stores_images]: [bool; 2], arena: &mut [Lanes]) {
+    let (blocks, tables) = (step.maps.blocks_from(at, symmetric), operands(arena, step, REUSED));
+    if stores_images {
+        dispatch!(level, simd => run_step::<_, true>(simd, blocks, step.terms, tables));
+    } else {
+        dispatch!(level, simd => run_step::<_, false>(simd, blocks, step.terms, tables));
     }
 }
 
 #[inline(always)]
-fn product<S: Simd, const MIRRORED: bool>(
+fn run_step<'a, S: Simd, const MIRRORED: bool>(
     simd: S,
-    maps: &Maps,
+    blocks: impl Iterator<Item = Block<'a>>,
+    terms: usize,
+    tables: (&mut [Lanes], &[Lanes], &[Lanes]),
+) {
+    // Each call is inlined, so the common alphabets get an unrolled sum.
+    match terms {
+        1 => product::<S, MIRRORED>(simd, blocks, 1, tables),
+        2 => product::<S, MIRRORED>(simd, blocks, 2, tables),
+        4 => product::<S, MIRRORED>(simd, blocks, 4, tables),
+        terms => product::<S, MIRRORED>(simd, blocks, terms, tables),
+    }
+}
+
+#[inline(always)]
+fn product<'a, S: Simd, const MIRRORED: bool>(
+    simd: S,
+    blocks: impl Iterator<Item = Block<'a>>,
     terms: usize,
     (out, a, b): (&mut [Lanes], &[Lanes], &[Lanes]),
 ) {
-    for block in maps.blocks() {
-        let (a, b) = (&a[block.a * terms..], &b[block.b * terms..]);
+    for block in blocks {
+        let (a, b) = (&a[block.at.a * terms..], &b[block.at.b * terms..]);
         for item in block.items {
             let (i, j) = (item.a as usize * terms, item.b as usize * terms);
             let (a, b) = (&a[i..i + terms], &b[j..j + terms]);
@@ -113,9 +146,9 @@ fn product<S: Simd, const MIRRORED: bool>(
                 sum = sum.add_product(Vector::load(simd, &a[k]), Vector::load(simd, &b[k]));
             }
             if MIRRORED {
-                sum.conj().store(&mut out[block.image + item.image as usize]);
+                sum.conj().store(&mut out[block.at.image + item.image as usize]);
             }
-            sum.store(&mut out[block.out + item.out as usize]);
+            sum.store(&mut out[block.at.out + item.out as usize]);
         }
     }
 }
@@ -153,7 +186,7 @@ fn spread_to<S: Simd, const A: bool, const B: bool>(
     let lengths = [
         step.terms * step.maps.count(|pattern| pattern.a_rows),
         step.terms * step.maps.count(|pattern| pattern.b_rows),
-        step.maps.count(|pattern| pattern.items.len()),
+        step.maps.count(|pattern| pattern.entries),
     ];
     let starts = [step.a[REUSED], step.b[REUSED], step.out[REUSED]];
     // The operands overlap only if both are the table of ones, whose slopes nobody reads.
@@ -191,13 +224,13 @@ fn spread<S: Simd, const A: bool, const B: bool>(
     }
     for block in maps.blocks() {
         for item in block.items {
-            let (entry, image) = (block.out + item.out as usize, block.image + item.image as usize);
+            let (entry, image) = (block.at.out + item.out as usize, block.at.image + item.image as usize);
             let mut slope = Vector::load(simd, &out[entry]);
             if image != entry {
                 let other = Vector::load(simd, &out[image]);
                 slope = Vector { re: slope.re + other.re, im: slope.im - other.im };
             }
-            let (i, j) = ((block.a + item.a as usize) * terms, (block.b + item.b as usize) * terms);
+            let (i, j) = ((block.at.a + item.a as usize) * terms, (block.at.b + item.b as usize) * terms);
             if A {
                 accumulate(&mut to_a[i..i + terms], a_once, slope, &b[j..j + terms]);
             }

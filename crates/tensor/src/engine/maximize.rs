@@ -138,8 +138,8 @@ impl Choices {
 fn take_step(step: &Step, arena: &mut [f64], choices: &mut Choices) {
     let (out, a, b) = operands(arena, step, REUSED);
     for block in step.maps.blocks() {
-        let (a, b) = (&a[block.a * step.terms..], &b[block.b * step.terms..]);
-        let (mut items, mut out) = (block.items, out[block.out..].iter_mut());
+        let (a, b) = (&a[block.at.a * step.terms..], &b[block.at.b * step.terms..]);
+        let (mut items, mut out) = (block.items, out[block.at.out..].iter_mut());
         if step.terms == 1 {
             for (item, out) in items.iter().zip(out) {
                 *out = a[item.a as usize] + b[item.b as usize];

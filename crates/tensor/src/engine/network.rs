@@ -5,7 +5,7 @@ use forrelation_graph::Graph;
 use crate::Error;
 
 /// The largest alphabet. The limit leaves room for flags beside a size in one word.
-const MAX_SIZE: usize = 1 << 28;
+const MAX_SIZE: usize = 1 << 27;
 
 /// The shape of a sum `Σ_x Π_f table_f(x on the scope of f)`.
 ///

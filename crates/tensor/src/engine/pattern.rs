@@ -8,13 +8,49 @@ use std::sync::Arc;
 
 use forrelation_graph::parts::QuickHash;
 
-use super::schedule::Axis;
 
 /// A product with at most this many entries has a single map.
 const SINGLE: usize = 1024;
 
 /// The cache is emptied when its maps hold this many items.
 const CACHED_ITEMS: usize = 1 << 19;
+
+/// One variable of a product: its size, and which of the operands and the result store it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Axis(u32);
+
+impl Axis {
+    const HELD: u32 = 8;
+
+    pub(super) fn new(size: u32, in_a: bool, in_b: bool) -> Self {
+        Self(size << 4 | 4 | u32::from(in_b) << 1 | u32::from(in_a))
+    }
+
+    /// The axis of a variable that stays at one value, and that only the `whole` tables store.
+    pub(super) fn held(self, whole: [bool; 3]) -> Self {
+        let dropped: u32 = (0..3).map(|table| u32::from(!whole[table]) << table).sum();
+        Self(self.0 & !dropped | Self::HELD)
+    }
+
+    pub(super) fn size(self) -> u32 {
+        self.0 >> 4
+    }
+
+    /// Whether the first operand, the second and the result store it.
+    pub(super) fn tables(self) -> [bool; 3] {
+        [0, 1, 2].map(|table| self.0 >> table & 1 == 1)
+    }
+
+    /// How many values a product runs through.
+    fn values(self) -> u32 {
+        if self.0 & Self::HELD == 0 { self.size() } else { 1 }
+    }
+}
+
+/// The value that a mirrored network pairs with this one.
+pub(super) fn mirror(value: u32, mirrored: bool) -> u32 {
+    if mirrored && value < 2 { value ^ 1 } else { value }
+}
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Item {
@@ -32,46 +68,44 @@ pub(super) struct Pattern {
     /// One item for each entry. The first `leading` of them and their images cover all entries.
     pub(super) items: Vec<Item>,
     pub(super) leading: usize,
-    /// How many rows of each operand the axes span.
+    /// How many rows of each operand, and entries of the result, the axes span.
     pub(super) a_rows: usize,
     pub(super) b_rows: usize,
+pub(super) entries: usize,
 }
 
 impl Pattern {
     fn new(axes: &[Axis], mirrored: bool) -> Self {
         let mut items = vec![Item::default()];
-        let (mut a_rows, mut b_rows) = (1, 1);
+        let mut spans = [1; 3];
         for axis in axes {
-            let block = items.len();
-            let mirror = |value: u32| if mirrored && value < 2 { value ^ 1 } else { value };
-            let (a_step, b_step) =
-                (a_rows * u32::from(axis.in_a()), b_rows * u32::from(axis.in_b()));
-            items.reserve_exact(block * (axis.size() as usize - 1));
-            for value in 1..axis.size() {
+            let (block, stored) = (items.len(), axis.tables());
+            let [a, b, out] = [0, 1, 2].map(|table| spans[table] * u32::from(stored[table]));
+            items.reserve_exact(block * (axis.values() as usize - 1));
+            for value in 1..axis.values() {
                 items.extend_from_within(..block);
                 for item in &mut items[block * value as usize..] {
-                    item.a += value * a_step;
-                    item.b += value * b_step;
-                    item.out += value * block as u32;
-                    item.image += mirror(value) * block as u32;
+                    item.a += value * a;
+                    item.b += value * b;
+                    item.out += value * out;
+                    item.image += mirror(value, mirrored) * out;
                 }
             }
             for item in &mut items[..block] {
-                item.image += mirror(0) * block as u32;
+                item.image += mirror(0, mirrored && axis.values() > 1) * out;
             }
-            a_rows += a_step * (axis.size() - 1);
-            b_rows += b_step * (axis.size() - 1);
+            spans = [0, 1, 2].map(|table| spans[table] * if stored[table] { axis.size() } else { 1 });
         }
-        if mirrored {
+if mirrored {
             items.sort_by_key(|item| item.out > item.image);
         }
         let leading = items.partition_point(|item| item.out <= item.image);
-        Self { items, leading, a_rows: a_rows as usize, b_rows: b_rows as usize }
+        let [a_rows, b_rows, entries] = spans.map(|span| span as usize);
+Self { items, leading, a_rows, b_rows, entries }
     }
 
-    pub(super) fn leading(&self) -> &[Item] {
-        &self.items[..self.leading]
-    }
+    #[inline(always)]
+fn items(&self, only_leading: bool) -> &[Item] { if only_leading { &self.items[..self.leading] } else { &self.items } }
 }
 
 /// The maps of one product.
@@ -81,12 +115,18 @@ pub(super) struct Maps {
     pub(super) slow: Option<Arc<Pattern>>,
 }
 
-/// A run of entries along the fast axes: the offsets of the run, and the items within it.
-pub(super) struct Block<'a> {
+/// Offsets in the rows of both operands, in the result, and in the result for mirror images.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Origin {
     pub(super) a: usize,
     pub(super) b: usize,
     pub(super) out: usize,
     pub(super) image: usize,
+}
+
+/// A run of entries along the fast axes: where it starts, and the items within it.
+pub(super) struct Block<'a> {
+    pub(super) at: Origin,
     pub(super) items: &'a [Item],
 }
 
@@ -100,14 +140,23 @@ impl Maps {
     /// Blocks that, with their images, cover the product once.
     #[inline(always)]
     pub(super) fn blocks(&self) -> impl Iterator<Item = Block<'_>> {
-        const ORIGIN: [Item; 1] = [Item { a: 0, b: 0, out: 0, image: 0 }];
+        self.blocks_from(Origin::default(), true)
+    }
+
+    /// The blocks of a slice. Unless it is `symmetric`, its images lie elsewhere and none is left out.
+    #[inline(always)]
+    pub(super) fn blocks_from(&self, at: Origin, symmetric: bool) -> impl Iterator<Item = Block<'_>> {
+        const ONLY: [Item; 1] = [Item { a: 0, b: 0, out: 0, image: 0 }];
         let fast = &*self.fast;
-        self.slow.as_ref().map_or(&ORIGIN[..], |slow| slow.leading()).iter().map(|item| Block {
-            a: item.a as usize * fast.a_rows,
-            b: item.b as usize * fast.b_rows,
-            out: item.out as usize * fast.items.len(),
-            image: item.image as usize * fast.items.len(),
-            items: if item.out == item.image { fast.leading() } else { &fast.items },
+        let slow = self.slow.as_deref().map_or(&ONLY[..], |slow| slow.items(symmetric));
+        slow.iter().map(move |item| Block {
+            at: Origin {
+                a: at.a + item.a as usize * fast.a_rows,
+                b: at.b + item.b as usize * fast.b_rows,
+                out: at.out + item.out as usize * fast.entries,
+                image: at.image + item.image as usize * fast.entries,
+            },
+            items: fast.items(symmetric && item.out == item.image),
         })
     }
 }
@@ -120,13 +169,14 @@ pub(super) struct Patterns {
 }
 
 impl Patterns {
-    pub(super) fn maps(&mut self, axes: &[Axis], entries: usize, mirrored: bool) -> Maps {
+    pub(super) fn maps(&mut self, axes: &[Axis], mirrored: bool) -> Maps {
+let entries: usize = axes.iter().map(|axis| axis.values() as usize).product();
         if entries <= SINGLE {
             return Maps { fast: self.get(axes, mirrored), slow: None };
         }
         let (mut split, mut fast) = (0, 1);
         while fast < entries.isqrt().max(SINGLE / 4) {
-            fast *= axes[split].size() as usize;
+            fast *= axes[split].values() as usize;
             split += 1;
         }
         Maps {

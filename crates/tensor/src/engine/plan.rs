@@ -2,10 +2,15 @@
 
 use std::sync::Arc;
 
+use super::arena::Arena;
+use super::blocked::Blocked;
 use super::pattern::{Maps, Patterns};
 use super::schedule::{Product, Schedule};
 use super::{LANES, Lanes, Network};
 use crate::{Error, Work};
+
+/// A plan with a table of more entries than this runs a slice at a time.
+const BLOCKED_FROM: f64 = 16384.0;
 
 /// A compiled sum. It is immutable, cheap to clone and can be shared among threads.
 #[derive(Clone, Debug)]
@@ -14,7 +19,7 @@ pub struct Plan(pub(super) Arc<Program>);
 impl Plan {
     /// The cost of one sum in all lanes.
     pub fn work(&self) -> Work {
-        Work::new(self.0.multiplications * LANES as f64, bytes(self.0.extent[REUSED]))
+        Work::new(self.0.multiplications * LANES as f64, bytes(self.0.forward_extent()))
     }
 
     /// The cost of one sum and its derivatives, in all lanes.
@@ -51,6 +56,15 @@ pub(super) struct Step {
     pub(super) maps: Maps,
 }
 
+impl Step {
+    #[inline]
+    pub(super) fn new(schedule: &Schedule, product: &Product, maps: Maps, place: impl Fn(u32) -> Place) -> Self {
+        let [a, b, out] = [product.a, product.b, product.out].map(place);
+        let varying = [product.a, product.b].map(|table| schedule.shapes[table as usize].varying);
+        Self { a, b, out, varying, terms: product.terms as usize, maps }
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Input {
     pub(super) entries: u32,
@@ -72,6 +86,15 @@ pub(super) struct Program {
     pub(super) mirrored: bool,
     pub(super) multiplications: f64,
     pub(super) width: usize,
+    /// What a run without derivatives does in place of `steps`, if the tables are large.
+    pub(super) blocked: Option<Box<Blocked>>,
+}
+
+impl Program {
+    /// The entries that a run without derivatives needs.
+    pub(super) fn forward_extent(&self) -> usize {
+        self.blocked.as_ref().map_or(self.extent[REUSED], |blocked| blocked.extent)
+    }
 }
 
 /// What a caller can afford.
@@ -101,8 +124,7 @@ impl Limit {
 pub(super) struct Compiler {
     patterns: Patterns,
     places: Vec<Place>,
-    /// Stretches of the arena that are free again, as (start, entries).
-    free: Vec<(usize, usize)>,
+    arena: Arena,
 }
 
 impl Compiler {
@@ -111,32 +133,35 @@ impl Compiler {
         network: &Network,
         schedule: &Schedule,
         limit: Limit,
+may_block: bool,
     ) -> Result<Program, Error> {
         let largest = schedule.shapes.iter().fold(0.0, |most, shape| shape.entries.max(most));
         if largest > limit.entries() {
             return Err(limit.refuse(schedule.width, largest));
         }
-        let varies = |product: &&Product| schedule.shapes[product.out as usize].varying;
+        let varies = |product: &&Product| schedule.varies(product);
         let fixed = schedule.products.iter().filter(|product| !varies(product));
         let ordered = fixed.clone().chain(schedule.products.iter().filter(varies));
-        let extent = self.place_tables(schedule, network.factors(), ordered.clone());
-        if extent[REUSED] as f64 > limit.entries() {
-            return Err(limit.refuse(schedule.width, extent[REUSED] as f64));
+        let extent = self.place_tables(schedule, ordered.clone());
+        let blocked = (may_block && largest > BLOCKED_FROM).then(|| {
+            let inputs = self.places[..=network.factors()].iter().map(|place| place[KEPT]);
+            let end = self.places.get(network.factors() + 1).map_or(extent[KEPT], |place| place[KEPT]);
+            Box::new(Blocked::new(schedule, (inputs, end), &mut self.patterns, network.mirrored))
+        });
+        let needed = blocked.as_ref().map_or(extent[REUSED], |blocked| blocked.extent) as f64;
+        if needed > limit.entries() {
+            return Err(limit.refuse(schedule.width, needed));
         }
-
-        let entries = |table: u32| schedule.shapes[table as usize].entries as usize;
+let entries = |table: u32| schedule.shapes[table as usize].entries as usize;
         let mut steps = Vec::with_capacity(schedule.products.len());
         let mut multiplications = 0.0;
         for product in ordered {
-            let (axes, terms) = (schedule.axes(product), product.terms as usize);
-            let maps = self.patterns.maps(axes, entries(product.out), network.mirrored);
+            let maps = self.patterns.maps(schedule.axes(product), network.mirrored);
             let computed: usize = maps.blocks().map(|block| block.items.len()).sum();
-            multiplications += (computed * terms) as f64;
-            let [a, b, out] = [product.a, product.b, product.out].map(|t| self.places[t as usize]);
-            let varying = [product.a, product.b].map(|t| schedule.shapes[t as usize].varying);
-            steps.push(Step { a, b, out, varying, terms, maps });
+            multiplications += (computed * product.terms as usize) as f64;
+            steps.push(Step::new(schedule, product, maps, |table| self.places[table as usize]));
         }
-        let mut inputs = Vec::with_capacity(network.factors());
+let mut inputs = Vec::with_capacity(network.factors());
         let mut strides = Vec::with_capacity(2 * network.factors());
         for (scope, table) in network.scopes().zip(1..) {
             inputs.push(Input { entries: entries(table) as u32, variables: scope.len() as u32 });
@@ -154,51 +179,31 @@ impl Compiler {
             mirrored: network.mirrored,
             multiplications,
             width: schedule.width,
-        })
+blocked,
+})
     }
 
     /// Gives each table a place, and returns the size of the arena.
     fn place_tables<'a>(
         &mut self,
         schedule: &Schedule,
-        factors: usize,
         products: impl Iterator<Item = &'a Product>,
     ) -> Place {
-        let shape = |table: u32| schedule.shapes[table as usize];
-        let mut kept = 0;
+        let entries = |table: u32| schedule.shapes[table as usize].entries as usize;
+let mut kept = 0;
         self.places.clear();
         for shape in &schedule.shapes {
             self.places.push([kept, kept]);
             kept += shape.entries as usize;
         }
-        let mut end = self.places.get(factors + 1).map_or(kept, |place| place[KEPT]);
-        self.free.clear();
+        let first_result = schedule.products.first().map(|product| self.places[product.out as usize]);
+        self.arena.reset(first_result.map_or(kept, |place| place[KEPT]));
         for product in products {
-            let out = shape(product.out);
-            self.places[product.out as usize][REUSED] = self.take(out.entries as usize, &mut end);
-            for operand in [product.a, product.b] {
-                // A fixed table that a varying step reads must outlive the run.
-                if operand as usize > factors && shape(operand).varying == out.varying {
-                    let start = self.places[operand as usize][REUSED];
-                    self.free.push((start, shape(operand).entries as usize));
-                }
+            self.places[product.out as usize][REUSED] = self.arena.take(entries(product.out));
+            for operand in schedule.consumed(product) {
+                self.arena.release(self.places[operand as usize][REUSED], entries(operand));
             }
         }
-        [end, kept]
-    }
-
-    /// Prefers the stretch freed last, which is still in the processor's cache.
-    fn take(&mut self, entries: usize, end: &mut usize) -> usize {
-        const RECENT: usize = 32;
-        let recent = self.free.len().saturating_sub(RECENT);
-        let fits = (recent..self.free.len()).rev().filter(|&index| self.free[index].1 >= entries);
-        let Some(index) = fits.min_by_key(|&index| self.free[index].1) else {
-            return std::mem::replace(end, *end + entries);
-        };
-        let (start, length) = self.free.remove(index);
-        if length > entries {
-            self.free.push((start + entries, length - entries));
-        }
-        start
+        [self.arena.end, kept]
     }
 }

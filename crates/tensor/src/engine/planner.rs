@@ -121,7 +121,8 @@ impl Planner {
         Ok(found)
     }
 
-    pub(super) fn into_program(
+    /// The steps of a network on whole tables, and the schedule that they follow.
+pub(super) fn into_program(
         mut self,
         network: &Network,
         limit: Limit,
@@ -129,7 +130,8 @@ impl Planner {
         self.limit = limit;
         network.check()?;
         self.search(network, limit)?;
-        Ok((self.compile(network)?, self.schedule))
+        self.schedule(network)?;
+Ok((self.compiler.compile(network, &self.schedule, limit, false)?, self.schedule))
     }
 
     /// Leaves an order in `self.order`, and returns the total size of its bags.
@@ -168,7 +170,7 @@ impl Planner {
 
     fn compile(&mut self, network: &Network) -> Result<Program, Error> {
         self.schedule(network)?;
-        self.compiler.compile(network, &self.schedule, self.limit)
+        self.compiler.compile(network, &self.schedule, self.limit, true)
     }
 
     /// Shrinks to size 1 the variables that the scheduled products spend most on. Returns them, and

@@ -83,7 +83,7 @@ impl Plan {
     /// Starts a run, growing `scratch` to the bytes of [`work`](Self::work).
     pub fn start<'a>(&'a self, scratch: &'a mut Scratch) -> Run<'a> {
         let level = scratch.level;
-        Run::new(&self.0, scratch.reserve(self.0.extent[REUSED]), level, REUSED)
+        Run::new(&self.0, scratch.reserve(self.0.forward_extent()), level, REUSED)
     }
 
     /// Starts a run that can give derivatives, growing `scratch` to the bytes of
@@ -116,14 +116,19 @@ impl<'a> Run<'a> {
 
     /// The sum in each lane.
     pub fn sum(&mut self) -> Lanes {
-        let Program { steps, fixed_steps, mirrored, result, .. } = self.program;
-        let first = if self.fixed_steps_done { *fixed_steps } else { 0 };
-        kernel::forward(self.level, &steps[first..], *mirrored, self.layout, self.arena);
-        self.fixed_steps_done = true;
+        let Program { steps, fixed_steps, mirrored, result, blocked, .. } = self.program;
+        let is_repeat = usize::from(std::mem::replace(&mut self.fixed_steps_done, true));
+        if let Some(blocked) = blocked.as_ref().filter(|_| self.layout == REUSED) {
+            let loops = &blocked.loops[is_repeat * blocked.fixed_loops..];
+            kernel::forward_blocked(self.level, loops, *mirrored, self.arena);
+            return self.arena[blocked.result];
+        }
+        let steps = &steps[is_repeat * fixed_steps..];
+        kernel::forward(self.level, steps, *mirrored, self.layout, self.arena);
         self.arena[result[self.layout]]
     }
 
-    #[inline]
+#[inline]
     fn first_tables(&mut self, count: usize) -> impl Iterator<Item = Table<'_>> {
         let mut entries = &mut self.arena[self.program.ones..];
         let mut strides = self.program.strides.as_slice();

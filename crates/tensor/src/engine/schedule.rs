@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use super::Network;
 use super::greedy::bits;
+use super::pattern::Axis;
 
 const NONE: u32 = u32::MAX;
 
@@ -37,28 +38,6 @@ pub(super) struct Product {
     pub(super) summed: Option<u32>,
     /// Where the axes of `out` stand in [`Schedule::axes`].
     axes: Range<u32>,
-}
-
-/// One variable of a product's result: its size, and which operands hold it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Axis(pub(super) u32);
-
-impl Axis {
-    fn new(size: u32, in_a: bool, in_b: bool) -> Self {
-        Self(size << 2 | u32::from(in_a) << 1 | u32::from(in_b))
-    }
-
-    pub(super) fn size(self) -> u32 {
-        self.0 >> 2
-    }
-
-    pub(super) fn in_a(self) -> bool {
-        self.0 & 2 != 0
-    }
-
-    pub(super) fn in_b(self) -> bool {
-        self.0 & 1 != 0
-    }
 }
 
 /// A table waiting in a bucket, with its scope as a mask over the bucket's bag.
@@ -140,6 +119,32 @@ impl Schedule {
 
     pub(super) fn axes(&self, product: &Product) -> &[Axis] {
         &self.axes[product.axes.start as usize..product.axes.end as usize]
+    }
+
+    /// The alphabet size of a variable.
+    pub(super) fn size(&self, rank: u32) -> u32 {
+        self.sizes[rank as usize]
+    }
+
+    /// The position of the product that makes a table, unless that is a factor or the table of ones.
+    #[inline]
+    pub(super) fn maker(&self, table: u32) -> Option<usize> {
+        (table as usize).checked_sub(self.shapes.len() - self.products.len())
+    }
+
+    /// Whether a product depends on a varying factor.
+    #[inline]
+    pub(super) fn varies(&self, product: &Product) -> bool {
+        self.shapes[product.out as usize].varying
+    }
+
+    /// The operands whose places are free after a product. A factor, and a fixed table that a varying
+    /// product reads, must outlive the run.
+    #[inline]
+    pub(super) fn consumed(&self, product: &Product) -> impl Iterator<Item = u32> {
+        [product.a, product.b].into_iter().filter(|&table| {
+            self.maker(table).is_some() && self.shapes[table as usize].varying == self.varies(product)
+        })
     }
 
     /// The multiplications in a product, before any saving by symmetry.

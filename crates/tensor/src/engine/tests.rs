@@ -205,6 +205,37 @@ fn products_with_two_index_maps_are_right() {
     check_maximum(&clique(13, 2, false));
 }
 
+/// A run that keeps its messages is never blocked, and the tests above hold it to the plain sum.
+#[test]
+fn sums_a_slice_at_a_time_equal_those_on_whole_tables() {
+    let mut deepest = 0;
+    for seed in 0..12 {
+        let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
+        let mut example = clique(14, 4, seed % 2 == 0);
+        example.sizes.iter_mut().skip(4).for_each(|size| *size = rng.random_range(2..5));
+        example.scopes.retain(|_| rng.random_bool(0.66));
+        let mut network = example.network();
+        network.vary([0, 5, 99][seed as usize % 3], 2);
+        let (plan, mut whole) = (Planner::new().plan(&network).unwrap(), Scratch::new());
+        let Some(blocked) = &plan.0.blocked else { continue };
+        deepest = blocked.loops.iter().map(|nest| nest.steps.len()).fold(deepest, usize::max);
+        assert!(plan.0.forward_extent() < plan.0.extent[plan::REUSED]);
+        for level in levels_from(Level::fallback()) {
+            let mut scratch = Scratch::new();
+            scratch.level = level;
+            let (mut run, mut twin) = (plan.start(&mut scratch), plan.start_reversible(&mut whole));
+            example.fill(run.tables());
+            for _ in 0..2 {
+                example.fill(twin.tables());
+                assert_close(run.sum().to_array(), twin.sum().to_array());
+                example.seeds.iter_mut().take(network.varying).for_each(|seed| *seed += 1 << 50);
+                example.fill(run.varying_tables());
+            }
+        }
+    }
+    assert!(deepest >= 3);
+}
+
 #[test]
 fn slices_in_the_lanes_add_up_to_the_whole_sum() {
     let example = clique(7, 2, false);
