@@ -174,7 +174,10 @@ impl<'a> Rqaoa<'a> {
                         model: Model::new(&problem.cost),
                         workers: &workers,
                         scales,
-                        start, seed, first_layers: Default::default() };
+                        start,
+                        seed,
+                        first_layers: Default::default(),
+                    };
                     let step = self.step(&problem, &stage, &mut tick)?;
                     if observer(Event::Step(&step)).is_break() {
                         return Err(Error::Cancelled);

@@ -56,7 +56,7 @@ pub(crate) fn store<S: Simd, V: SimdBase<S>, const R: usize>(
 
 /// `lowest` and every instruction set of this machine, for tests of vector code. Only a test build
 /// has the scalar one to pass here.
-pub fn levels_from(lowest: Level) -> impl Iterator<Item = Level> {
+pub fn levels_from(lowest: Level) -> impl Iterator<Item = Level> + Clone {
     let best = Level::new();
     #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
     let between = [

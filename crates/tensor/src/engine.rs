@@ -31,6 +31,7 @@
 //! ```
 
 mod arena;
+mod backward;
 mod blocked;
 mod greedy;
 mod kernel;
@@ -45,11 +46,12 @@ mod run;
 mod schedule;
 #[cfg(test)]
 mod tests;
+mod vector;
 
-pub use kernel::Vector;
 pub use lanes::{LANES, Lanes};
 pub use maximize::Maximizer;
 pub use network::Network;
 pub use plan::Plan;
 pub use planner::Planner;
 pub use run::{Derivatives, ReversibleRun, Run, Scratch, Table};
+pub use vector::Vector;

@@ -46,4 +46,3 @@ pub use work::{Progress, Work};
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 struct Readme;
-

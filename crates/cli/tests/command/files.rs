@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use serde_json::Value;
 
-use crate::harness::{Folder, Run};
+use crate::harness::{Folder, Run, fixture};
 
 const LONG_RUN: &str = "rqaoa @grid10_fields_0.txt --json --threads 1";
 const SHORT_RUN: &str = "rqaoa @planar14_fields.txt";
@@ -80,6 +80,30 @@ fn a_foreign_or_damaged_checkpoint_is_refused_and_kept() {
             .fails(1, &["saved.json"]);
         assert_eq!(folder.read("saved.json"), damaged);
     }
+}
+
+#[test]
+fn a_checkpoint_of_version_one_still_resumes() {
+    let folder = Folder::new();
+    let stored = std::fs::read_to_string(fixture("checkpoint_version1.json")).unwrap();
+    let resumed = folder
+        .write("saved.json", &stored)
+        .run(&format!("{SHORT_RUN} --checkpoint saved.json --json"));
+    assert!(resumed.err.contains("resuming after step 4"));
+    assert_eq!(resumed.json()["steps"], serde_json::from_str::<Value>(&stored).unwrap()["steps"]);
+}
+
+#[test]
+fn a_run_goes_on_with_other_memory_or_without_strict() {
+    let folder = Folder::new();
+    let first = folder.run(&format!("{SHORT_RUN} --strict --checkpoint saved.json"));
+    let second = folder.run(&format!("{SHORT_RUN} --memory 8G --checkpoint saved.json"));
+    assert!(second.err.contains("resuming"));
+    assert_eq!(first.text(), second.text());
+
+    let fallen = format!("{SHORT_RUN} --budget 1 --checkpoint fallen.json");
+    folder.run(&fallen).text();
+    folder.run(&format!("{fallen} --strict")).fails(1, &["step 1", "level 1", "strict"]);
 }
 
 #[test]

@@ -117,7 +117,9 @@ fn probe(planning: Planning, workers: &Workers) -> Result<(), Error> {
     let planning = Planning { request, table_memory: request.table_memory(cap), ..planning };
     // Whole numbers add up to the same total in any order, so stopping early changes no verdict.
     let spent = AtomicU64::new(0);
-    let affords = || planning.request.affords(spent.load(Relaxed) as f64 / (2 * PROBES) as f64 * count as f64);
+    let affords = || {
+        planning.request.affords(spent.load(Relaxed) as f64 / (2 * PROBES) as f64 * count as f64)
+    };
     (0..PROBES).into_par_iter().try_for_each(|k| {
         let member = (2 * k + 1) * count / (2 * PROBES);
         let job = workers.with(|worker| planning.job(worker, member as u32));

@@ -39,8 +39,8 @@ pub(super) struct Stage<'a> {
     /// The angles of the step before, in this step's units.
     pub(super) start: Option<Angles>,
     pub(super) seed: u64,
-/// For a step of one spin, and for a batch.
-pub(super) first_layers: [OnceLock<Angles>; 2],
+    /// For a step of one spin, and for a batch.
+    pub(super) first_layers: [OnceLock<Angles>; 2],
 }
 
 pub(super) struct Correlations {
@@ -81,9 +81,17 @@ impl Stage<'_> {
         let spent = scan.work.operations;
         let is_whole = scan.picks.len() == model.cost.terms().len();
         // A cheap scan risks little, so it runs first, and the other cones run as they are planned.
-        let is_cheap = request.options.method == Method::Auto && spent <= CHEAP_SCAN * scan.picks.len() as f64;
+        let is_cheap =
+            request.options.method == Method::Auto && spent <= CHEAP_SCAN * scan.picks.len() as f64;
         let all = (!is_whole && !is_cheap).then(|| self.plan_all(request, spent)).transpose()?;
-        let (angles, means) = schedule::second_layer(model, workers, &scan, (&first, &self.scales), self.seed, observer)?;
+        let (angles, means) = schedule::second_layer(
+            model,
+            workers,
+            &scan,
+            (&first, &self.scales),
+            self.seed,
+            observer,
+        )?;
         if is_whole {
             return Ok(Correlations::new(scan, angles, means, 0.0));
         }

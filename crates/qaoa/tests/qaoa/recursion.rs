@@ -186,7 +186,9 @@ fn a_hub_loses_its_neighbours_in_batches_and_at_little_cost() {
 fn batches_break_no_coupling_of_a_problem_without_frustration() {
     // Contractions pile up heavy couplings here, whose phases wrap around at the others' angles.
     let cost = on_graph(&generate::torus(50, 60).unwrap(), Weights::One, false, 0);
-    assert_eq!(run(Rqaoa::new(&cost)).value, 6000.0);
+    for level in [1, 2] {
+        assert_eq!(run(Rqaoa::new(&cost).level(level)).value, 6000.0);
+    }
 }
 
 #[test]
@@ -257,4 +259,17 @@ fn wrong_settings_are_errors() {
     ] {
         assert!(matches!(wrong.run(&mut rng(0)), Err(Error::Invalid { .. })));
     }
+}
+
+#[test]
+fn jobs_and_plans_can_be_shared_among_threads() {
+    let cost = grid(4, Weights::Gaussian, true, 1);
+    let (rqaoa, solver) = (Rqaoa::new(&cost), Solver::new(&cost).plan().unwrap());
+    let simulator = Simulator::new(&cost, 2).unwrap();
+    let angles = Angles::new([0.2, 0.4], [0.5, 0.3]).unwrap();
+    let all = || (rqaoa.run(&mut rng(0)), solver.run(), simulator.energy(&angles));
+    let found = std::thread::scope(|scope| {
+        [(); 2].map(|()| scope.spawn(all)).map(|job| job.join().unwrap())
+    });
+    assert_eq!(found, [all(), all()]);
 }

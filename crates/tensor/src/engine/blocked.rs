@@ -2,8 +2,8 @@
 
 use super::arena::Arena;
 use super::nesting::{Nest, nests};
-use super::pattern::{Axis, Origin, Patterns, mirror};
-use super::plan::Step;
+use super::pattern::{Origin, Patterns, mirror};
+use super::plan::{Place, REUSED, Step};
 use super::schedule::{Product, Schedule};
 
 /// The steps of one nest, which run once for each slice.
@@ -11,8 +11,19 @@ use super::schedule::{Product, Schedule};
 pub(super) struct Loop {
     /// The sizes of the held variables.
     sizes: Vec<u32>,
-    /// Each step, with the strides of every held variable in its operands and in its result.
-    pub(super) steps: Vec<(Step, Vec<[usize; 3]>)>,
+    pub(super) members: Vec<Member>,
+}
+
+/// A step of a loop. Its arrays are for the first operand, the second and the result.
+#[derive(Debug)]
+pub(super) struct Member {
+    pub(super) step: Step,
+    /// For each held variable.
+    pub(super) strides: Vec<[usize; 3]>,
+    /// Whether a table is stored for all slices.
+    pub(super) whole: [bool; 3],
+    /// The entries of an operand that lacks a held variable, so that slices share it, or else 0.
+    pub(super) shared: [usize; 2],
 }
 
 /// One value of each held variable.
@@ -48,8 +59,13 @@ impl Slice {
         self.values.iter().copied().eq(self.images())
     }
 
+    /// Whether a table's mirror images are to be written. Only a whole one has room for another slice.
+    pub(super) fn stores_images(&self, is_whole: bool) -> bool {
+        self.mirrored && (is_whole || self.is_symmetric())
+    }
+
     /// Where the slice starts in the tables of a step with these strides.
-    pub(super) fn origin(&self, strides: &[[usize; 3]]) -> Origin {
+    pub(super) fn origin(&self, strides: impl Iterator<Item = [usize; 3]>) -> Origin {
         let mut origin = Origin::default();
         for ((&value, image), [a, b, out]) in self.values.iter().zip(self.images()).zip(strides) {
             origin.a += value as usize * a;
@@ -61,91 +77,93 @@ impl Slice {
     }
 }
 
-/// All loops of a sum. Both layouts of their steps are the same.
-#[derive(Debug)]
-pub(super) struct Blocked {
-    /// The first `fixed_loops` depend on no varying factor.
-    pub(super) loops: Vec<Loop>,
-    pub(super) fixed_loops: usize,
-    pub(super) result: usize,
-    pub(super) extent: usize,
-}
-
-impl Blocked {
-    /// `inputs` has the places of the table of ones and the factors, and `end` lies behind them.
-    pub(super) fn new(
-        schedule: &Schedule,
-        (inputs, end): (impl Iterator<Item = usize>, usize),
-        patterns: &mut Patterns,
-        mirrored: bool,
-    ) -> Self {
-        let varies = |nest: &Nest| schedule.varies(&schedule.products[nest.products[0]]);
-        let mut nests = nests(schedule);
-        nests.sort_by_key(varies);
-        let mut layout = Layout { schedule, places: inputs.collect(), arena: Arena::default(), patterns, mirrored };
-        layout.places.resize(schedule.shapes.len(), 0);
-        layout.arena.reset(end);
-        Self {
-            loops: nests.iter().map(|nest| layout.compile(nest)).collect(),
-            fixed_loops: nests.partition_point(|nest| !varies(nest)),
-            result: layout.places[schedule.result as usize],
-            extent: layout.arena.end,
-        }
-    }
-}
-
-struct Layout<'a> {
-    schedule: &'a Schedule,
-    places: Vec<usize>,
-    arena: Arena,
-    patterns: &'a mut Patterns,
-    mirrored: bool,
+/// Compiles nests, and gives their tables places.
+pub(super) struct Layout<'a> {
+    pub(super) schedule: &'a Schedule,
+    pub(super) patterns: &'a mut Patterns,
+    pub(super) mirrored: bool,
+    /// For every table. Those of the factors and of the table of ones are given.
+    pub(super) places: &'a mut [Place],
+    pub(super) arena: &'a mut Arena,
+    /// The end of the layout that keeps every table, or a slice of it.
+    pub(super) kept: usize,
 }
 
 impl Layout<'_> {
+    /// All loops, and how many of them come first because they depend on no varying factor.
+    pub(super) fn loops(&mut self) -> (Vec<Loop>, usize) {
+        let schedule = self.schedule;
+        let varies = |nest: &Nest| schedule.varies(&schedule.products[nest.products[0]]);
+        let mut nests = nests(schedule);
+        nests.sort_by_key(varies);
+        (
+            nests.iter().map(|nest| self.compile(nest)).collect(),
+            nests.partition_point(|nest| !varies(nest)),
+        )
+    }
+
     fn compile(&mut self, nest: &Nest) -> Loop {
         let schedule = self.schedule;
         let sizes: Vec<u32> = nest.held.iter().map(|&rank| schedule.size(rank)).collect();
         let slices = sizes.iter().map(|&size| size as usize).product::<usize>();
         let (inner, root) = nest.products.split_at(nest.products.len() - 1);
-        let is_whole = |table: u32| schedule.maker(table).is_none_or(|maker| !inner.contains(&maker));
-        let entries = |table: u32| {
-            schedule.shapes[table as usize].entries as usize / if is_whole(table) { 1 } else { slices }
-        };
+        let is_whole =
+            |table: u32| schedule.maker(table).is_none_or(|maker| !inner.contains(&maker));
+        let entries =
+            |table: u32| schedule.entries(table) / if is_whole(table) { 1 } else { slices };
         // Whole tables last through all slices, so no table of a slice may take their places.
         let result = schedule.products[root[0]].out;
-        self.places[result as usize] = self.arena.take(entries(result));
-        let (mut steps, mut consumed) = (Vec::new(), Vec::new());
+        self.place(result, entries(result));
+        let (mut members, mut consumed) = (Vec::new(), Vec::new());
         for product in nest.products.iter().map(|&index| &schedule.products[index]) {
             if product.out != result {
-                self.places[product.out as usize] = self.arena.take(entries(product.out));
+                self.place(product.out, entries(product.out));
             }
-            steps.push(self.step(product, &nest.held, [product.a, product.b, product.out].map(is_whole)));
+            members.push(self.member(
+                product,
+                &nest.held,
+                [product.a, product.b, product.out].map(is_whole),
+            ));
             for operand in schedule.consumed(product) {
                 if is_whole(operand) {
                     consumed.push(operand);
                 } else {
-                    self.arena.release(self.places[operand as usize], entries(operand));
+                    self.arena.release(self.places[operand as usize][REUSED], entries(operand));
                 }
             }
         }
-        consumed.into_iter().for_each(|table| self.arena.release(self.places[table as usize], entries(table)));
-        Loop { sizes, steps }
+        for table in consumed {
+            self.arena.release(self.places[table as usize][REUSED], entries(table));
+        }
+        Loop { sizes, members }
+    }
+
+    fn place(&mut self, table: u32, entries: usize) {
+        self.places[table as usize] = [self.arena.take(entries), self.kept];
+        self.kept += entries;
     }
 
     /// A product on one slice. Only those of its tables that are `whole` store the held variables.
-    fn step(&mut self, product: &Product, held: &[u32], whole: [bool; 3]) -> (Step, Vec<[usize; 3]>) {
-        let (mut axes, mut strides, mut rows) = (Vec::<Axis>::new(), Vec::new(), [1; 3]);
-        for (&axis, rank) in self.schedule.axes(product).iter().zip(self.schedule.scope(product.out)) {
-            let axis = if held.contains(rank) { axis.held(whole) } else { axis };
-            let stored = axis.tables();
+    fn member(&mut self, product: &Product, held: &[u32], whole: [bool; 3]) -> Member {
+        let schedule = self.schedule;
+        let (mut axes, mut strides, mut spans) = (Vec::new(), Vec::new(), [1; 3]);
+        for (mut axis, rank) in
+            schedule.axes(product).iter().copied().zip(schedule.scope(product.out))
+        {
             if held.contains(rank) {
-                strides.push([0, 1, 2].map(|table| if stored[table] { rows[table] } else { 0 }));
+                axis = axis.held(whole);
+                strides
+                    .push([0, 1, 2].map(|table| spans[table] * usize::from(axis.tables()[table])));
             }
-            rows = [0, 1, 2].map(|table| rows[table] * if stored[table] { axis.size() as usize } else { 1 });
+            spans = axis.extend(spans);
             axes.push(axis);
         }
-        let maps = self.patterns.maps(&axes, self.mirrored);
-        (Step::new(self.schedule, product, maps, |table| [self.places[table as usize]; 2]), strides)
+        let shared = [product.a, product.b].map(|table| {
+            let is_shared = held.iter().any(|rank| !schedule.scope(table).contains(rank));
+            if is_shared { schedule.entries(table) } else { 0 }
+        });
+        let step =
+            Step::new(schedule, product, self.patterns.maps(&axes, self.mirrored), self.places);
+        Member { step, strides, whole, shared }
     }
 }

@@ -67,7 +67,8 @@ impl Search<'_> {
         while let Some((_, rank)) = ranked.pop() {
             trial.held.push(rank);
             trial.products.clear();
-            let slices = trial.held.iter().map(|&rank| f64::from(self.schedule.size(rank))).product();
+            let slices =
+                trial.held.iter().map(|&rank| f64::from(self.schedule.size(rank))).product();
             let saving = self.saving(root, &mut trial, slices, DEPTH);
             if saving > best.0 {
                 best = (saving, trial.clone());
@@ -106,7 +107,8 @@ impl Search<'_> {
         let mut total = -START * slices;
         for feeder in self.feeders(product) {
             let (apart, before) = (self.savings[feeder], nest.products.len());
-            let joinable = self.joinable(feeder, product, &nest.held).filter(|_| depth > 0 && slices > 1.0);
+            let joinable =
+                self.joinable(feeder, product, &nest.held).filter(|_| depth > 0 && slices > 1.0);
             let joined = joinable.map_or(f64::NEG_INFINITY, |entries| {
                 let own = entries * (traffic(entries) - traffic(entries / slices));
                 own + self.saving(feeder, nest, slices, depth - 1)

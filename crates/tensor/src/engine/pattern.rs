@@ -4,10 +4,9 @@
 //! their maps. A large product uses two, one for its fast axes and one for its slow ones.
 
 use std::collections::HashMap;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use forrelation_graph::parts::QuickHash;
-
 
 /// A product with at most this many entries has a single map.
 const SINGLE: usize = 1024;
@@ -41,6 +40,18 @@ impl Axis {
         [0, 1, 2].map(|table| self.0 >> table & 1 == 1)
     }
 
+    /// The rows of each table, given those that the faster axes span.
+    pub(super) fn extend(self, spans: [usize; 3]) -> [usize; 3] {
+        [0, 1, 2]
+            .map(|table| spans[table] * if self.tables()[table] { self.size() as usize } else { 1 })
+    }
+
+    /// The axis in the product that gives one operand's slopes from the result's and the other operand.
+    fn reversed(self, side: usize) -> Self {
+        let stored = self.tables().map(u32::from);
+        Self(self.0 & !7 | stored[side] << 2 | stored[1 - side] << 1 | stored[2])
+    }
+
     /// How many values a product runs through.
     fn values(self) -> u32 {
         if self.0 & Self::HELD == 0 { self.size() } else { 1 }
@@ -61,17 +72,34 @@ pub(super) struct Item {
     pub(super) image: u32,
 }
 
+impl Item {
+    /// The map of no axes.
+    pub(super) const ONLY: &[Self] = &[Self { a: 0, b: 0, out: 0, image: 0 }];
+}
+
+/// The maps that give one operand's slopes, with the result as first operand.
+#[derive(Debug)]
+pub(super) struct Reversed {
+    /// Over the axes that the operand has.
+    pub(super) rows: Pattern,
+    /// Over the others, which are summed.
+    pub(super) rest: Pattern,
+}
+
 /// It has a cache line of its own, apart from the reference count that other threads change.
 #[derive(Debug)]
 #[repr(align(64))]
 pub(super) struct Pattern {
     /// One item for each entry. The first `leading` of them and their images cover all entries.
-    pub(super) items: Vec<Item>,
-    pub(super) leading: usize,
+    items: Vec<Item>,
+    leading: usize,
     /// How many rows of each operand, and entries of the result, the axes span.
     pub(super) a_rows: usize,
     pub(super) b_rows: usize,
-pub(super) entries: usize,
+    pub(super) entries: usize,
+    axes: Vec<Axis>,
+    mirrored: bool,
+    reversed: OnceLock<Box<[Reversed; 2]>>,
 }
 
 impl Pattern {
@@ -80,7 +108,7 @@ impl Pattern {
         let mut spans = [1; 3];
         for axis in axes {
             let (block, stored) = (items.len(), axis.tables());
-            let [a, b, out] = [0, 1, 2].map(|table| spans[table] * u32::from(stored[table]));
+            let [a, b, out] = [0, 1, 2].map(|table| spans[table] as u32 * u32::from(stored[table]));
             items.reserve_exact(block * (axis.values() as usize - 1));
             for value in 1..axis.values() {
                 items.extend_from_within(..block);
@@ -94,18 +122,45 @@ impl Pattern {
             for item in &mut items[..block] {
                 item.image += mirror(0, mirrored && axis.values() > 1) * out;
             }
-            spans = [0, 1, 2].map(|table| spans[table] * if stored[table] { axis.size() } else { 1 });
+            spans = axis.extend(spans);
         }
-if mirrored {
+        if mirrored {
             items.sort_by_key(|item| item.out > item.image);
         }
         let leading = items.partition_point(|item| item.out <= item.image);
-        let [a_rows, b_rows, entries] = spans.map(|span| span as usize);
-Self { items, leading, a_rows, b_rows, entries }
+        let [a_rows, b_rows, entries] = spans;
+        Self {
+            items,
+            leading,
+            a_rows,
+            b_rows,
+            entries,
+            axes: axes.to_vec(),
+            mirrored,
+            reversed: OnceLock::new(),
+        }
+    }
+
+    /// The maps for the slopes of the first or the second operand, which are made at first use.
+    #[inline(always)]
+    pub(super) fn reversed(&self, side: usize) -> &Reversed {
+        &self.reversed.get_or_init(|| Box::new([0, 1].map(|side| self.reverse(side))))[side]
+    }
+
+    fn reverse(&self, side: usize) -> Reversed {
+        let over = |own: bool| {
+            let axes = self.axes.iter().map(|axis| axis.reversed(side));
+            let axes =
+                axes.map(|axis| if axis.tables()[2] == own { axis } else { axis.held([true; 3]) });
+            Self::new(&axes.collect::<Vec<_>>(), self.mirrored && own)
+        };
+        Reversed { rows: over(true), rest: over(false) }
     }
 
     #[inline(always)]
-fn items(&self, only_leading: bool) -> &[Item] { if only_leading { &self.items[..self.leading] } else { &self.items } }
+    pub(super) fn items(&self, only_leading: bool) -> &[Item] {
+        if only_leading { &self.items[..self.leading] } else { &self.items }
+    }
 }
 
 /// The maps of one product.
@@ -131,10 +186,10 @@ pub(super) struct Block<'a> {
 }
 
 impl Maps {
-    /// A count over all axes, from the same count for each map.
+    /// The entries that the result spans.
     #[inline(always)]
-    pub(super) fn count(&self, of: impl Fn(&Pattern) -> usize) -> usize {
-        of(&self.fast) * self.slow.as_deref().map_or(1, of)
+    pub(super) fn entries(&self) -> usize {
+        self.fast.entries * self.slow.as_deref().map_or(1, |slow| slow.entries)
     }
 
     /// Blocks that, with their images, cover the product once.
@@ -145,10 +200,13 @@ impl Maps {
 
     /// The blocks of a slice. Unless it is `symmetric`, its images lie elsewhere and none is left out.
     #[inline(always)]
-    pub(super) fn blocks_from(&self, at: Origin, symmetric: bool) -> impl Iterator<Item = Block<'_>> {
-        const ONLY: [Item; 1] = [Item { a: 0, b: 0, out: 0, image: 0 }];
+    pub(super) fn blocks_from(
+        &self,
+        at: Origin,
+        symmetric: bool,
+    ) -> impl Iterator<Item = Block<'_>> {
         let fast = &*self.fast;
-        let slow = self.slow.as_deref().map_or(&ONLY[..], |slow| slow.items(symmetric));
+        let slow = self.slow.as_deref().map_or(Item::ONLY, |slow| slow.items(symmetric));
         slow.iter().map(move |item| Block {
             at: Origin {
                 a: at.a + item.a as usize * fast.a_rows,
@@ -170,7 +228,7 @@ pub(super) struct Patterns {
 
 impl Patterns {
     pub(super) fn maps(&mut self, axes: &[Axis], mirrored: bool) -> Maps {
-let entries: usize = axes.iter().map(|axis| axis.values() as usize).product();
+        let entries: usize = axes.iter().map(|axis| axis.values() as usize).product();
         if entries <= SINGLE {
             return Maps { fast: self.get(axes, mirrored), slow: None };
         }

@@ -3,14 +3,15 @@
 use std::sync::Arc;
 
 use super::arena::Arena;
-use super::blocked::Blocked;
+use super::blocked::{Layout, Loop};
 use super::pattern::{Maps, Patterns};
-use super::schedule::{Product, Schedule};
+use super::schedule::{ONES, Product, Schedule};
 use super::{LANES, Lanes, Network};
 use crate::{Error, Work};
 
-/// A plan with a table of more entries than this runs a slice at a time.
-const BLOCKED_FROM: f64 = 16384.0;
+/// A plan with a table of more entries than this runs a slice at a time. A smaller one gains less
+/// than the search for its nests costs.
+const BLOCKED_FROM: f64 = 65536.0;
 
 /// A compiled sum. It is immutable, cheap to clone and can be shared among threads.
 #[derive(Clone, Debug)]
@@ -19,7 +20,7 @@ pub struct Plan(pub(super) Arc<Program>);
 impl Plan {
     /// The cost of one sum in all lanes.
     pub fn work(&self) -> Work {
-        Work::new(self.0.multiplications * LANES as f64, bytes(self.0.forward_extent()))
+        Work::new(self.0.multiplications * LANES as f64, bytes(self.0.extent[REUSED]))
     }
 
     /// The cost of one sum and its derivatives, in all lanes.
@@ -58,8 +59,13 @@ pub(super) struct Step {
 
 impl Step {
     #[inline]
-    pub(super) fn new(schedule: &Schedule, product: &Product, maps: Maps, place: impl Fn(u32) -> Place) -> Self {
-        let [a, b, out] = [product.a, product.b, product.out].map(place);
+    pub(super) fn new(
+        schedule: &Schedule,
+        product: &Product,
+        maps: Maps,
+        places: &[Place],
+    ) -> Self {
+        let [a, b, out] = [product.a, product.b, product.out].map(|table| places[table as usize]);
         let varying = [product.a, product.b].map(|table| schedule.shapes[table as usize].varying);
         Self { a, b, out, varying, terms: product.terms as usize, maps }
     }
@@ -78,23 +84,16 @@ pub(super) struct Program {
     pub(super) inputs: Vec<Input>,
     pub(super) strides: Vec<usize>,
     pub(super) varying_inputs: usize,
-    /// The first `fixed_steps` steps depend on no varying factor.
     pub(super) steps: Vec<Step>,
-    pub(super) fixed_steps: usize,
+    /// They stand in place of the steps if tables are large.
+    pub(super) loops: Option<Vec<Loop>>,
+    /// So many steps or loops come first, because they depend on no varying factor.
+    pub(super) fixed: usize,
     pub(super) result: Place,
     pub(super) extent: Place,
     pub(super) mirrored: bool,
     pub(super) multiplications: f64,
     pub(super) width: usize,
-    /// What a run without derivatives does in place of `steps`, if the tables are large.
-    pub(super) blocked: Option<Box<Blocked>>,
-}
-
-impl Program {
-    /// The entries that a run without derivatives needs.
-    pub(super) fn forward_extent(&self) -> usize {
-        self.blocked.as_ref().map_or(self.extent[REUSED], |blocked| blocked.extent)
-    }
 }
 
 /// What a caller can afford.
@@ -133,77 +132,87 @@ impl Compiler {
         network: &Network,
         schedule: &Schedule,
         limit: Limit,
-may_block: bool,
+        may_block: bool,
     ) -> Result<Program, Error> {
         let largest = schedule.shapes.iter().fold(0.0, |most, shape| shape.entries.max(most));
         if largest > limit.entries() {
             return Err(limit.refuse(schedule.width, largest));
         }
-        let varies = |product: &&Product| schedule.varies(product);
-        let fixed = schedule.products.iter().filter(|product| !varies(product));
-        let ordered = fixed.clone().chain(schedule.products.iter().filter(varies));
-        let extent = self.place_tables(schedule, ordered.clone());
-        let blocked = (may_block && largest > BLOCKED_FROM).then(|| {
-            let inputs = self.places[..=network.factors()].iter().map(|place| place[KEPT]);
-            let end = self.places.get(network.factors() + 1).map_or(extent[KEPT], |place| place[KEPT]);
-            Box::new(Blocked::new(schedule, (inputs, end), &mut self.patterns, network.mirrored))
-        });
-        let needed = blocked.as_ref().map_or(extent[REUSED], |blocked| blocked.extent) as f64;
-        if needed > limit.entries() {
-            return Err(limit.refuse(schedule.width, needed));
+        let (first_result, kept) = self.place_in_turn(schedule);
+        self.arena.reset(first_result);
+        let (steps, loops, fixed, kept) = if may_block && largest > BLOCKED_FROM {
+            let Self { patterns, places, arena } = self;
+            let mut layout = Layout {
+                schedule,
+                patterns,
+                mirrored: network.mirrored,
+                places,
+                arena,
+                kept: first_result,
+            };
+            let (loops, fixed) = layout.loops();
+            (Vec::new(), Some(loops), fixed, layout.kept)
+        } else {
+            let (steps, fixed) = self.steps(schedule, network.mirrored);
+            (steps, None, fixed, kept)
+        };
+        if self.arena.end as f64 > limit.entries() {
+            return Err(limit.refuse(schedule.width, self.arena.end as f64));
         }
-let entries = |table: u32| schedule.shapes[table as usize].entries as usize;
-        let mut steps = Vec::with_capacity(schedule.products.len());
-        let mut multiplications = 0.0;
-        for product in ordered {
-            let maps = self.patterns.maps(schedule.axes(product), network.mirrored);
-            let computed: usize = maps.blocks().map(|block| block.items.len()).sum();
-            multiplications += (computed * product.terms as usize) as f64;
-            steps.push(Step::new(schedule, product, maps, |table| self.places[table as usize]));
-        }
-let mut inputs = Vec::with_capacity(network.factors());
+        let mut inputs = Vec::with_capacity(network.factors());
         let mut strides = Vec::with_capacity(2 * network.factors());
         for (scope, table) in network.scopes().zip(1..) {
-            inputs.push(Input { entries: entries(table) as u32, variables: scope.len() as u32 });
+            inputs.push(Input {
+                entries: schedule.entries(table) as u32,
+                variables: scope.len() as u32,
+            });
             strides.extend(scope.iter().map(|&variable| schedule.stride(table, variable)));
         }
         Ok(Program {
-            ones: entries(0),
+            ones: schedule.entries(ONES),
             inputs,
             strides,
             varying_inputs: network.varying.min(network.factors()),
             steps,
-            fixed_steps: fixed.count(),
+            loops,
+            fixed,
             result: self.places[schedule.result as usize],
-            extent,
+            extent: [self.arena.end, kept],
             mirrored: network.mirrored,
-            multiplications,
+            multiplications: schedule.multiplications(network.mirrored),
             width: schedule.width,
-blocked,
-})
+        })
     }
 
-    /// Gives each table a place, and returns the size of the arena.
-    fn place_tables<'a>(
-        &mut self,
-        schedule: &Schedule,
-        products: impl Iterator<Item = &'a Product>,
-    ) -> Place {
-        let entries = |table: u32| schedule.shapes[table as usize].entries as usize;
-let mut kept = 0;
+    /// Lays all tables end to end. Returns where the results of products start and end.
+    fn place_in_turn(&mut self, schedule: &Schedule) -> (usize, usize) {
+        let mut end = 0;
         self.places.clear();
         for shape in &schedule.shapes {
-            self.places.push([kept, kept]);
-            kept += shape.entries as usize;
+            self.places.push([end, end]);
+            end += shape.entries as usize;
         }
-        let first_result = schedule.products.first().map(|product| self.places[product.out as usize]);
-        self.arena.reset(first_result.map_or(kept, |place| place[KEPT]));
-        for product in products {
-            self.places[product.out as usize][REUSED] = self.arena.take(entries(product.out));
-            for operand in schedule.consumed(product) {
-                self.arena.release(self.places[operand as usize][REUSED], entries(operand));
+        (schedule.products.first().map_or(end, |first| self.places[first.out as usize][KEPT]), end)
+    }
+
+    /// A step for each product, and how many of them are fixed.
+    fn steps(&mut self, schedule: &Schedule, mirrored: bool) -> (Vec<Step>, usize) {
+        let (mut steps, mut fixed) = (Vec::with_capacity(schedule.products.len()), 0);
+        for varying in [false, true] {
+            fixed = steps.len();
+            for product in
+                schedule.products.iter().filter(|product| schedule.varies(product) == varying)
+            {
+                self.places[product.out as usize][REUSED] =
+                    self.arena.take(schedule.entries(product.out));
+                for operand in schedule.consumed(product) {
+                    self.arena
+                        .release(self.places[operand as usize][REUSED], schedule.entries(operand));
+                }
+                let maps = self.patterns.maps(schedule.axes(product), mirrored);
+                steps.push(Step::new(schedule, product, maps, &self.places));
             }
         }
-        [self.arena.end, kept]
+        (steps, fixed)
     }
 }

@@ -122,7 +122,7 @@ impl Planner {
     }
 
     /// The steps of a network on whole tables, and the schedule that they follow.
-pub(super) fn into_program(
+    pub(super) fn into_program(
         mut self,
         network: &Network,
         limit: Limit,
@@ -131,7 +131,7 @@ pub(super) fn into_program(
         network.check()?;
         self.search(network, limit)?;
         self.schedule(network)?;
-Ok((self.compiler.compile(network, &self.schedule, limit, false)?, self.schedule))
+        Ok((self.compiler.compile(network, &self.schedule, limit, false)?, self.schedule))
     }
 
     /// Leaves an order in `self.order`, and returns the total size of its bags.
@@ -205,7 +205,8 @@ Ok((self.compiler.compile(network, &self.schedule, limit, false)?, self.schedule
 
     /// Says whether the plan is small enough to cache, and empties the cache if it is full.
     fn make_room(&mut self, plan: &Plan) -> bool {
-        let steps = plan.0.steps.len() + 1;
+        let steps =
+            plan.0.steps.len() + plan.0.loops.as_ref().map_or(0, |loops| 2 * loops.len()) + 1;
         if steps > CACHED_STEPS / 4 {
             return false;
         }

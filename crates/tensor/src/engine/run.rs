@@ -4,6 +4,7 @@ use std::ops::{Deref, DerefMut};
 
 use fearless_simd::Level;
 
+use super::backward::backward;
 use super::plan::{KEPT, Program, REUSED};
 use super::{Lanes, Plan, kernel};
 
@@ -56,7 +57,7 @@ pub struct Table<'a> {
 #[non_exhaustive]
 pub struct Derivatives<'a> {
     /// A small change `d` of the table changes the weighted sum by `Σ entries[i]·d[i]`. In a
-    /// mirrored network `d` must keep the symmetry, and only the real part of that is meaningful.
+    /// mirrored network, whose sum is real, only the real part of the weight counts.
     pub entries: &'a [Lanes],
     /// One stride for each variable of the scope.
     pub strides: &'a [usize],
@@ -83,7 +84,7 @@ impl Plan {
     /// Starts a run, growing `scratch` to the bytes of [`work`](Self::work).
     pub fn start<'a>(&'a self, scratch: &'a mut Scratch) -> Run<'a> {
         let level = scratch.level;
-        Run::new(&self.0, scratch.reserve(self.0.forward_extent()), level, REUSED)
+        Run::new(&self.0, scratch.reserve(self.0.extent[REUSED]), level, REUSED)
     }
 
     /// Starts a run that can give derivatives, growing `scratch` to the bytes of
@@ -116,19 +117,24 @@ impl<'a> Run<'a> {
 
     /// The sum in each lane.
     pub fn sum(&mut self) -> Lanes {
-        let Program { steps, fixed_steps, mirrored, result, blocked, .. } = self.program;
-        let is_repeat = usize::from(std::mem::replace(&mut self.fixed_steps_done, true));
-        if let Some(blocked) = blocked.as_ref().filter(|_| self.layout == REUSED) {
-            let loops = &blocked.loops[is_repeat * blocked.fixed_loops..];
-            kernel::forward_blocked(self.level, loops, *mirrored, self.arena);
-            return self.arena[blocked.result];
+        let Program { steps, loops, fixed, mirrored, result, .. } = self.program;
+        let first = if std::mem::replace(&mut self.fixed_steps_done, true) { *fixed } else { 0 };
+        match loops {
+            Some(loops) => kernel::forward_blocked(
+                self.level,
+                &loops[first..],
+                *mirrored,
+                self.layout,
+                self.arena,
+            ),
+            None => {
+                kernel::forward(self.level, &steps[first..], *mirrored, self.layout, self.arena)
+            }
         }
-        let steps = &steps[is_repeat * fixed_steps..];
-        kernel::forward(self.level, steps, *mirrored, self.layout, self.arena);
         self.arena[result[self.layout]]
     }
 
-#[inline]
+    #[inline]
     fn first_tables(&mut self, count: usize) -> impl Iterator<Item = Table<'_>> {
         let mut entries = &mut self.arena[self.program.ones..];
         let mut strides = self.program.strides.as_slice();
@@ -165,8 +171,9 @@ impl ReversibleRun<'_> {
     ) -> (Lanes, impl Iterator<Item = Derivatives<'_>>) {
         let sum = self.run.sum();
         let program = self.run.program;
-        self.slopes[program.result[REUSED]] = weight;
-        kernel::backward(self.run.level, program, varying_only, self.run.arena, self.slopes);
+        let seed = if program.mirrored { Lanes { re: weight.re, ..Lanes::ZERO } } else { weight };
+        self.slopes[program.result[REUSED]] = seed;
+        backward(self.run.level, program, varying_only, self.run.arena, self.slopes);
 
         let count = if varying_only { program.varying_inputs } else { usize::MAX };
         let (mut entries, mut strides) = (&self.slopes[program.ones..], program.strides.as_slice());

@@ -121,6 +121,12 @@ impl Schedule {
         &self.axes[product.axes.start as usize..product.axes.end as usize]
     }
 
+    /// The entries of a table that is known to fit in memory.
+    #[inline]
+    pub(super) fn entries(&self, table: u32) -> usize {
+        self.shapes[table as usize].entries as usize
+    }
+
     /// The alphabet size of a variable.
     pub(super) fn size(&self, rank: u32) -> u32 {
         self.sizes[rank as usize]
@@ -143,13 +149,28 @@ impl Schedule {
     #[inline]
     pub(super) fn consumed(&self, product: &Product) -> impl Iterator<Item = u32> {
         [product.a, product.b].into_iter().filter(|&table| {
-            self.maker(table).is_some() && self.shapes[table as usize].varying == self.varies(product)
+            self.maker(table).is_some()
+                && self.shapes[table as usize].varying == self.varies(product)
         })
     }
 
     /// The multiplications in a product, before any saving by symmetry.
     pub(super) fn cost(&self, product: &Product) -> f64 {
         self.shapes[product.out as usize].entries * f64::from(product.terms)
+    }
+
+    /// The multiplications of all products. Of two mirror images only one is computed.
+    pub(super) fn multiplications(&self, mirrored: bool) -> f64 {
+        let count = |product: &Product| {
+            let own_images = self.axes(product).iter().map(|axis| f64::from(axis.size() - 2));
+            let saved = if mirrored {
+                (self.cost(product) - own_images.product::<f64>() * f64::from(product.terms)) / 2.0
+            } else {
+                0.0
+            };
+            self.cost(product) - saved
+        };
+        self.products.iter().map(count).sum()
     }
 
     /// The distance between entries of `table` that differ by one in `variable`.

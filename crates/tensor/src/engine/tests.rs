@@ -130,7 +130,7 @@ impl Example {
                     found[lane] += slope * values[lane];
                 }
             }
-            assert_close(found.map(|z| if self.mirrored { z.re.into() } else { z }), expected);
+            assert_close(found, expected);
         }
     }
 }
@@ -205,35 +205,46 @@ fn products_with_two_index_maps_are_right() {
     check_maximum(&clique(13, 2, false));
 }
 
-/// A run that keeps its messages is never blocked, and the tests above hold it to the plain sum.
+/// The tests above hold a run on whole tables to the plain sum.
 #[test]
-fn sums_a_slice_at_a_time_equal_those_on_whole_tables() {
-    let mut deepest = 0;
+fn sums_and_derivatives_a_slice_at_a_time_equal_those_on_whole_tables() {
+    let mut longest = 0;
     for seed in 0..12 {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
-        let mut example = clique(14, 4, seed % 2 == 0);
+        let mut example = clique(16, 4, seed % 2 == 0);
         example.sizes.iter_mut().skip(4).for_each(|size| *size = rng.random_range(2..5));
-        example.scopes.retain(|_| rng.random_bool(0.66));
+        example.scopes.retain(|_| rng.random_bool(0.56));
         let mut network = example.network();
         network.vary([0, 5, 99][seed as usize % 3], 2);
-        let (plan, mut whole) = (Planner::new().plan(&network).unwrap(), Scratch::new());
-        let Some(blocked) = &plan.0.blocked else { continue };
-        deepest = blocked.loops.iter().map(|nest| nest.steps.len()).fold(deepest, usize::max);
-        assert!(plan.0.forward_extent() < plan.0.extent[plan::REUSED]);
-        for level in levels_from(Level::fallback()) {
-            let mut scratch = Scratch::new();
-            scratch.level = level;
-            let (mut run, mut twin) = (plan.start(&mut scratch), plan.start_reversible(&mut whole));
-            example.fill(run.tables());
-            for _ in 0..2 {
-                example.fill(twin.tables());
-                assert_close(run.sum().to_array(), twin.sum().to_array());
-                example.seeds.iter_mut().take(network.varying).for_each(|seed| *seed += 1 << 50);
-                example.fill(run.varying_tables());
+        let plan = Planner::new().plan(&network).unwrap();
+        let Some(loops) = &plan.0.loops else { continue };
+        longest = loops.iter().map(|nest| nest.members.len()).fold(longest, usize::max);
+        let limit = plan::Limit { memory: DEFAULT_MEMORY, entry_bytes: size_of::<Lanes>() as f64 };
+        let twin = Plan(Planner::new().into_program(&network, limit).unwrap().0.into());
+        assert!(plan.reversible_work().bytes < twin.reversible_work().bytes);
+
+        let mut scratches = [(); 3].map(|()| Scratch::new());
+        let [first, second, third] = &mut scratches;
+        first.level = levels_from(Level::fallback()).cycle().nth(seed as usize / 2).unwrap();
+        second.level = first.level;
+        let (mut run, mut reversible) = (plan.start(first), plan.start_reversible(second));
+        let mut twin = twin.start_reversible(third);
+        example.fill(run.tables());
+        example.fill(reversible.tables());
+        for _ in 0..2 {
+            example.fill(twin.tables());
+            let (sum, expected) = twin.differentiate(Lanes::ONE);
+            assert_close(run.sum().to_array(), sum.to_array());
+            for (found, expected) in reversible.differentiate(Lanes::ONE).1.zip(expected) {
+                let pairs = found.entries.iter().zip(expected.entries);
+                pairs.for_each(|(a, b)| assert_close(a.to_array(), b.to_array()));
             }
+            example.seeds.iter_mut().take(network.varying).for_each(|seed| *seed += 1 << 50);
+            example.fill(run.varying_tables());
+            example.fill(reversible.varying_tables());
         }
     }
-    assert!(deepest >= 3);
+    assert!(longest >= 3);
 }
 
 #[test]
