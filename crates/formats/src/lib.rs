@@ -33,6 +33,8 @@
 //! | a QAOA circuit | OpenQASM 3 and 2 | | [`write_qasm`] |
 //! | the steps of a recursion | JSON | [`Checkpoint`] | [`Checkpoint`] |
 //!
+//! The crates whose types occur here are re-exported, as in [`qaoa::Rqaoa`].
+//!
 //! # Conventions
 //!
 //! - The format, the encoding and gzip are recognised from the content, never from a file's name.

@@ -17,6 +17,7 @@
 //! | to get | use |
 //! |---|---|
 //! | a cost function: Ising, MaxCut, QUBO or longer Z-strings | [`Ising`] |
+//! | a random one on a lattice or another graph | [`generate`], [`Ising::random`] |
 //! | energies, means and gradients at any level | [`Simulator`] |
 //! | good angles | [`Optimizer`] |
 //! | a good assignment, by Recursive QAOA | [`Rqaoa`] |
@@ -28,7 +29,9 @@
 //!   [`Direction`] decides what is sought, never what the angles mean.
 //! - Spins are numbered from 0. Bit 0 is spin +1. Energies and values include the constant.
 //! - Jobs run on the caller's rayon pool, and give the same bits on any number of threads.
-//! - A job that does not fit its memory limit is refused when it is planned.
+//! - A job that does not fit its memory limit, 4 GiB by default, is refused when it is planned.
+//! - A job that may draw random numbers takes a generator of [`rand`], which is re-exported.
+//!   `run_with` reports to an observer, which may cancel.
 //!
 //! The `serde` feature makes [`Step`] serialisable, so that a recursion can be stored and resumed.
 //!

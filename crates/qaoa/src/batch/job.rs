@@ -187,6 +187,11 @@ impl Planning<'_> {
         Ok(job)
     }
 
+    /// The size of a member's weight in the cost function.
+    pub(super) fn weight_bits(&self, member: u32) -> u64 {
+        self.model.cost.term(self.picks[member as usize].term).weight.abs().to_bits()
+    }
+
     fn on(&self, member: u32) -> &[usize] {
         self.model.cost.term(self.picks[member as usize].term).on
     }

@@ -86,6 +86,12 @@ pub(super) fn route(
     };
 
     let (groups, singles) = group_at_hubs(&planning);
+    let repeated = (singles.len() < TELLING_ROUND).then(|| repeated_weights(&planning, &singles));
+    let may_have_twin = |&member: &u32| {
+        repeated
+            .as_ref()
+            .is_none_or(|sizes| sizes.binary_search(&planning.weight_bits(member)).is_ok())
+    };
     for groups in groups.chunks(FIRST_ROUND) {
         router.plan_all(groups, |planning, group| plan_group(planning, workers, group))?;
     }
@@ -95,13 +101,27 @@ pub(super) fn route(
         let round;
         (round, rest) = rest.split_at(size.min(rest.len()));
         size = (8 * size).min(LAST_ROUND);
-        let fresh = if merges { router.merge_equal_cones(round) } else { round.to_vec() };
+        if merges {
+            router.find_twins(&round.iter().copied().filter(may_have_twin).collect::<Vec<_>>());
+        }
+        let fresh: Vec<u32> = round
+            .iter()
+            .copied()
+            .filter(|&member| router.twins[member as usize] == member)
+            .collect();
         merges &= round.len() < TELLING_ROUND || 30 * fresh.len() < 29 * round.len();
         router.plan_all(&fresh, |planning, &member| {
             Ok([workers.with(|worker| planning.job(worker, member))?])
         })?;
     }
     router.finish()
+}
+
+/// The sizes of weight that several members have, in order. No other term can have an equal cone.
+fn repeated_weights(planning: &Planning, members: &[u32]) -> Vec<u64> {
+    let mut sizes: Vec<u64> = members.iter().map(|&member| planning.weight_bits(member)).collect();
+    sizes.sort_unstable();
+    sizes.chunk_by(u64::eq).filter(|run| run.len() > 1).map(|run| run[0]).collect()
 }
 
 /// Gives up if a few evenly spread terms cost twice the allowance on average. Each counts for at
@@ -164,8 +184,8 @@ impl Router<'_> {
         planned.into_iter().try_for_each(|jobs| self.accept(jobs?))
     }
 
-    /// Returns the members whose cones have not been seen before.
-    fn merge_equal_cones(&mut self, members: &[u32]) -> Vec<u32> {
+    /// Pairs each member with the first that has an equal cone.
+    fn find_twins(&mut self, members: &[u32]) {
         let Planning { model, picks, request, .. } = self.planning;
         let prints = members.par_chunks(FIRST_ROUND).flat_map_iter(|members| {
             self.workers.with(|worker| {
@@ -176,13 +196,9 @@ impl Router<'_> {
                 terms.map(print).collect::<Vec<u128>>()
             })
         });
-        let mut fresh = Vec::new();
         for (&member, print) in members.iter().zip(prints.collect::<Vec<_>>()) {
-            let twin = *self.seen.entry(print).or_insert(member);
-            self.twins[member as usize] = twin;
-            fresh.extend((twin == member).then_some(member));
+            self.twins[member as usize] = *self.seen.entry(print).or_insert(member);
         }
-        fresh
     }
 
     fn accept(&mut self, jobs: impl IntoIterator<Item = Job>) -> Result<(), Error> {
