@@ -116,6 +116,14 @@ fn gradients(bench: &Bench) -> Result<Vec<Row>> {
         (case("wheel150"), 2),
         (case("regular3_200"), 3),
         (case("grid6"), 3),
+        (("8×8 grid", bench.tool.generate(&["grid", "8", "--weights", "gauss"])?), 3),
+        (
+            (
+                "6-regular graph on 60 spins",
+                bench.tool.generate(&["regular", "60", "--degree", "6", "--weights", "gauss"])?,
+            ),
+            2,
+        ),
         (("complete graph on 18 spins", bench.tool.generate(&["complete", "18"])?), 6),
         (("3-regular graph on 24 spins", bench.tool.generate(&["regular", "24"])?), 6),
     ];

@@ -9,9 +9,8 @@ use super::schedule::{ONES, Product, Schedule};
 use super::{LANES, Lanes, Network};
 use crate::{Error, Work};
 
-/// A plan with a table of more entries than this runs a slice at a time. A smaller one gains less
-/// than the search for its nests costs.
-const BLOCKED_FROM: f64 = 65536.0;
+/// A plan with a table of more entries than this runs a slice at a time. Smaller ones stay in the cache.
+const BLOCKED_FROM: f64 = 16384.0;
 
 /// A compiled sum. It is immutable, cheap to clone and can be shared among threads.
 #[derive(Clone, Debug)]
