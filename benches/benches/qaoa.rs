@@ -20,7 +20,7 @@ fn energies(criterion: &mut Criterion) {
         ("15x15 grid", 1, problem(generate::grid(15, 15), Weights::PlusMinusOne)),
         ("15x15 grid", 2, problem(generate::grid(15, 15), Weights::PlusMinusOne)),
         ("triangular 14x14", 2, problem(generate::triangular(14, 14), Weights::Gaussian)),
-        ("6-regular of 60", 2, problem(generate::regular(60, 6, &mut rng()), Weights::Gaussian)),
+        ("8-regular of 100", 2, problem(generate::regular(100, 8, &mut rng()), Weights::Gaussian)),
         ("wheel of 150", 2, problem(generate::wheel(150), Weights::Gaussian)),
         ("3-regular of 200", 3, problem(generate::regular(200, 3, &mut rng()), Weights::Gaussian)),
         ("6x6 grid", 3, problem(generate::grid(6, 6), Weights::Gaussian)),

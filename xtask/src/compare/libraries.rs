@@ -13,7 +13,7 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
 use super::Target::{AtLeast, AtMost};
-use super::timing::{median, on_threads, once};
+use super::timing::{Call, call, in_turns, median, on_threads, once};
 use super::{Bench, Comparison, Row, check_agreement};
 use crate::tool::number;
 use crate::{Result, workspace};
@@ -80,20 +80,23 @@ fn thirty_six_bits(bench: &Bench) -> Result<Vec<Row>> {
 }
 
 fn oracle_scaling(_: &Bench) -> Result<Vec<Row>> {
-    let mut units = Vec::new();
-    for bits in (24..=44).step_by(4) {
-        let functions = oracle::planted(bits, 3, &mut rng())?;
-        let estimator = oracle::Estimator::new(&functions).accuracy(Accuracy::new(0.2)?);
-        units.push(on_threads(1, || estimator.run(&mut rng()))? / (bits << (bits / 2)) as f64);
+    let (sizes, mut calls) = ((24..=44).step_by(4), Vec::new());
+    for bits in sizes.clone() {
+        let (functions, accuracy) = (oracle::planted(bits, 3, &mut rng())?, Accuracy::new(0.2)?);
+        calls.push(call(move || {
+            oracle::Estimator::new(&functions).accuracy(accuracy).run(&mut rng())
+        }));
     }
+    let unit = |(bits, seconds): (usize, f64)| seconds / (bits << (bits / 2)) as f64;
+    let mut units: Vec<f64> = sizes.zip(in_turns(calls)?).map(unit).collect();
     units.sort_by(f64::total_cmp);
     let what = "time for each n·2^(n/2) from 24 to 44 bits: most over least";
     Ok(vec![Row::ratio(what, units[units.len() - 1], units[0], AtMost(3.0))])
 }
 
-/// The seconds for each sample and qubit on a triangular lattice. The phases of g undo those of f,
+/// An estimate on a triangular lattice, and its samples times its qubits. The phases of g undo those of f,
 /// and the operators are so near I that Φ stays near e^(−½), which an underflow would lose.
-fn lattice_unit(side: usize) -> Result<f64> {
+fn lattice_run(side: usize) -> Result<(Call<'static>, f64)> {
     let (qubits, draws) = (side * side, &mut rng());
     let mut builder = graph::Problem::builder(qubits);
     for (u, v) in generate::triangular(side, side)?.edges() {
@@ -108,17 +111,19 @@ fn lattice_unit(side: usize) -> Result<f64> {
     drop(builder);
 
     let estimator = graph::Estimator::new(&problem).method(graph::Method::Forrelation);
-    let (plan, mut estimate) = (estimator.accuracy(Accuracy::new(0.3)?).plan()?, None);
-    let seconds = on_threads(1, || plan.run(&mut rng()).map(|found| estimate = Some(found)))?;
-    let estimate = estimate.filter(|found| (found.value - (-0.5_f64).exp()).norm() <= found.error);
-    Ok(seconds
-        / qubits as f64
-        / estimate.ok_or("the estimate misses its known value")?.samples as f64)
+    let plan = estimator.accuracy(Accuracy::new(0.3)?).plan()?;
+    let estimate = plan.run(&mut rng())?;
+    if (estimate.value - (-0.5_f64).exp()).norm() > estimate.error {
+        return Err("the estimate misses its known value".into());
+    }
+    Ok((call(move || plan.run(&mut rng())), qubits as f64 * estimate.samples as f64))
 }
 
 fn lattice(_: &Bench) -> Result<Vec<Row>> {
     let what = "time for each sample and qubit: 10^6 qubits over 10^3";
-    let mut rows = vec![Row::ratio(what, lattice_unit(1000)?, lattice_unit(32)?, AtMost(2.0))];
+    let ((large, many), (small, few)) = (lattice_run(1000)?, lattice_run(32)?);
+    let times = in_turns(vec![large, small])?;
+    let mut rows = vec![Row::ratio(what, times[0] / many, times[1] / few, AtMost(2.0))];
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     match status.split_whitespace().skip_while(|&word| word != "VmHWM:").nth(1) {
         Some(kibibytes) => {

@@ -8,7 +8,7 @@ use forrelation_formats::{Input, Reader};
 use forrelation_qaoa::{Angles, Simulator};
 
 use super::Target::{AtLeast, AtMost};
-use super::timing::{median, on_threads, once, show};
+use super::timing::{call, in_turns, median, once, show};
 use super::{Bench, Comparison, Row, check_agreement};
 use crate::Result;
 use crate::tool::number;
@@ -119,8 +119,8 @@ fn gradients(bench: &Bench) -> Result<Vec<Row>> {
         (("8×8 grid", bench.tool.generate(&["grid", "8", "--weights", "gauss"])?), 3),
         (
             (
-                "6-regular graph on 60 spins",
-                bench.tool.generate(&["regular", "60", "--degree", "6", "--weights", "gauss"])?,
+                "8-regular graph on 100 spins",
+                bench.tool.generate(&["regular", "100", "--degree", "8", "--weights", "gauss"])?,
             ),
             2,
         ),
@@ -131,10 +131,12 @@ fn gradients(bench: &Bench) -> Result<Vec<Row>> {
         let cost = Reader::new().cost(Input::path(file))?.value.ising;
         let angles = Angles::new(vec![0.3; level], vec![0.2; level])?;
         let simulator = Simulator::new(&cost, level)?;
-        let plain = on_threads(1, || simulator.energy(&angles))?;
-        let sloped = on_threads(1, || simulator.gradient(&angles))?;
+        let times = in_turns(vec![
+            call(|| simulator.gradient(&angles)),
+            call(|| simulator.energy(&angles)),
+        ])?;
         let what = format!("{name}, level {level}: a gradient over an energy");
-        Ok(Row::ratio(what, sloped, plain, AtMost(4.0)))
+        Ok(Row::ratio(what, times[0], times[1], AtMost(4.0)))
     };
     cases.into_iter().map(row).collect()
 }
