@@ -43,7 +43,7 @@ pub(crate) fn decode(bytes: Vec<u8>, named: Option<&str>, notes: &mut Notes) -> 
     } else {
         String::from_utf8(bytes).or_else(|error| code_page(error.as_bytes(), notes))?
     };
-    normalise(text)
+    unfence(normalise(text)?)
 }
 
 /// The line, counted from 1, that holds the byte at an offset.
@@ -158,4 +158,22 @@ fn normalise(text: String) -> Parsed<String> {
     }
     clean.push_str(rest);
     Ok(clean)
+}
+
+/// Takes the text out of a Markdown code block that is the whole file. Lines keep their numbers.
+fn unfence(text: String) -> Parsed<String> {
+    let block = text.trim();
+    if !block.starts_with("```") {
+        return Ok(text);
+    }
+    let (opening, rest) = block.split_once('\n').unwrap_or((block, ""));
+    let (body, closing) = rest.rsplit_once('\n').unwrap_or(("", rest));
+    let is_language = |c: char| c.is_ascii_alphanumeric() || c == '-';
+    let fence = opening.trim_end().trim_end_matches(is_language).trim_end();
+    if fence != closing.trim_start() || fence.contains(|c| c != '`') || body.contains(fence) {
+        let cause = "a Markdown code block starts here, but is not the whole file; keep only \
+                     the data inside it";
+        return Err(Fault::at(line_of(&text, opening), cause));
+    }
+    Ok("\n".repeat(line_of(&text, opening)) + body + "\n")
 }

@@ -138,6 +138,13 @@ fn line_ends_comments_and_blank_rows() {
 }
 
 #[test]
+fn a_markdown_code_block() {
+    check(all(), |text| {
+        vec![format!("```\n{text}\n```"), format!("\r\n````json \r\n{text}\r\n````\r\n")]
+    });
+}
+
+#[test]
 fn unicode_minus_and_spaces() {
     check(all(), |text| {
         vec![text.replace('-', "−"), text.replace('-', "–"), text.replace(' ', "\u{a0}")]

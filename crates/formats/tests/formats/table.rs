@@ -293,6 +293,22 @@ fn a_qubo_is_one_triangle_or_both() {
 }
 
 #[test]
+fn a_code_block_must_be_the_whole_file() {
+    check(
+        &Reader::new(),
+        &[
+            ("\n```text\n3 2\n1 2 5\n2 4 -1\n```\n", "error, line 5 | `4` is not between"),
+            ("\n```\n1 2 5\n", "error, line 2 | Markdown"),
+            ("```", "error, line 1 | Markdown"),
+            ("```1 2 5\n2 3 1\n```", "error, line 1 | Markdown"),
+            ("```\n1 2 5\n```\n```\n2 3 1\n```", "error, line 1 | Markdown"),
+            ("```\n1 2 5\n```\nThat is all.", "error, line 1 | Markdown"),
+            ("```\n```", "error | no data"),
+        ],
+    );
+}
+
+#[test]
 fn encodings_are_named_or_reported() {
     let plain = Reader::new();
     assert!(
