@@ -73,7 +73,8 @@ fn reverse_nest<I: Iterator<Item = usize>>(
                     .origin(member.strides.iter().map(|row| [row[2], row[1 - side], row[side]]));
                 let part =
                     Part { step: &member.step, side, at, symmetric, adds: member.shared[side] > 0 };
-                gather_one(level, part, slice.stores_images(member.whole[side]), values, slopes);
+                let stores_images = slice.stores_images(member.whole[side]);
+                gather_all(level, std::iter::once(part), stores_images, values, slopes);
             }
         }
     });
@@ -90,16 +91,6 @@ struct Part<'a> {
     symmetric: bool,
     /// Whether other slices contribute to the same slopes.
     adds: bool,
-}
-
-fn gather_one(
-    level: Level,
-    part: Part,
-    stores_images: bool,
-    values: &[Lanes],
-    slopes: &mut [Lanes],
-) {
-    gather_all(level, std::iter::once(part), stores_images, values, slopes);
 }
 
 fn gather_all<'a>(
