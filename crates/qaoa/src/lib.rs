@@ -38,45 +38,28 @@
 //! Section numbers refer to Bravyi, Gosset, Grier and Schaeffer, "Classical algorithms for
 //! Forrelation" (arXiv:2102.06963).
 
-mod angles;
-mod batch;
-mod couplings;
-mod deep_cone;
-mod dense;
+mod circuit;
+mod cost;
 mod error;
-mod incidence;
-mod ising;
-mod level1;
-mod light_cone;
-mod moments;
-mod optimize;
-mod options;
-mod pair_cone;
-mod paper;
-mod picks;
-mod random;
-mod real;
+mod means;
+mod methods;
+mod observer;
+mod optimum;
 mod rqaoa;
-mod sampled;
-mod schedule;
-mod simulator;
-mod solve;
-mod workers;
+mod train;
 
-pub use angles::{Angles, Gradient, MAX_LEVEL};
+pub use circuit::angles::{Angles, Gradient, MAX_LEVEL};
+pub use cost::{Direction, Ising, IsingBuilder, MAX_SPINS, Term, Weights};
 pub use error::Error;
 pub use forrelation::{Accuracy, Progress, Work};
 #[doc(no_inline)]
 pub use forrelation_graph::{Graph, generate};
-pub use ising::{Direction, Ising, IsingBuilder, MAX_SPINS, Term};
-pub use optimize::{Optimizer, Trained};
-pub use options::{Method, Options};
+pub use means::{Evaluation, Method, Options, Simulator};
+pub use optimum::{Solution, Solver, SolverPlan};
 #[doc(no_inline)]
 pub use rand;
-pub use random::Weights;
 pub use rqaoa::{Eliminate, Elimination, Event, Outcome, Rqaoa, Schedule, Step};
-pub use simulator::{Evaluation, Simulator};
-pub use solve::{Solution, Solver, SolverPlan};
+pub use train::{Optimizer, Trained};
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

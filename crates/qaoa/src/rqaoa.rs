@@ -13,9 +13,10 @@ use rand::Rng;
 pub use choices::{Eliminate, Schedule};
 pub use record::{Elimination, Event, Outcome, Step};
 
-use crate::batch::{Model, Request};
-use crate::level1::Scales;
-use crate::workers::Workers;
+use crate::cost::Scales;
+use crate::means::Request;
+use crate::means::Workers;
+use crate::methods::Model;
 use crate::{Accuracy, Angles, Error, Ising, Method, Options, Progress, Solution, Solver};
 use correlate::Stage;
 use reduce::Reduced;
@@ -224,7 +225,7 @@ impl<'a> Rqaoa<'a> {
         &self,
         problem: &Reduced,
         stage: &Stage,
-        observer: crate::batch::Observer,
+        observer: crate::observer::Observer,
     ) -> Result<Step, Error> {
         let (cost, mut level) = (&problem.cost, self.level);
         let is_auto = self.options.method == Method::Auto;

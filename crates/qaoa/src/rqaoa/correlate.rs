@@ -8,14 +8,17 @@ use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 
 use super::Schedule;
-use crate::batch::{Batch, Estimates, Model, Observer, Request};
-use crate::couplings::Couplings;
-use crate::level1::Scales;
-use crate::optimize::descent::Patience;
-use crate::optimize::ladder::Ladder;
-use crate::picks::{self, Pick};
-use crate::workers::Workers;
-use crate::{Angles, Error, Method, Term, schedule};
+use crate::cost::Couplings;
+use crate::cost::Scales;
+use crate::cost::picks::{self, Pick};
+use crate::means::Workers;
+use crate::means::{Estimates, MeansPlan, Request};
+use crate::methods::Model;
+use crate::observer::Observer;
+use crate::train::descent::Patience;
+use crate::train::ladder::Ladder;
+use crate::train::scan;
+use crate::{Angles, Error, Method, Term};
 
 /// Angles are chosen on a sample of this many terms: when one spin goes a step, only beyond the size
 /// of any planar problem that does so by default; in batches, much sooner.
@@ -75,8 +78,9 @@ impl Stage<'_> {
         if request.level == 1 {
             return self.finish(self.plan_all(request, 0.0)?, first_layer(), 0.0, observer);
         }
-        let scan = Request { scan: Some(schedule::GAMMAS), ..request };
-        let (scan, first) = rayon::join(|| Batch::plan(model, workers, picks(), scan), first_layer);
+        let scan = Request { scan: Some(scan::GAMMAS), ..request };
+        let (scan, first) =
+            rayon::join(|| MeansPlan::plan(model, workers, picks(), scan), first_layer);
         let scan = scan?;
         let spent = scan.work.operations;
         let is_whole = scan.picks.len() == model.cost.terms().len();
@@ -84,14 +88,8 @@ impl Stage<'_> {
         let is_cheap =
             request.options.method == Method::Auto && spent <= CHEAP_SCAN * scan.picks.len() as f64;
         let all = (!is_whole && !is_cheap).then(|| self.plan_all(request, spent)).transpose()?;
-        let (angles, means) = schedule::second_layer(
-            model,
-            workers,
-            &scan,
-            (&first, &self.scales),
-            self.seed,
-            observer,
-        )?;
+        let (angles, means) =
+            scan::second_layer(model, workers, &scan, (&first, &self.scales), self.seed, observer)?;
         if is_whole {
             return Ok(Correlations::new(scan, angles, means, 0.0));
         }
@@ -104,7 +102,7 @@ impl Stage<'_> {
     fn first_layer(&self, couplings: &Couplings, is_batch: bool) -> Angles {
         let unwrapped = UNWRAPPED * self.scales.rms / self.scales.largest;
         let reach = if is_batch { unwrapped.min(1.0) } else { 1.0 };
-        let scan = || schedule::first_layer(self.model.cost, couplings, &self.scales, reach);
+        let scan = || scan::first_layer(self.model.cost, couplings, &self.scales, reach);
         self.first_layers[usize::from(is_batch)].get_or_init(scan).clone()
     }
 
@@ -147,14 +145,14 @@ impl Stage<'_> {
         self.finish(all, point.angles, spent, observer)
     }
 
-    fn plan_all(&self, request: Request, spent: f64) -> Result<Batch, Error> {
+    fn plan_all(&self, request: Request, spent: f64) -> Result<MeansPlan, Error> {
         let request = Request { allowance: request.allowance - spent, ..request };
-        Batch::plan(&self.model, self.workers, picks::all(self.model.cost), request)
+        MeansPlan::plan(&self.model, self.workers, picks::all(self.model.cost), request)
     }
 
     fn finish(
         &self,
-        all: Batch,
+        all: MeansPlan,
         angles: Angles,
         spent: f64,
         observer: Observer,
@@ -165,7 +163,7 @@ impl Stage<'_> {
 }
 
 impl Correlations {
-    fn new(all: Batch, angles: Angles, means: Estimates<f64>, spent: f64) -> Self {
+    fn new(all: MeansPlan, angles: Angles, means: Estimates<f64>, spent: f64) -> Self {
         let (energy, error) = means.total(&all.picks);
         Self {
             angles,

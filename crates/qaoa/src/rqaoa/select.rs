@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use super::Elimination;
 use crate::Angles;
-use crate::batch::Model;
+use crate::methods::Model;
 
 /// Means this close are equal, and a mean this small is zero. Rounding must not steer the run.
 const TIE: f64 = 1e-8;

@@ -1,0 +1,3 @@
+//! Which state is prepared.
+
+pub(crate) mod angles;

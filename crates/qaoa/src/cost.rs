@@ -1,0 +1,15 @@
+//! What is optimised: cost functions, and indexes and samples of their terms.
+
+mod couplings;
+mod incidence;
+mod ising;
+pub(crate) mod parity;
+pub(crate) mod picks;
+mod random;
+mod scales;
+
+pub(crate) use couplings::Couplings;
+pub(crate) use incidence::Incidence;
+pub use ising::{Direction, Ising, IsingBuilder, MAX_SPINS, Term};
+pub use random::Weights;
+pub(crate) use scales::Scales;

@@ -1,0 +1,207 @@
+//! The fast path: level-2 moments of fields and couplings, by contraction of a radius-2 light cone.
+//!
+//! The sum is the paper's η (Appendix D): `2⁻ⁿ Σ_{x,y} e^{iγ₁(C(x) − C(y))} Π_p ⟨x_p|O_p|y_p⟩`.
+//!
+//! - An *inner* spin, one of the observable or a neighbour, is a variable with four values of
+//!   (x, y): 00, 11, 01 and 10. The last two are *off-diagonal*, with u = +1 and −1.
+//! - Any other spin has O = I, so x = y. Summing over it gives `cos(2γ₁ Σ_p J_p u_p)`. With one inner
+//!   neighbour that joins the neighbour's own table, and with two it joins the table of that pair.
+//!   Only with three or more does it stay a variable, of two values.
+//!
+//! This file finds that shape. Only the one-spin tables depend on the operators, so one plan serves
+//! every [`probe`] and every γ₂, eight at a time.
+
+mod derivative;
+mod evaluate;
+mod pass;
+mod probe;
+mod tables;
+
+use forrelation_tensor::engine::{Network, Plan, Planner};
+
+pub(crate) use evaluate::FirstLayer;
+pub(crate) use probe::Wanted;
+
+use crate::Ising;
+use crate::cost::Couplings;
+use crate::methods::real::Dual;
+use pass::{Layout, Pass};
+use tables::Values;
+
+const NONE: u32 = u32::MAX;
+
+/// A coupling seen from an inner spin. Spins are positions in `PairCone::spins`.
+#[derive(Clone, Copy, Debug)]
+struct Contact {
+    from: u32,
+    to: u32,
+    term: u32,
+}
+
+/// Two inner spins that share a table, and their own coupling if they have one.
+#[derive(Clone, Copy, Debug)]
+struct Link {
+    spins: [u32; 2],
+    term: u32,
+}
+
+/// An outer spin between the two ends of a link, by its coupling to each.
+#[derive(Clone, Copy, Debug)]
+struct Bridge {
+    link: u32,
+    terms: [u32; 2],
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Outer {
+    contacts: u32,
+    last: Contact,
+    variable: u32,
+}
+
+/// The cone of one term, or the union of the cones of several at one hub. It is reused.
+#[derive(Debug, Default)]
+pub(crate) struct PairCone {
+    /// The inner spins, then the outer ones.
+    spins: Vec<u32>,
+    inner: usize,
+    places: Vec<u32>,
+    contacts: Vec<Contact>,
+    outers: Vec<Outer>,
+    latest_link: Vec<u32>,
+    /// The factors are the inner spins, then the links, then the legs.
+    network: Network,
+    links: Vec<Link>,
+    bridges: Vec<Bridge>,
+    /// Couplings to outer spins that have no other inner neighbour.
+    leaves: Vec<Contact>,
+    /// Couplings to outer spins that stay variables, each with its share of that spin's factor ½.
+    legs: Vec<(Contact, f64)>,
+    mirrored: bool,
+    values: Values<f64>,
+    slopes: Values<Dual>,
+    lanes: (Layout, Pass),
+}
+
+impl PairCone {
+    /// Finds the cone of the given terms.
+    pub(crate) fn build_for(&mut self, cost: &Ising, couplings: &Couplings, terms: &[u32]) {
+        self.build(couplings, terms.iter().flat_map(|&term| cost.term(term as usize).on).copied());
+    }
+
+    /// Finds the cone of the given spins.
+    pub(crate) fn build(
+        &mut self,
+        couplings: &Couplings,
+        centres: impl IntoIterator<Item = usize>,
+    ) {
+        for spin in self.spins.drain(..) {
+            self.places[spin as usize] = NONE;
+        }
+        self.places.resize(self.places.len().max(couplings.fields.len()), NONE);
+        centres.into_iter().for_each(|spin| _ = self.admit(spin as u32));
+        for centre in 0..self.spins.len() {
+            let neighbors = couplings.neighbors(self.spins[centre] as usize);
+            neighbors.iter().for_each(|neighbor| _ = self.admit(neighbor.spin));
+        }
+        self.inner = self.spins.len();
+        self.mirrored = self.spins.iter().all(|&spin| couplings.fields[spin as usize] == 0.0);
+        self.find_contacts(couplings);
+        self.sort_contacts();
+    }
+
+    pub(crate) fn plan(
+        &mut self,
+        planner: &mut Planner,
+        passes: usize,
+    ) -> Result<Plan, forrelation_tensor::Error> {
+        self.network.clear();
+        for spin in 0..self.inner {
+            self.network.variable(4);
+            self.network.factor(&[spin]);
+        }
+        for link in &self.links {
+            self.network.factor(&link.spins.map(|spin| spin as usize));
+        }
+        for (leg, _) in &self.legs {
+            let outer = &mut self.outers[leg.to as usize - self.inner];
+            if outer.variable == NONE {
+                outer.variable = self.network.variable(2) as u32;
+            }
+            self.network.factor(&[leg.from as usize, outer.variable as usize]);
+        }
+        self.network.vary(self.inner, passes);
+        if self.mirrored {
+            self.network.mirror();
+        }
+        planner.plan(&self.network)
+    }
+
+    #[inline(always)]
+    fn admit(&mut self, spin: u32) -> u32 {
+        let place = &mut self.places[spin as usize];
+        if *place == NONE {
+            *place = self.spins.len() as u32;
+            self.spins.push(spin);
+        }
+        *place
+    }
+
+    /// Lists each coupling of the cone once, from its earlier inner end.
+    fn find_contacts(&mut self, couplings: &Couplings) {
+        self.contacts.clear();
+        self.outers.clear();
+        for from in 0..self.inner as u32 {
+            for neighbor in couplings.neighbors(self.spins[from as usize] as usize) {
+                let contact = Contact { from, to: self.admit(neighbor.spin), term: neighbor.term };
+                if contact.to < from {
+                    continue;
+                }
+                self.contacts.push(contact);
+                let Some(outer) = (contact.to as usize).checked_sub(self.inner) else { continue };
+                match self.outers.get_mut(outer) {
+                    Some(outer) => (outer.contacts, outer.last) = (outer.contacts + 1, contact),
+                    None => self.outers.push(Outer { contacts: 1, last: contact, variable: NONE }),
+                }
+            }
+        }
+    }
+
+    fn sort_contacts(&mut self) {
+        self.links.clear();
+        self.bridges.clear();
+        self.leaves.clear();
+        self.legs.clear();
+        self.latest_link.clear();
+        self.latest_link.resize(self.inner, NONE);
+        for index in 0..self.contacts.len() {
+            let contact = self.contacts[index];
+            let Some(outer) = (contact.to as usize).checked_sub(self.inner) else {
+                let link = self.link(contact.from, contact.to);
+                self.links[link as usize].term = contact.term;
+                continue;
+            };
+            let Outer { contacts, last, .. } = self.outers[outer];
+            match (contacts, last.from == contact.from) {
+                (1, _) => self.leaves.push(contact),
+                (2, false) => {
+                    let link = self.link(contact.from, last.from);
+                    self.bridges.push(Bridge { link, terms: [contact.term, last.term] });
+                }
+                (2, true) => {}
+                (_, is_last) => self.legs.push((contact, if is_last { 0.5 } else { 1.0 })),
+            }
+        }
+    }
+
+    /// Contacts come grouped by `from`, so the pair's link is the latest one to `to` if it exists.
+    #[inline(always)]
+    fn link(&mut self, from: u32, to: u32) -> u32 {
+        let latest = &mut self.latest_link[to as usize];
+        if self.links.get(*latest as usize).is_none_or(|link| link.spins[0] != from) {
+            *latest = self.links.len() as u32;
+            self.links.push(Link { spins: [from, to], term: NONE });
+        }
+        *latest
+    }
+}

@@ -1,0 +1,8 @@
+//! The search for good angles.
+
+pub(crate) mod descent;
+pub(crate) mod ladder;
+mod optimizer;
+pub(crate) mod scan;
+
+pub use optimizer::{Optimizer, Trained};

@@ -1,0 +1,188 @@
+//! The search for the best angles.
+
+use std::f64::consts::PI;
+use std::ops::ControlFlow;
+
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{Rng, SeedableRng};
+
+use super::ladder::{self, FINAL, Ladder};
+use crate::cost::Scales;
+use crate::cost::picks;
+use crate::means::Workers;
+use crate::methods::Model;
+use crate::methods::moments::Harmonics;
+use crate::observer::{Observer, unobserved};
+use crate::{Accuracy, Angles, Error, Ising, Options, Progress, Simulator};
+
+/// The values of γ₂ tried when energies can only be sampled.
+const SAMPLED_GAMMAS: usize = 6;
+
+/// Trained angles.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Trained {
+    /// The best angles found.
+    pub angles: Angles,
+    /// The energy there, constant included.
+    pub energy: f64,
+    /// A bound on the energy's error, which is 0 unless it had to be sampled.
+    pub error: f64,
+}
+
+/// Trains QAOA angles in the cost function's direction.
+///
+/// Level 1 comes from a scan fine enough for the weights. Each deeper level descends, by L-BFGS-B on
+/// exact gradients, from the level before stretched over one more layer, from a linear ramp and from
+/// a few random starts. With the same generator, a deeper level is never worse. The result is a
+/// local optimum.
+///
+/// At level 2, light cones too wide for exact gradients get a coarse scan of sampled energies.
+///
+/// ```
+/// use forrelation_qaoa::{Direction, Ising, Optimizer};
+/// use forrelation_qaoa::rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
+///
+/// let cost = Ising::builder(2).coupling(0, 1, 7.0).direction(Direction::Minimize).build()?;
+/// let trained = Optimizer::new(&cost).level(1).run(&mut Xoshiro256PlusPlus::seed_from_u64(0))?;
+/// assert!((trained.energy + 7.0).abs() < 1e-9);
+/// # Ok::<(), forrelation_qaoa::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Optimizer<'a> {
+    cost: &'a Ising,
+    level: Option<usize>,
+    start: Option<Angles>,
+    options: Options,
+}
+
+impl<'a> Optimizer<'a> {
+    /// A search with the default settings.
+    pub fn new(cost: &'a Ising) -> Self {
+        Self { cost, level: None, start: None, options: Options::default() }
+    }
+
+    /// The number of layers (default: that of the start, or else 2).
+    pub fn level(self, level: usize) -> Self {
+        Self { level: Some(level), ..self }
+    }
+
+    /// Descends from these angles only. If they have too few layers, they are stretched and trained
+    /// one layer at a time.
+    pub fn start(self, angles: Angles) -> Self {
+        Self { start: Some(angles), ..self }
+    }
+
+    /// The most working memory (default: 4 GiB).
+    pub fn memory(self, bytes: u64) -> Self {
+        Self { options: self.options.memory(bytes), ..self }
+    }
+
+    /// The error, per unit of weight, of energies that have to be sampled (default: 0.01).
+    pub fn accuracy(self, accuracy: Accuracy) -> Self {
+        Self { options: self.options.accuracy(accuracy), ..self }
+    }
+
+    /// Runs the search.
+    ///
+    /// # Errors
+    /// If the level is out of range or below that of the start, or no method fits in memory.
+    pub fn run(&self, rng: &mut (impl Rng + ?Sized)) -> Result<Trained, Error> {
+        self.run_with(rng, unobserved)
+    }
+
+    /// As [`run`](Self::run), with an observer, which is told how many levels are done.
+    ///
+    /// # Errors
+    /// Also if the observer cancels.
+    pub fn run_with(
+        &self,
+        rng: &mut (impl Rng + ?Sized),
+        mut observer: impl FnMut(Progress) -> ControlFlow<()>,
+    ) -> Result<Trained, Error> {
+        let level = self.level.or(self.start.as_ref().map(Angles::level)).unwrap_or(2);
+        if let Some(start) = &self.start {
+            start.check_for(self.cost, start.level().min(level))?;
+        }
+        let mut rng = Xoshiro256PlusPlus::seed_from_u64(rng.next_u64());
+        let mut levels_done = |done: usize| observer(Progress::new(done as u64, level as u64));
+
+        // Slopes in γ go as the square of the weights, so the search runs on weights near 1.
+        let (cost, unit) = self.cost.normalized();
+        let (model, workers, picks) =
+            (Model::new(&cost), Workers::new(self.options.memory), picks::all(&cost));
+        let ladder = Ladder {
+            model: &model,
+            workers: &workers,
+            picks: &picks,
+            options: self.options,
+            scales: Scales::new(&cost),
+        };
+        let top = match ladder.plan(ladder.request(level)) {
+            Err(Error::TooLarge { .. }) if level == 2 && model.couplings.is_some() => {
+                return self.scan_energies(&mut rng, &mut |_| levels_done(1));
+            }
+            top => top?,
+        };
+        let point = match &self.start {
+            None => ladder.climb(&top, &mut rng, &mut levels_done)?,
+            Some(start) => {
+                let mut angles = start.scaled(unit);
+                while angles.level() < level {
+                    let (done, batch) =
+                        (angles.level() - 1, ladder.plan(ladder.request(angles.level()))?);
+                    angles = ladder::stretch(
+                        &ladder.descend(&batch, &angles, FINAL, &mut |_| levels_done(done))?.angles,
+                    );
+                }
+                ladder.descend(&top, &angles, FINAL, &mut |_| levels_done(level - 1))?
+            }
+        };
+        let energy = self.cost.constant() + self.cost.direction().sign() * point.gain * unit;
+        Ok(Trained { angles: point.angles.scaled(1.0 / unit), energy, error: 0.0 })
+    }
+
+    /// The paper's schedule on whole energies, which share their samples among the terms.
+    fn scan_energies(
+        &self,
+        rng: &mut Xoshiro256PlusPlus,
+        observer: Observer,
+    ) -> Result<Trained, Error> {
+        let simulator = Simulator::with_options(self.cost, 2, self.options)?;
+        let first = Optimizer { level: Some(1), start: None, ..self.clone() }.run(rng)?;
+        let (gamma, beta) = (first.angles.gamma[0], first.angles.beta[0]);
+        let sign = self.cost.direction().sign();
+        // E(β₂) has three Fourier coefficients, or five with fields, and as many values decide them.
+        let (count, period) =
+            if self.cost.terms().any(|term| term.on.len() == 1) { (5, PI) } else { (3, PI / 2.0) };
+        let (mut best, mut best_value) =
+            (self.start.clone().filter(|start| start.level() == 2), f64::NEG_INFINITY);
+        if let Some(start) = &best {
+            best_value = sign * simulator.run_with(start, rng, &mut *observer)?.energy;
+        }
+        for k in 1..=SAMPLED_GAMMAS {
+            let angles = |last| Angles {
+                gamma: vec![gamma, gamma * k as f64 / 3.0],
+                beta: vec![beta, last],
+            };
+            let mut sum = Harmonics::default();
+            for last in (0..count).map(|j| period * f64::from(j) / f64::from(count)) {
+                let energy = simulator.run_with(&angles(last), rng, &mut *observer)?.energy;
+                sum.add_sample(last, sign * energy / f64::from(count), count == 5);
+            }
+            let (last, value) = sum.peak();
+            if value > best_value {
+                (best, best_value) = (Some(angles(last)), value);
+            }
+        }
+        // Fresh samples, since the best of many estimates is biased.
+        if let Some(angles) = best {
+            let found = simulator.run_with(&angles, rng, observer)?;
+            if sign * found.energy > sign * first.energy {
+                return Ok(Trained { angles, energy: found.energy, error: found.error });
+            }
+        }
+        Ok(Trained { angles: Angles { gamma: vec![gamma, 0.0], beta: vec![beta, 0.0] }, ..first })
+    }
+}
