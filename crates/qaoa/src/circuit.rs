@@ -1,3 +1,63 @@
-//! Which state is prepared.
+//! Which state is prepared: the start, the mixer and the angles.
+
+#![allow(dead_code)]
 
 pub(crate) mod angles;
+mod ansatz;
+
+use forrelation::Complex64;
+
+pub use ansatz::Ansatz;
+
+use crate::{Angles, Ising};
+
+/// An operator on one spin, by rows.
+pub(crate) type Matrix = [[Complex64; 2]; 2];
+
+/// Every gate of one circuit. A method reads its gates here, and so takes any start, mixer and angles.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Circuit<'a> {
+    pub(crate) cost: &'a Ising,
+    pub(crate) ansatz: &'a Ansatz,
+    pub(crate) angles: &'a Angles,
+}
+
+impl Circuit<'_> {
+    /// The θ of the gate `exp(−iθ·Z…Z)` of a term in a layer.
+    #[inline]
+    pub(crate) fn phase(&self, layer: usize, term: usize) -> f64 {
+        self.angles.gamma[self.angles.gamma_index(layer, term)] * self.cost.term(term).weight
+    }
+
+    /// The gate `exp(−iβ·n·σ)` of a spin in a layer.
+    pub(crate) fn mixer(&self, layer: usize, spin: usize) -> Matrix {
+        let beta = self.angles.beta[self.angles.beta_index(layer, spin)];
+        let (axis, length) = self.unit_axis(spin);
+        let (sin, cos) = (beta * length).sin_cos();
+        rotation(cos, axis.map(|part| sin * part))
+    }
+
+    /// The derivative of that gate by its β.
+    pub(crate) fn mixer_slope(&self, layer: usize, spin: usize) -> Matrix {
+        let beta = self.angles.beta[self.angles.beta_index(layer, spin)];
+        let (axis, length) = self.unit_axis(spin);
+        let (sin, cos) = (beta * length).sin_cos();
+        rotation(-length * sin, axis.map(|part| length * cos * part))
+    }
+
+    /// Whether this is plain QAOA: |+⟩, ΣX, and one γ and one β a layer.
+    pub(crate) fn is_plain(&self) -> bool {
+        self.ansatz.is_plain() && self.angles.are_shared()
+    }
+
+    fn unit_axis(&self, spin: usize) -> ([f64; 3], f64) {
+        let axis = self.ansatz.axis(spin);
+        let length = axis.iter().map(|part| part * part).sum::<f64>().sqrt();
+        (if length == 0.0 { axis } else { axis.map(|part| part / length) }, length)
+    }
+}
+
+/// `a·I − i(x·X + y·Y + z·Z)`.
+fn rotation(a: f64, [x, y, z]: [f64; 3]) -> Matrix {
+    [[Complex64::new(a, -z), Complex64::new(-y, -x)], [Complex64::new(y, -x), Complex64::new(a, z)]]
+}

@@ -48,10 +48,11 @@ mod optimum;
 mod rqaoa;
 mod train;
 
+pub use circuit::Ansatz;
 pub use circuit::angles::{Angles, Gradient, MAX_LEVEL};
 pub use cost::{Direction, Ising, IsingBuilder, MAX_SPINS, Term, Weights};
 pub use error::Error;
-pub use forrelation::{Accuracy, Progress, Work};
+pub use forrelation::{Accuracy, Complex64, Progress, Work};
 #[doc(no_inline)]
 pub use forrelation_graph::{Graph, generate};
 pub use means::{Evaluation, Method, Options, Simulator};

@@ -1,15 +1,23 @@
 //! The angles of a QAOA circuit, and derivatives with respect to them.
 
+use std::ops::Range;
+
 use crate::{Error, Ising};
 
 /// The highest level accepted.
 pub const MAX_LEVEL: usize = 10_000;
 
-/// The angles of the state `e^{-iβ_p B} e^{-iγ_p C} … e^{-iβ_1 B} e^{-iγ_1 C} |+⟩`, with `B = ΣX`.
+/// The angles of the state `e^{-iβ_p B} e^{-iγ_p C} … e^{-iβ_1 B} e^{-iγ_1 C} |+⟩`, with `B = ΣX`
+/// unless an [`Ansatz`](crate::Ansatz) says otherwise.
+///
+/// A layer has one γ and one β, or by [`from_layers`](Self::from_layers) a γ for each term or a β for
+/// each spin.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Angles {
     pub(crate) gamma: Vec<f64>,
     pub(crate) beta: Vec<f64>,
+    /// Where each layer ends in `gamma` and in `beta`. It is empty if every layer has one of each.
+    ends: Vec<[usize; 2]>,
 }
 
 impl Angles {
@@ -20,50 +28,66 @@ impl Angles {
     /// is not finite.
     pub fn new(gamma: impl Into<Vec<f64>>, beta: impl Into<Vec<f64>>) -> Result<Self, Error> {
         let (gamma, beta) = (gamma.into(), beta.into());
-        if gamma.len() != beta.len() {
-            let (g, b) = (gamma.len(), beta.len());
-            let cause = format!("gamma has {g} and beta has {b}, but each layer needs one of each");
-            return Err(Error::invalid("angles", cause));
+        check_layers(gamma.len(), beta.len())?;
+        Self::shared(gamma, beta).finite()
+    }
+
+    /// Angles with a list for each layer. A list of γ has one entry, or one for each term in the
+    /// order of [`Ising::terms`]. A list of β has one entry, or one for each spin.
+    ///
+    /// # Errors
+    /// As [`new`](Self::new). The lengths of the lists are checked where the angles are used.
+    pub fn from_layers(
+        gamma: &[impl AsRef<[f64]>],
+        beta: &[impl AsRef<[f64]>],
+    ) -> Result<Self, Error> {
+        check_layers(gamma.len(), beta.len())?;
+        let mut angles = Self::shared(Vec::new(), Vec::new());
+        for (gamma, beta) in gamma.iter().zip(beta) {
+            angles.gamma.extend(gamma.as_ref());
+            angles.beta.extend(beta.as_ref());
+            angles.ends.push([angles.gamma.len(), angles.beta.len()]);
         }
-        check_level(gamma.len())?;
-        for (name, list) in [("gamma", &gamma), ("beta", &beta)] {
-            if let Some(layer) = list.iter().position(|angle| !angle.is_finite()) {
-                let cause = format!("{} is not a finite number", list[layer]);
-                return Err(Error::invalid(format!("{name} of layer {}", layer + 1), cause));
-            }
+        if angles.ends.iter().zip(1..).all(|(&ends, layers)| ends == [layers; 2]) {
+            angles.ends.clear();
         }
-        Ok(Self { gamma, beta })
+        angles.finite()
     }
 
     /// The number of layers, p.
     pub fn level(&self) -> usize {
-        self.gamma.len()
+        if self.are_shared() { self.gamma.len() } else { self.ends.len() }
     }
 
-    /// The angles of the cost layers.
+    /// The angles of the cost layers, end to end.
     pub fn gamma(&self) -> &[f64] {
         &self.gamma
     }
 
-    /// The angles of the mixer layers.
+    /// The angles of the mixer layers, end to end.
     pub fn beta(&self) -> &[f64] {
         &self.beta
     }
 
-    /// The angles that give the same state once the weights are divided by `factor`.
-    pub(crate) fn scaled(&self, factor: f64) -> Self {
-        Self {
-            gamma: self.gamma.iter().map(|gamma| gamma * factor).collect(),
-            beta: self.beta.clone(),
-        }
+    /// For each layer, where its angles stand in [`gamma`](Self::gamma) and in [`beta`](Self::beta),
+    /// and their derivatives in a [`Gradient`].
+    pub fn layers(&self) -> impl ExactSizeIterator<Item = [Range<usize>; 2]> + Clone {
+        (0..self.level()).map(|layer| [0, 1].map(|list| self.span(layer, list)))
     }
 
-    pub(crate) fn check_for(&self, cost: &Ising, level: usize) -> Result<(), Error> {
-        if self.level() != level {
-            return Err(Error::invalid(
-                "angles",
-                format!("they have {} layers, but the level is {level}", self.level()),
-            ));
+    /// Checks that the angles suit a cost function.
+    ///
+    /// # Errors
+    /// If a layer's list has a wrong length, or an angle is so large that a phase overflows.
+    pub fn check_for(&self, cost: &Ising) -> Result<(), Error> {
+        let wanted = [("gamma", cost.terms().len(), "terms"), ("beta", cost.spins(), "spins")];
+        for (layer, spans) in self.layers().enumerate() {
+            for (count, (name, all, noun)) in spans.map(|span| span.len()).into_iter().zip(wanted) {
+                if count != 1 && count != all {
+                    let cause = format!("it has {count} angles, but the problem has {all} {noun}");
+                    return Err(Error::invalid(format!("{name} of layer {}", layer + 1), cause));
+                }
+            }
         }
         let weight = cost.total_weight().max(1.0);
         let overflows = |angle: &f64, factor: f64| !(4.0 * angle * factor).is_finite();
@@ -74,6 +98,82 @@ impl Angles {
         }
         Ok(())
     }
+
+    /// As [`check_for`](Self::check_for), for a job that was planned at a level.
+    pub(crate) fn check_at(&self, cost: &Ising, level: usize) -> Result<(), Error> {
+        if self.level() != level {
+            let cause = format!("they have {} layers, but the level is {level}", self.level());
+            return Err(Error::invalid("angles", cause));
+        }
+        self.check_for(cost)
+    }
+
+    /// One γ and one β a layer, unchecked.
+    pub(crate) fn shared(gamma: Vec<f64>, beta: Vec<f64>) -> Self {
+        Self { gamma, beta, ends: Vec::new() }
+    }
+
+    /// Other values in the same layout, unchecked.
+    pub(crate) fn with_values(&self, gamma: Vec<f64>, beta: Vec<f64>) -> Self {
+        Self { gamma, beta, ends: self.ends.clone() }
+    }
+
+    /// Whether every layer has one γ and one β.
+    #[inline]
+    pub(crate) fn are_shared(&self) -> bool {
+        self.ends.is_empty()
+    }
+
+    /// The place in `gamma` of a term's angle in a layer.
+    #[inline]
+    pub(crate) fn gamma_index(&self, layer: usize, term: usize) -> usize {
+        let span = self.span(layer, 0);
+        span.start + if span.len() == 1 { 0 } else { term }
+    }
+
+    /// The place in `beta` of a spin's angle in a layer.
+    #[inline]
+    pub(crate) fn beta_index(&self, layer: usize, spin: usize) -> usize {
+        let span = self.span(layer, 1);
+        span.start + if span.len() == 1 { 0 } else { spin }
+    }
+
+    /// The angles that give the same state once the weights are divided by `factor`.
+    pub(crate) fn scaled(&self, factor: f64) -> Self {
+        self.with_values(self.gamma.iter().map(|gamma| gamma * factor).collect(), self.beta.clone())
+    }
+
+    #[inline]
+    fn span(&self, layer: usize, list: usize) -> Range<usize> {
+        if self.are_shared() {
+            return layer..layer + 1;
+        }
+        layer.checked_sub(1).map_or(0, |before| self.ends[before][list])..self.ends[layer][list]
+    }
+
+    fn finite(self) -> Result<Self, Error> {
+        for (list, (name, values)) in
+            [("gamma", &self.gamma), ("beta", &self.beta)].iter().enumerate()
+        {
+            for layer in 0..self.level() {
+                if let Some(angle) = values[self.span(layer, list)].iter().find(|a| !a.is_finite())
+                {
+                    let cause = format!("{angle} is not a finite number");
+                    return Err(Error::invalid(format!("{name} of layer {}", layer + 1), cause));
+                }
+            }
+        }
+        Ok(self)
+    }
+}
+
+fn check_layers(gamma: usize, beta: usize) -> Result<(), Error> {
+    if gamma != beta {
+        let cause =
+            format!("gamma has {gamma} and beta has {beta}, but each layer needs one of each");
+        return Err(Error::invalid("angles", cause));
+    }
+    check_level(gamma)
 }
 
 pub(crate) fn check_level(level: usize) -> Result<(), Error> {
@@ -89,9 +189,9 @@ pub(crate) fn check_level(level: usize) -> Result<(), Error> {
 pub struct Gradient {
     /// The energy ⟨C⟩, constant included.
     pub energy: f64,
-    /// ∂⟨C⟩/∂γ, first layer first.
+    /// ∂⟨C⟩/∂γ, in the order of [`Angles::gamma`].
     pub gamma: Vec<f64>,
-    /// ∂⟨C⟩/∂β, first layer first.
+    /// ∂⟨C⟩/∂β, in the order of [`Angles::beta`].
     pub beta: Vec<f64>,
 }
 

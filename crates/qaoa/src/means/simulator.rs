@@ -114,7 +114,7 @@ impl<'a> Simulator<'a> {
         angles: &Angles,
         mut observer: impl FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<Gradient, Error> {
-        angles.check_for(self.model.cost, self.batch.level())?;
+        angles.check_at(self.model.cost, self.batch.level())?;
         let mut gradient =
             self.batch.gradient(&self.model, &self.workers, angles, &mut observer)?;
         gradient.energy += self.model.cost.constant();
@@ -163,7 +163,7 @@ impl<'a> Simulator<'a> {
         observer: Observer,
     ) -> Result<Evaluation, Error> {
         let Self { model, batch, workers } = self;
-        angles.check_for(model.cost, batch.level())?;
+        angles.check_at(model.cost, batch.level())?;
         if !wants_means && let Some(energy) = batch.dense_energy(model, angles) {
             return Ok(Evaluation { energy: energy?, error: 0.0, means: None });
         }

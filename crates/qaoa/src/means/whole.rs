@@ -46,10 +46,7 @@ impl MeansPlan {
         let mut moments = vec![Moments::new(1, [0.0; 3]); self.picks.len() * gammas.len()];
         for (k, &second) in gammas.iter().enumerate() {
             let means = |last| {
-                self.dense_means(
-                    model,
-                    &Angles { gamma: vec![gamma, second], beta: vec![beta, last] },
-                )
+                self.dense_means(model, &Angles::shared(vec![gamma, second], vec![beta, last]))
             };
             let (z, both, y) = (means(0.0)?, means(FRAC_PI_8)?, means(FRAC_PI_4)?);
             for (i, pick) in self.picks.iter().enumerate() {

@@ -69,7 +69,7 @@ impl Ladder<'_> {
         rng: &mut Xoshiro256PlusPlus,
         observer: &mut dyn FnMut(usize) -> std::ops::ControlFlow<()>,
     ) -> Result<Point, Error> {
-        let mut best = Point { angles: Angles { gamma: Vec::new(), beta: Vec::new() }, gain: 0.0 };
+        let mut best = Point { angles: Angles::shared(Vec::new(), Vec::new()), gain: 0.0 };
         for level in 1..=top.level() {
             let own = (level < top.level()).then(|| self.plan(self.request(level))).transpose()?;
             let batch = own.as_ref().unwrap_or(top);
@@ -112,7 +112,7 @@ impl Ladder<'_> {
             let gamma = first * (last / first).powf(g as f64 / (GRID_GAMMAS - 1) as f64);
             for b in 0..GRID_BETAS {
                 let beta = PI * ((b as f64 + 0.5) / GRID_BETAS as f64 - 0.5);
-                let angles = Angles { gamma: vec![gamma], beta: vec![beta] };
+                let angles = Angles::shared(vec![gamma], vec![beta]);
                 let energy =
                     batch.means(model, self.workers, &angles, 0, observer)?.total(&batch.picks).0;
                 points.push(Point { angles, gain: model.cost.direction().sign() * energy });
@@ -128,17 +128,17 @@ impl Ladder<'_> {
         let level = stretched.level();
         let time = |layer: usize| (layer as f64 + 0.5) / level as f64;
         let sign = self.model.cost.direction().sign();
-        let ramp = Angles {
-            gamma: (0..level).map(|layer| time(layer) / self.scales.typical_norm).collect(),
-            beta: (0..level).map(|layer| sign * 0.7 * (1.0 - time(layer))).collect(),
-        };
+        let ramp = Angles::shared(
+            (0..level).map(|layer| time(layer) / self.scales.typical_norm).collect(),
+            (0..level).map(|layer| sign * 0.7 * (1.0 - time(layer))).collect(),
+        );
         let mut starts = vec![stretched.clone(), ramp];
         for _ in 0..RANDOM_STARTS {
             let mut vary = |list: &[f64], unit: f64| {
                 list.iter().map(|x| x + unit * rng.random_range(-0.35..0.35)).collect()
             };
             let gamma = vary(&stretched.gamma, 1.0 / self.scales.typical_norm);
-            starts.push(Angles { gamma, beta: vary(&stretched.beta, 1.0) });
+            starts.push(Angles::shared(gamma, vary(&stretched.beta, 1.0)));
         }
         starts
     }
@@ -153,5 +153,5 @@ pub(crate) fn stretch(angles: &Angles) -> Angles {
         };
         (0..=p).map(mix).collect()
     };
-    Angles { gamma: stretch(&angles.gamma), beta: stretch(&angles.beta) }
+    Angles::shared(stretch(&angles.gamma), stretch(&angles.beta))
 }

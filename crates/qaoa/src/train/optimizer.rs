@@ -103,7 +103,7 @@ impl<'a> Optimizer<'a> {
     ) -> Result<Trained, Error> {
         let level = self.level.or(self.start.as_ref().map(Angles::level)).unwrap_or(2);
         if let Some(start) = &self.start {
-            start.check_for(self.cost, start.level().min(level))?;
+            start.check_at(self.cost, start.level().min(level))?;
         }
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(rng.next_u64());
         let mut levels_done = |done: usize| observer(Progress::new(done as u64, level as u64));
@@ -162,10 +162,8 @@ impl<'a> Optimizer<'a> {
             best_value = sign * simulator.run_with(start, rng, &mut *observer)?.energy;
         }
         for k in 1..=SAMPLED_GAMMAS {
-            let angles = |last| Angles {
-                gamma: vec![gamma, gamma * k as f64 / 3.0],
-                beta: vec![beta, last],
-            };
+            let angles =
+                |last| Angles::shared(vec![gamma, gamma * k as f64 / 3.0], vec![beta, last]);
             let mut sum = Harmonics::default();
             for last in (0..count).map(|j| period * f64::from(j) / f64::from(count)) {
                 let energy = simulator.run_with(&angles(last), rng, &mut *observer)?.energy;
@@ -183,6 +181,6 @@ impl<'a> Optimizer<'a> {
                 return Ok(Trained { angles, energy: found.energy, error: found.error });
             }
         }
-        Ok(Trained { angles: Angles { gamma: vec![gamma, 0.0], beta: vec![beta, 0.0] }, ..first })
+        Ok(Trained { angles: Angles::shared(vec![gamma, 0.0], vec![beta, 0.0]), ..first })
     }
 }

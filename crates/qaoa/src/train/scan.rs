@@ -33,7 +33,7 @@ pub(crate) fn first_layer(
 ) -> Angles {
     let picks = picks::sample(cost, LEVEL_1_SAMPLE, |_| 1.0);
     let (gamma, beta) = level1::best_angles(cost, couplings, &picks, scales, reach / scales.rms);
-    Angles { gamma: vec![gamma], beta: vec![beta] }
+    Angles::shared(vec![gamma], vec![beta])
 }
 
 /// Adds the best second layer for the picks of a batch that was planned for a scan. Also returns
@@ -64,7 +64,6 @@ pub(crate) fn second_layer(
     let values =
         moments.values.iter().skip(best).step_by(GAMMAS).map(|m| m.mean_at(mixer)).collect();
     let errors = moments.errors.iter().skip(best).step_by(GAMMAS).copied().collect();
-    let angles =
-        Angles { gamma: vec![first.gamma[0], gammas[best]], beta: vec![first.beta[0], beta] };
+    let angles = Angles::shared(vec![first.gamma[0], gammas[best]], vec![first.beta[0], beta]);
     Ok((angles, Estimates { values, errors }))
 }

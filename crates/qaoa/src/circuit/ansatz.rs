@@ -1,0 +1,149 @@
+//! The start state and the mixer of a circuit.
+
+use std::f64::consts::FRAC_1_SQRT_2;
+
+use forrelation::Complex64;
+
+use crate::{Error, Ising};
+
+const PLUS: [Complex64; 2] = [Complex64::new(FRAC_1_SQRT_2, 0.0); 2];
+const X: [f64; 3] = [1.0, 0.0, 0.0];
+
+/// A state's squared norm may be this far from 1, so that amplitudes with four decimals pass.
+const NORM_TOLERANCE: f64 = 1e-3;
+
+/// No part of an axis may be larger, so that its square and its products with angles stay finite.
+const LONGEST_AXIS: f64 = 1e100;
+
+/// The product state that a circuit starts in, and its mixer `B = Σ_j (x_j·X + y_j·Y + z_j·Z)`.
+///
+/// The default is plain QAOA on any number of spins: |+⟩ and ΣX.
+///
+/// ```
+/// use forrelation_qaoa::Ansatz;
+///
+/// let warm = Ansatz::warm_start(&[0.25, 0.5])?;
+/// assert_eq!(warm.start(0)[1].re, 0.5);
+/// assert_eq!(warm.axis(1), [1.0, 0.0, 0.0]);
+/// # Ok::<(), forrelation_qaoa::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Ansatz {
+    starts: Option<Vec<[Complex64; 2]>>,
+    axes: Option<Vec<[f64; 3]>>,
+    is_plain: bool,
+}
+
+impl Default for Ansatz {
+    fn default() -> Self {
+        Self::PLAIN.clone()
+    }
+}
+
+impl Ansatz {
+    pub(crate) const PLAIN: &'static Self = &Self { starts: None, axes: None, is_plain: true };
+
+    /// The warm start of Egger and others (arXiv:2009.10095), from the probability c that each bit
+    /// is 1. A spin starts in `√(1−c)·|0⟩ + √c·|1⟩`, and its mixer is `2√(c(1−c))·X + (1−2c)·Z`, of
+    /// which that state is the top eigenvector. So c = ½ is plain QAOA.
+    ///
+    /// # Errors
+    /// If a probability is not between 0 and 1.
+    pub fn warm_start(probabilities: &[f64]) -> Result<Self, Error> {
+        if let Some(spin) = probabilities.iter().position(|c| !(0.0..=1.0).contains(c)) {
+            let cause = format!("{} is not a probability between 0 and 1", probabilities[spin]);
+            return Err(Error::invalid(format!("warm start of spin {spin}"), cause));
+        }
+        let start = |&c: &f64| [(1.0 - c).sqrt(), c.sqrt()].map(Complex64::from);
+        let axis = |&c: &f64| [2.0 * (c * (1.0 - c)).sqrt(), 0.0, 1.0 - 2.0 * c];
+        let (starts, axes) = (probabilities.iter().map(start), probabilities.iter().map(axis));
+        Ok(Self::new(Some(starts.collect()), Some(axes.collect())))
+    }
+
+    /// Starts each spin in the state with these amplitudes of |0⟩ and |1⟩.
+    ///
+    /// # Errors
+    /// If a state's squared norm is not within 10⁻³ of 1. It is then normalised.
+    pub fn with_start(self, states: impl Into<Vec<[Complex64; 2]>>) -> Result<Self, Error> {
+        let mut states = states.into();
+        for (spin, state) in states.iter_mut().enumerate() {
+            let square = state[0].norm_sqr() + state[1].norm_sqr();
+            if square.is_nan() || (square - 1.0).abs() > NORM_TOLERANCE {
+                let cause = format!("its squared norm is {square}, not 1");
+                return Err(Error::invalid(format!("start state of spin {spin}"), cause));
+            }
+            // A state that is normalised up to rounding keeps its bits, so that |+⟩ is recognised.
+            if (square - 1.0).abs() > 4.0 * f64::EPSILON {
+                *state = state.map(|amplitude| amplitude / square.sqrt());
+            }
+        }
+        Ok(Self::new(Some(states), self.axes))
+    }
+
+    /// Mixes each spin with `x·X + y·Y + z·Z`, given as `[x, y, z]` of any length.
+    ///
+    /// # Errors
+    /// If a number is not finite, or is beyond 10¹⁰⁰.
+    pub fn with_mixer(self, axes: impl Into<Vec<[f64; 3]>>) -> Result<Self, Error> {
+        let axes = axes.into();
+        let is_sound = |axis: &[f64; 3]| axis.iter().all(|part| part.abs() <= LONGEST_AXIS);
+        if let Some(spin) = axes.iter().position(|axis| !is_sound(axis)) {
+            let cause =
+                format!("{:?} is not three numbers of at most {LONGEST_AXIS:e}", axes[spin]);
+            return Err(Error::invalid(format!("mixer of spin {spin}"), cause));
+        }
+        Ok(Self::new(self.starts, Some(axes)))
+    }
+
+    /// The same start with the mixer ΣX.
+    #[must_use]
+    pub fn with_x_mixer(self) -> Self {
+        Self::new(self.starts, None)
+    }
+
+    /// The amplitudes of |0⟩ and |1⟩ that a spin starts with. A spin beyond those given has |+⟩.
+    #[inline]
+    pub fn start(&self, spin: usize) -> [Complex64; 2] {
+        self.starts.as_ref().and_then(|starts| starts.get(spin)).map_or(PLUS, |&state| state)
+    }
+
+    /// A spin's part `[x, y, z]` of the mixer. A spin beyond those given has X.
+    #[inline]
+    pub fn axis(&self, spin: usize) -> [f64; 3] {
+        self.axes.as_ref().and_then(|axes| axes.get(spin)).map_or(X, |&axis| axis)
+    }
+
+    /// Checks that the start and the mixer have one entry for each spin of a cost function.
+    ///
+    /// # Errors
+    /// With both counts, if they do not.
+    pub fn check_for(&self, cost: &Ising) -> Result<(), Error> {
+        let counts = [self.starts.as_ref().map(Vec::len), self.axes.as_ref().map(Vec::len)];
+        for (name, count) in ["start state", "mixer"].into_iter().zip(counts) {
+            if let Some(count) = count.filter(|&count| count != cost.spins()) {
+                let cause =
+                    format!("it is for {count} spins, but the problem has {}", cost.spins());
+                return Err(Error::invalid(name, cause));
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether every spin starts in |+⟩ and is mixed by X. Flipping a spin then changes neither.
+    pub(crate) fn is_plain(&self) -> bool {
+        self.is_plain
+    }
+
+    /// ⟨Z⟩ of a spin in the start state.
+    #[inline]
+    pub(crate) fn bias(&self, spin: usize) -> f64 {
+        let [up, down] = self.start(spin);
+        up.norm_sqr() - down.norm_sqr()
+    }
+
+    fn new(starts: Option<Vec<[Complex64; 2]>>, axes: Option<Vec<[f64; 3]>>) -> Self {
+        let is_plain = starts.iter().flatten().all(|state| *state == PLUS)
+            && axes.iter().flatten().all(|axis| *axis == X);
+        Self { starts, axes, is_plain }
+    }
+}
