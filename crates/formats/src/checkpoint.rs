@@ -1,13 +1,15 @@
 //! The steps of a recursion on disk, so that a stopped run can go on.
 
+mod fingerprint;
+
 use std::path::Path;
 
 use forrelation_qaoa::{Direction, Ising, Step};
 
+use crate::checkpoint::fingerprint::Fingerprint;
 use crate::error::{Fault, Parsed, quote};
-use crate::fingerprint::Fingerprint;
-use crate::json::{Json, tidy};
 use crate::notes::Notes;
+use crate::values::json::{Json, tidy};
 use crate::{AtomicFile, Error, Input, Reader};
 
 const VERSION: usize = 1;

@@ -44,55 +44,41 @@
 //! - Writers buffer their output, and numbers read back to the same bits. To replace a file safely,
 //!   write to a `Vec` and hand it to an [`AtomicFile`].
 
-mod atomic;
-mod boolean;
-mod checkpoint;
+// Reading passes through these in order, and each uses only those before it.
+mod text;
+
+mod values;
+
+mod problems;
+
+mod recognise;
+
+mod reader;
+
+// What the layers share.
 mod choices;
-mod content;
-mod decimal;
-mod delimiter;
-mod dimacs;
-mod dimod;
-mod edges;
 mod error;
-mod fingerprint;
-mod gates;
-mod graph6;
-mod input;
-mod ising_json;
-mod json;
 mod labels;
 mod limits;
-mod matrix;
-mod matrix_market;
-mod node_link;
+mod loaded;
 mod notes;
-mod number;
-mod pace;
-mod qasm;
-mod qbsolv;
-mod reader;
-mod recognise;
-mod records;
-mod rows;
-mod scopes;
-mod sides;
-mod table;
-mod text;
-mod uai;
+mod options;
+
+mod checkpoint;
 mod write;
 
-pub use atomic::AtomicFile;
-pub use boolean::BooleanFunction;
 pub use checkpoint::Checkpoint;
 pub use choices::{Decimal, Delimiter, Format, OffDiagonal, Problem};
 pub use error::Error;
-pub use input::Input;
 pub use labels::Labels;
-pub use pace::{write_pace_decomposition, write_pace_graph};
-pub use qasm::{Qasm, write_qasm};
-pub use reader::{Cost, LabeledGraph, Loaded, Reader};
-pub use write::{write_ising_json, write_ising_text};
+pub use loaded::{Cost, LabeledGraph, Loaded};
+pub use options::Reader;
+pub use problems::boolean::BooleanFunction;
+pub use text::Input;
+pub use write::{
+    AtomicFile, Qasm, write_ising_json, write_ising_text, write_pace_decomposition,
+    write_pace_graph, write_qasm,
+};
 
 // The crates whose types are read and written here.
 #[doc(no_inline)]

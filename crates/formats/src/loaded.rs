@@ -1,0 +1,40 @@
+//! What reading gives.
+
+use forrelation_graph::Graph;
+use forrelation_qaoa::Ising;
+
+use crate::{Labels, Problem};
+
+/// The content of a file, with what was assumed in reading it.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Loaded<T> {
+    /// The content.
+    pub value: T,
+    /// Everything that was assumed, in one line for the user.
+    pub note: Option<String>,
+    /// What was read by the rules, but may be a mistake in the file.
+    pub warnings: Vec<String>,
+}
+
+/// A cost function from a file.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Cost {
+    /// The function in the file's own units, with the default direction of its problem.
+    pub ising: Ising,
+    /// What the file's numbers were taken to mean.
+    pub problem: Problem,
+    /// The names of the spins, if the file has names rather than positions.
+    pub labels: Option<Labels>,
+}
+
+/// A graph from a file.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct LabeledGraph {
+    /// The graph, without loops or repeated edges.
+    pub graph: Graph,
+    /// The names of the vertices, if the file has names rather than positions.
+    pub labels: Option<Labels>,
+}

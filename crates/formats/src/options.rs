@@ -1,0 +1,91 @@
+//! The options of a [`Reader`], which every format consults.
+
+use crate::error::{Fault, Parsed};
+use crate::{Decimal, Delimiter, Format, OffDiagonal, Problem};
+
+/// Reads files. By default it works everything out from the content, and refuses where it cannot.
+///
+/// Each option settles one such doubt. Messages call an option by its flag in the `forrelation`
+/// command, so `--header no` is [`header(false)`](Self::header).
+#[derive(Clone, Debug, Default)]
+pub struct Reader {
+    pub(crate) problem: Option<Problem>,
+    pub(crate) format: Option<Format>,
+    pub(crate) header: Option<bool>,
+    pub(crate) delimiter: Option<Delimiter>,
+    pub(crate) decimal: Option<Decimal>,
+    pub(crate) off_diagonal: Option<OffDiagonal>,
+    pub(crate) encoding: Option<String>,
+    pub(crate) columns: Option<String>,
+    pub(crate) weight: Option<String>,
+}
+
+impl Reader {
+    /// A reader with no option set.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets what the numbers mean. The default is [`Problem::Ising`], unless the format says.
+    #[must_use]
+    pub fn problem(self, problem: Problem) -> Self {
+        Self { problem: Some(problem), ..self }
+    }
+
+    /// Sets the format.
+    #[must_use]
+    pub fn format(self, format: Format) -> Self {
+        Self { format: Some(format), ..self }
+    }
+
+    /// Says whether a table starts with a header (`n m`, or column names) or with an edge.
+    #[must_use]
+    pub fn header(self, header: bool) -> Self {
+        Self { header: Some(header), ..self }
+    }
+
+    /// Sets what parts the cells of a row.
+    #[must_use]
+    pub fn delimiter(self, delimiter: Delimiter) -> Self {
+        Self { delimiter: Some(delimiter), ..self }
+    }
+
+    /// Sets the decimal mark.
+    #[must_use]
+    pub fn decimal(self, decimal: Decimal) -> Self {
+        Self { decimal: Some(decimal), ..self }
+    }
+
+    /// Sets how often the entries of a QUBO that are off the diagonal count.
+    #[must_use]
+    pub fn off_diagonal(self, count: OffDiagonal) -> Self {
+        Self { off_diagonal: Some(count), ..self }
+    }
+
+    /// Names the encoding of a file with no byte-order mark, such as `shift_jis` or `koi8-r`.
+    #[must_use]
+    pub fn encoding(self, name: impl Into<String>) -> Self {
+        Self { encoding: Some(name.into()), ..self }
+    }
+
+    /// Picks the columns of a table as `U,V` or `U,V,W`: names, or numbers counted from 1.
+    #[must_use]
+    pub fn columns(self, columns: impl Into<String>) -> Self {
+        Self { columns: Some(columns.into()), ..self }
+    }
+
+    /// Names the column or the NetworkX attribute that holds the weights.
+    #[must_use]
+    pub fn weight(self, name: impl Into<String>) -> Self {
+        Self { weight: Some(name.into()), ..self }
+    }
+
+    /// Accepts the problem that a file states, unless another was asked for.
+    pub(crate) fn fixed_problem(&self, stated: Problem) -> Parsed<Problem> {
+        self.problem.filter(|&asked| asked != stated).map_or(Ok(stated), |asked| {
+            let cause =
+                format!("its format makes the problem {stated}; leave out --problem {asked}");
+            Err(Fault::whole(cause))
+        })
+    }
+}

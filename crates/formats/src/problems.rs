@@ -1,0 +1,21 @@
+//! The third layer: values become problems, in one file for each format.
+//!
+//! The formats share [`edges`], [`scopes`] and [`content`], which hold what they have read.
+
+pub(crate) mod boolean;
+pub(crate) mod content;
+pub(crate) mod dimacs;
+pub(crate) mod dimod;
+pub(crate) mod edges;
+pub(crate) mod gates;
+pub(crate) mod graph6;
+pub(crate) mod ising_json;
+pub(crate) mod matrix;
+pub(crate) mod matrix_market;
+pub(crate) mod node_link;
+pub(crate) mod pace;
+pub(crate) mod qbsolv;
+pub(crate) mod scopes;
+pub(crate) mod sides;
+pub(crate) mod table;
+pub(crate) mod uai;

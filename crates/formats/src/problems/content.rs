@@ -1,0 +1,60 @@
+//! What a file holds, and its conversion to what the caller asked for.
+
+use forrelation_qaoa::Ising;
+use forrelation_tensor::sampler;
+
+use crate::error::{Fault, Parsed};
+use crate::notes::Notes;
+use crate::problems::edges::EdgeList;
+use crate::problems::scopes::{self, Scopes};
+use crate::{Cost, LabeledGraph, Problem, Reader};
+
+/// What a problem or graph file holds.
+#[derive(Debug)]
+pub(crate) enum Content {
+    Edges(EdgeList),
+    Terms(Ising),
+    Forrelation(forrelation::graph::Problem, Scopes),
+    Sampling(sampler::Problem, Scopes),
+}
+
+impl Content {
+    pub(crate) fn into_cost(self, reader: &Reader, notes: &mut Notes) -> Parsed<Cost> {
+        match self {
+            Self::Edges(list) => list.into_cost(reader, notes),
+            Self::Terms(ising) => {
+                let problem = reader.fixed_problem(Problem::Ising)?;
+                Ok(Cost { ising, problem, labels: None })
+            }
+            other => Err(other.is_not("a cost function")),
+        }
+    }
+
+    pub(crate) fn into_graph(self) -> Parsed<LabeledGraph> {
+        let (graph, labels) = match self {
+            Self::Edges(EdgeList { spins, edges, labels, .. }) => {
+                let pairs = edges.iter().map(|edge| [edge.u as usize, edge.v as usize]);
+                (scopes::graph(spins, pairs)?, labels)
+            }
+            Self::Terms(ising) => {
+                (scopes::graph(ising.spins(), ising.terms().map(|t| t.on))?, None)
+            }
+            Self::Forrelation(problem, on) => (scopes::graph(problem.qubits(), on.iter())?, None),
+            Self::Sampling(problem, on) => {
+                (scopes::graph(problem.dimensions().len(), on.iter())?, None)
+            }
+        };
+        Ok(LabeledGraph { graph, labels })
+    }
+
+    /// The fault of a file that holds something else than what is wanted.
+    pub(crate) fn is_not(&self, wanted: &str) -> Fault {
+        let found = match self {
+            Self::Edges(_) => "a graph or a cost function",
+            Self::Terms(_) => "a cost function",
+            Self::Forrelation(..) => "a forrelation problem",
+            Self::Sampling(..) => "a sampling problem",
+        };
+        Fault::whole(format!("it holds {found}, not {wanted}"))
+    }
+}

@@ -1,0 +1,35 @@
+//! DIMACS graphs: `p edge n m`, then `e u v [w]` counted from 1.
+
+use crate::error::{Fault, Parsed, quote};
+use crate::notes::Notes;
+use crate::problems::edges::{EdgeList, Listing};
+use crate::values::records::{Records, problem_line};
+use crate::{Reader, limits};
+
+pub(crate) fn read(text: &str, reader: &Reader, notes: &mut Notes) -> Parsed<EdgeList> {
+    let (header, kind) =
+        problem_line(text).ok_or_else(|| Fault::whole("it has no line `p edge n m`"))?;
+    let mut records = Records::new(text, header, reader, notes)?;
+    if !["edge", "edges", "col"].iter().any(|known| kind.eq_ignore_ascii_case(known)) {
+        let cause =
+            format!("the kind {} is not read, only `p edge`, `p tw` and `p qubo`", quote(kind));
+        return Err(records.row.fault(cause));
+    }
+    records.expect(4..=4, "p edge n m")?;
+    let (spins, promised) = (records.spins(2)?, records.count(3)?);
+    let (mut edges, mut unweighted) = (Vec::new(), 0);
+    while records.advance()? {
+        if records.is("e") {
+            records.expect(3..=4, "e u v [w]")?;
+            unweighted += usize::from(records.row.cells.len() == 3);
+            limits::push(&mut edges, records.edge(1, 1, spins)?)?;
+        } else if records.is("n") {
+            notes.warn("the weights of vertices, on the `n` lines, are ignored");
+        } else if !["d", "v", "x"].iter().any(|geometry| records.is(geometry)) {
+            return Err(records.unexpected("e u v [w]"));
+        }
+    }
+    records.check_count(promised, edges.len(), "edge")?;
+    notes.unweighted(unweighted, edges.len());
+    Ok(EdgeList { first_id: 1, ..EdgeList::new(spins, edges, Listing::Undirected) })
+}

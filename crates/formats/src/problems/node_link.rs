@@ -1,0 +1,56 @@
+//! NetworkX's node-link JSON, with its edges under `"edges"` or, in older versions, `"links"`.
+
+use std::collections::HashMap;
+
+use crate::error::{Parsed, quote};
+use crate::notes::Notes;
+use crate::problems::edges::{Edge, EdgeList, Listing};
+use crate::problems::table::WeightKey;
+use crate::values::json::Json;
+use crate::{Labels, Reader};
+
+/// Attributes of a node that suggest a field.
+const FIELDS: [&str; 4] = ["weight", "bias", "h", "field"];
+
+pub(crate) fn read(json: Json, reader: &Reader, notes: &mut Notes) -> Parsed<EdgeList> {
+    let mut object = json.object()?;
+    let directed = object.optional("directed").map_or(Ok(false), Json::boolean)?;
+    // The number 1 and the string "1" are different nodes.
+    let identity = |id: Json| (id.raw().starts_with('"'), id.label());
+    let mut positions = HashMap::new();
+    let names = object.required("nodes")?.list(|node| {
+        let mut node = node.object()?;
+        let id = node.required("id")?;
+        if positions.insert(identity(id), positions.len()).is_some() {
+            return Err(id.fault(format!("the node {} is listed twice", quote(id.raw()))));
+        }
+        if let Some(field) = FIELDS.iter().find(|field| node.has(field)) {
+            notes.warn(format!("the attribute `{field}` of nodes is ignored; a field is a loop"));
+        }
+        Ok(id.label())
+    })?;
+
+    if object.has("edges") && object.has("links") {
+        return Err(json.fault("it has both \"edges\" and \"links\"; keep one"));
+    }
+    let list = object.optional("links").map_or_else(|| object.required("edges"), Ok)?;
+    let multigraph = object.optional("multigraph").map_or(Ok(false), Json::boolean)?;
+    let (mut key, mut unweighted) = (WeightKey::new(reader), 0);
+    let edges = list.list(|edge| {
+        let mut edge = edge.object()?;
+        let mut end = |name| {
+            let id = edge.required(name)?;
+            positions.get(&identity(id)).copied().ok_or_else(|| id.unexpected("among the nodes"))
+        };
+        let (u, v) = (end("source")?, end("target")?);
+        let mut attributes = edge.rest().filter(|(name, _)| !multigraph || name != "key");
+        let weight = attributes.find(|(name, value)| key.takes(name, value.raw()));
+        unweighted += usize::from(weight.is_none());
+        Ok(Edge::new(u, v, weight.map_or(Ok(1.0), |(_, value)| value.real())?))
+    })?;
+    key.remark(notes)?;
+    notes.unweighted(unweighted, edges.len());
+    let listing = if directed { Listing::Matrix } else { Listing::Undirected };
+    let list = EdgeList::new(names.len(), edges, listing);
+    Ok(EdgeList { labels: Some(Labels::names(names)), ..list })
+}

@@ -1,0 +1,8 @@
+//! The second layer: text becomes numbers, rows and nested values, which mean nothing yet.
+
+pub(crate) mod decimal;
+pub(crate) mod delimiter;
+pub(crate) mod json;
+pub(crate) mod number;
+pub(crate) mod records;
+pub(crate) mod rows;
