@@ -38,7 +38,6 @@ mod pairs;
 mod plan;
 pub(crate) mod signs;
 mod subspace;
-mod zeros;
 
 pub use estimator::{Estimator, Method};
 pub use forrelation_f2::{AffineSubspace, Polynomial, Vector};
@@ -46,4 +45,3 @@ pub use function::{Function, Oracle};
 pub use generate::{forrelated, independent, planted};
 pub(crate) use meter::Meter;
 pub use plan::{Estimate, Plan};
-pub(crate) use zeros::zeros;

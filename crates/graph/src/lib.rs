@@ -45,6 +45,7 @@ mod groups;
 mod hash;
 #[cfg(feature = "petgraph")]
 mod interop;
+mod limit;
 mod order;
 mod partition;
 mod planarity;
@@ -65,7 +66,7 @@ pub use rooted::RootedDecomposition;
 pub mod parts {
     pub use crate::groups::Groups;
     pub use crate::hash::{FoldHasher, QuickHash};
-    pub use crate::order::DEFAULT_MEMORY;
+    pub use crate::limit::{DEFAULT_MEMORY, shortfall, whatever_the_limit};
 }
 
 #[cfg(doctest)]

@@ -12,6 +12,7 @@ mod tree;
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 
+use crate::limit::DEFAULT_MEMORY;
 use crate::{Error, Graph};
 use cost::{Alphabets, Bar, Cost};
 use greedy::{Greedy, Score};
@@ -28,8 +29,6 @@ pub(crate) const MAX_STEPS: f64 = 2e8;
 const RESTARTS_WITHOUT_FIT: usize = 24;
 /// The search's own memory for each edge of the filled graph: list entries and hash slots, with room to grow.
 const BYTES_PER_EDGE: u64 = 64;
-/// The memory limit, in bytes, of a job whose caller sets none: 4 GiB.
-pub const DEFAULT_MEMORY: u64 = 4 << 30;
 
 /// What makes one order better than another.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -3,7 +3,7 @@
 mod local_search;
 
 use crate::graph::NONE;
-use crate::order::DEFAULT_MEMORY;
+use crate::limit::DEFAULT_MEMORY;
 use crate::{EliminationOrder, Error, Graph, OrderSearch};
 
 /// How to choose the sides.

@@ -1,5 +1,8 @@
 //! The crate's errors.
 
+use forrelation_graph::parts::shortfall;
+use forrelation_tensor::parts::Cancelled;
+
 /// Why a job was refused or did not finish.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -13,15 +16,16 @@ pub enum Error {
         /// What is wrong with it.
         cause: String,
     },
-    /// The job needs more memory than its limit. Nothing large was allocated.
-    #[error("{job} needs at least {needed:.2e} bytes, and the memory limit is {limit} bytes")]
+    /// The job needs more memory than its limit, which is found before anything large is allocated,
+    /// or than the system gives.
+    #[error("{job} needs at least {needed:.2e} bytes, and {}", shortfall(*.limit))]
     #[non_exhaustive]
     TooLarge {
         /// What was planned, with its width or size.
         job: String,
         /// The bytes that it needs.
         needed: f64,
-        /// The bytes allowed.
+        /// The bytes allowed, or 0 if it was the system that refused.
         limit: u64,
     },
     /// A step of a strict recursion costs more than its budget.
@@ -45,6 +49,11 @@ impl Error {
         forrelation::Error::from(error).into()
     }
 
+    /// The system refused memory that was within the limit.
+    pub(crate) fn out_of_memory(job: &str, bytes: f64) -> Self {
+        Self::too_large(job, bytes, 0)
+    }
+
     pub(crate) fn too_large(job: impl Into<String>, needed: f64, limit: u64) -> Self {
         Self::TooLarge { job: job.into(), needed, limit }
     }
@@ -66,5 +75,11 @@ impl From<forrelation::Error> for Error {
 impl From<forrelation_graph::Error> for Error {
     fn from(error: forrelation_graph::Error) -> Self {
         forrelation::Error::from(error).into()
+    }
+}
+
+impl From<Cancelled> for Error {
+    fn from(_: Cancelled) -> Self {
+        Self::Cancelled
     }
 }

@@ -55,7 +55,8 @@ pub use error::Error;
 pub use forrelation::{Accuracy, Complex64, Progress, Work};
 #[doc(no_inline)]
 pub use forrelation_graph::{Graph, generate};
-pub use means::{Evaluation, Method, Options, Simulator};
+pub use means::{Evaluation, Simulator};
+pub use methods::{Method, Options};
 pub use optimum::{Solution, Solver, SolverPlan};
 #[doc(no_inline)]
 pub use rand;

@@ -1,44 +1,38 @@
-//! A planned computation of many means: which method takes which term, and at what cost.
+//! Policy: which method takes which term, what that costs, and how it runs on the threads.
 //!
 //! The simulator, the optimiser and each step of the recursion all work through a [`MeansPlan`].
 
-mod evaluate;
+mod choice;
 mod hubs;
 mod job;
-mod options;
-mod request;
 mod routing;
 mod run;
 mod simulator;
-mod stars;
-mod whole;
-mod workers;
 
 use std::collections::BTreeMap;
 
-pub(crate) use evaluate::Estimates;
-pub use options::{Method, Options};
-pub(crate) use request::Request;
+use forrelation_graph::parts::DEFAULT_MEMORY;
+
 pub use simulator::{Evaluation, Simulator};
-pub(crate) use workers::Workers;
 
 use crate::cost::picks::Pick;
-use crate::methods::Model;
-use crate::methods::level2::Wanted;
-use crate::methods::statevector::Dense;
-use crate::{Error, Ising, Work};
+use crate::methods::level2::{Stars, Wanted};
+use crate::methods::{Algorithm, Method, Model, Query, algorithm};
+pub(crate) use crate::methods::{Estimates, Request, Workers};
+use crate::observer::Observer;
+use crate::{Angles, Error, Ising, Work};
+use job::Job;
 use routing::Routed;
-use stars::Stars;
 
-/// Finding and planning one level-2 light cone takes about as long as this many operations.
+/// Finding and planning one level-2 light cone takes about as long as this many operations. A deeper
+/// one takes longer by about the cube of its level.
 const CONE_OVERHEAD: f64 = 4e4;
 
+/// How the terms are divided among the methods.
 #[derive(Debug)]
-enum Engine {
-    ClosedForm,
-    /// Built at first use, so that planning allocates nothing large.
-    Dense(std::sync::OnceLock<Result<Dense, Error>>),
-    Jobs(Routed, Option<Stars>),
+enum Division {
+    Whole(Job),
+    Cones(Routed, Option<Stars>),
 }
 
 /// The plan for the means of some terms.
@@ -47,88 +41,125 @@ pub(crate) struct MeansPlan {
     pub(crate) picks: Vec<Pick>,
     pub(crate) work: Work,
     pub(crate) methods: BTreeMap<Method, usize>,
+    /// What the picks are terms of, unless that is the cost function.
+    observable: Option<Ising>,
     request: Request,
-    engine: Engine,
+    division: Division,
+    /// Whether terms whose cones were equal when planned still have equal weights.
+    has_planned_weights: bool,
 }
 
+type Planned = (Division, Work, BTreeMap<Method, usize>, Request);
+
 impl MeansPlan {
+    /// Plans the means of terms of the cost function.
     pub(crate) fn plan(
         model: &Model,
         workers: &Workers,
         picks: Vec<Pick>,
         request: Request,
+        observer: Observer,
     ) -> Result<Self, Error> {
-        request.check(model.couplings.is_some())?;
-        let whole = |picks: Vec<Pick>, method, engine, work| {
-            let methods =
-                (!picks.is_empty()).then_some((method, picks.len())).into_iter().collect();
-            Ok(Self { picks, work, methods, request, engine })
-        };
-        let method = request.options.method;
-        if let Some(couplings) = &model.couplings
-            && request.level == 1
-            && matches!(method, Method::Auto | Method::ClosedForm | Method::Paper)
-        {
-            let work = crate::methods::level1::work(model.cost, couplings, &picks);
-            return whole(picks, Method::ClosedForm, Engine::ClosedForm, work);
-        }
-
-        let dense = Self::dense_work(model.cost, &request);
-        let dense_fits =
-            request.fits(|| format!("a state vector of {} qubits", model.cost.spins()), dense);
-        let use_dense =
-            |picks| whole(picks, Method::Statevector, Engine::Dense(Default::default()), dense);
-        if method == Method::Statevector {
-            return dense_fits.and_then(|()| use_dense(picks));
-        }
-        // The cones have to beat the state vector, if that is a choice.
-        let has_rival = method == Method::Auto && dense_fits.is_ok();
-        let mut limits = request;
-        if has_rival {
-            let overhead = CONE_OVERHEAD * (request.level as f64 / 2.0).powi(3).max(1.0);
-            limits.allowance = dense.operations - overhead * picks.len() as f64;
-            if limits.allowance <= 0.0 && !picks.is_empty() {
-                return use_dense(picks);
-            }
-        }
-        let stars = Stars::plan(model, workers, picks.len(), &limits);
-        let star_work = stars.as_ref().map_or(Work::default(), |stars| stars.work);
-        limits.allowance -= star_work.operations;
-        limits.wanted = if stars.is_some() { Wanted::BesideStars } else { Wanted::All };
-        match routing::route(model, workers, &picks, &limits, !has_rival) {
-            Ok((routed, work, methods)) => {
-                let request = Request { wanted: limits.wanted, ..request };
-                Ok(Self {
-                    picks,
-                    work: work.then(star_work),
-                    methods,
-                    request,
-                    engine: Engine::Jobs(routed, stars),
-                })
-            }
-            Err(_) if has_rival => use_dense(picks),
-            Err(error) => Err(error),
-        }
+        Self::new((model, workers), None, picks, request, None, observer)
     }
 
-    fn dense_work(cost: &Ising, request: &Request) -> Work {
-        let work = Dense::work(cost, request.level, request.options.gradient);
-        // Three values of β₂ decide the moments at each γ₂.
-        Work::new(
-            work.operations * request.scan.map_or(1.0, |gammas| 3.0 * gammas as f64),
-            work.bytes,
-        )
+    /// A plan that is good for these angles only. A small cone is evaluated as soon as it is planned,
+    /// while it is in the processor's cache, and only its mean is kept.
+    pub(crate) fn plan_at(
+        model: &Model,
+        workers: &Workers,
+        picks: Vec<Pick>,
+        (request, angles): (Request, &Angles),
+        observer: Observer,
+    ) -> Result<Self, Error> {
+        Self::new((model, workers), None, picks, request, Some(angles), observer)
+    }
+
+    fn new(
+        (model, workers): (&Model, &Workers),
+        observable: Option<Ising>,
+        picks: Vec<Pick>,
+        request: Request,
+        only_at: Option<&Angles>,
+        observer: Observer,
+    ) -> Result<Self, Error> {
+        let is_quadratic = model.couplings.is_some() && observable.iter().all(Ising::is_quadratic);
+        let is_plain = request.is_plain && model.ansatz.is_plain();
+        let request = Request { is_quadratic, is_plain, ..request };
+        request.check(is_quadratic)?;
+        let mut within = |room| {
+            let request = &Request { room, table_room: room, ..request };
+            let observable = observable.as_ref().unwrap_or(&model.cost);
+            divide(Query { model, observable, workers, request }, &picks, only_at, observer)
+        };
+        // A lower limit changes no choice, and so no result, unless the usual plan does not fit in it.
+        let memory = request.options.memory;
+        let (division, work, methods, request) = match within(memory.max(DEFAULT_MEMORY)) {
+            Ok(planned) if planned.1.bytes > memory as f64 => within(memory),
+            Err(Error::TooLarge { .. }) if memory < DEFAULT_MEMORY => within(memory),
+            planned => planned,
+        }?;
+        Ok(Self { picks, work, methods, observable, request, division, has_planned_weights: true })
     }
 
     pub(crate) fn level(&self) -> usize {
         self.request.level
     }
 
-    pub(crate) fn wants_each_term(&self) -> bool {
-        self.request.options.each_term
+    /// Whether every mean is exact.
+    pub(crate) fn is_exact(&self) -> bool {
+        self.methods.keys().all(|method| method.is_exact())
     }
 
-    pub(crate) fn is_exact(&self) -> bool {
-        !self.methods.contains_key(&Method::Forrelation)
+    fn query<'a>(&'a self, model: &'a Model, workers: &'a Workers) -> Query<'a> {
+        let observable = self.observable.as_ref().unwrap_or(&model.cost);
+        Query { model, observable, workers, request: &self.request }
+    }
+}
+
+/// Takes the method that was named. Otherwise takes the closed form where it applies, and else the
+/// cheaper of the light cones and the state vector.
+fn divide(
+    query: Query,
+    picks: &[Pick],
+    only_at: Option<&Angles>,
+    observer: Observer,
+) -> Result<Planned, Error> {
+    let request = *query.request;
+    let mut whole = |algorithm: &'static dyn Algorithm| {
+        let job = Job::plan_many(algorithm, &query, picks, &[], observer)?;
+        let methods = (!picks.is_empty()).then_some((algorithm.method(), picks.len()));
+        let work = job.work;
+        request.affords(work.operations)?;
+        Ok((Division::Whole(job), work, methods.into_iter().collect(), request))
+    };
+    let method = request.options.method;
+    let first =
+        if matches!(method, Method::Auto | Method::Paper) { Method::ClosedForm } else { method };
+    if let Some(algorithm) = algorithm(first, &request).ok().filter(|found| found.is_whole()) {
+        return whole(algorithm);
+    }
+    let rival = algorithm(Method::Statevector, &request).ok().filter(|_| method == Method::Auto);
+    let rival: Option<Planned> = rival.and_then(|rival| whole(rival).ok());
+
+    let mut limits = request;
+    if let Some((_, work, ..)) = &rival {
+        let overhead = CONE_OVERHEAD * (request.level as f64 / 2.0).powi(3).max(1.0);
+        limits.allowance = work.operations - overhead * picks.len() as f64;
+    }
+    let cones = limits.affords(0.0).and_then(|()| {
+        let stars = Stars::plan(&Query { request: &limits, ..query }, picks.len(), observer)?;
+        let star_work = stars.as_ref().map_or(Work::default(), |stars| stars.work);
+        limits.allowance -= star_work.operations;
+        limits.wanted = if stars.is_some() { Wanted::BesideStars } else { Wanted::All };
+        let query = Query { request: &limits, ..query };
+        let (routed, work, methods) =
+            routing::route(query, picks, rival.is_none(), only_at, observer)?;
+        let request = Request { wanted: limits.wanted, ..request };
+        Ok((Division::Cones(routed, stars), work.then(star_work), methods, request))
+    });
+    match (cones, rival) {
+        (Err(error), Some(rival)) if error != Error::Cancelled => Ok(rival),
+        (cones, _) => cones,
     }
 }

@@ -7,7 +7,8 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 
-use crate::{lanes, tasks};
+use crate::tasks::Pace;
+use crate::{Error, lanes};
 
 /// Tables below eight of the widest vectors take the scalar path.
 pub(crate) const SHORT_BYTES: usize = 8 * 64;
@@ -17,10 +18,19 @@ pub(crate) const TILE_ROWS: usize = 64;
 pub(crate) const TILE_ROW_BYTES: usize = 4 << 10;
 pub(crate) const STRIPS: usize = 16;
 
+/// The operations of one stage for one number: a complex multiply-add has four real ones.
+pub(crate) const STAGE: f64 = 0.25;
+
 /// The arithmetic of a transform. Its stages must commute.
 pub(crate) trait Butterfly: Copy + Sync {
     type Scalar: Copy + Send;
     type Vector<S: Simd>: SimdBase<S, Element = Self::Scalar>;
+
+    /// The butterfly whose first stage joins numbers that are `stride` apart, if stages differ.
+    #[inline(always)]
+    fn at(self, _stride: usize) -> Self {
+        self
+    }
 
     /// The stages whose two ends lie in one vector.
     fn within<S: Simd>(self, simd: S, vector: Self::Vector<S>) -> Self::Vector<S>;
@@ -41,39 +51,46 @@ pub(crate) fn transform<B: Butterfly>(
     butterfly: B,
     table: &mut [B::Scalar],
     prepare: Prepare<B::Scalar>,
-) {
-    let bytes = size_of_val(table);
+    pace: &mut Pace,
+) -> Result<(), Error> {
+    let (bytes, stage) = (size_of_val(table), STAGE * table.len() as f64);
+    let stages = |len: usize| stage * f64::from(len.ilog2());
     if bytes <= BLOCK_BYTES {
         prepare(0, table);
         if bytes < SHORT_BYTES {
-            return butterfly.scalar(table);
+            butterfly.scalar(table);
+        } else {
+            dispatch!(level, simd => block(simd, butterfly, table));
         }
-        return dispatch!(level, simd => block(simd, butterfly, table));
+        return pace.tick(stages(table.len()));
     }
     let row_len = table.len() / TILE_ROWS.min(bytes / BLOCK_BYTES);
-    tasks::map(table.chunks_mut(row_len).enumerate(), |(index, row)| {
-        transform(level, butterfly, row, &|start, block| prepare(index * row_len + start, block));
-    });
+    let rows =
+        pace.map(stages(row_len), table.chunks_mut(row_len).enumerate(), |(index, row)| {
+            let prepare = |start, block: &mut [B::Scalar]| prepare(index * row_len + start, block);
+            transform(level, butterfly, row, &prepare, &mut Pace::default())
+        })?;
 
     let mut strips: Vec<Vec<&mut [B::Scalar]>> = (0..STRIPS).map(|_| Vec::new()).collect();
     for (index, piece) in table.chunks_mut(row_len / STRIPS).enumerate() {
         strips[index % STRIPS].push(piece);
     }
-    tasks::map(strips.into_iter(), |mut rows| {
+    pace.map(stages(rows.len()), strips.into_iter(), |mut rows| {
         dispatch!(level, simd => strip(simd, butterfly, &mut rows));
-    });
+    })?;
+    rows.into_iter().collect()
 }
 
 #[inline(always)]
 fn block<S: Simd, B: Butterfly>(simd: S, butterfly: B, block: &mut [B::Scalar]) {
-    let group = 8 * B::Vector::<S>::LEN;
+    let (group, above) = (8 * B::Vector::<S>::LEN, butterfly.at(B::Vector::<S>::LEN));
     for run in block.chunks_mut(RUN_BYTES / size_of::<B::Scalar>()) {
         for numbers in run.chunks_exact_mut(group) {
             let mut vectors: [B::Vector<S>; 8] = lanes::load(simd, numbers);
             for vector in &mut vectors {
                 *vector = butterfly.within(simd, *vector);
             }
-            butterfly.across(simd, &mut vectors);
+            above.across(simd, &mut vectors);
             lanes::store(vectors, numbers);
         }
         passes(simd, butterfly, run, group);
@@ -93,7 +110,7 @@ fn passes<S: Simd, B: Butterfly>(
         #[inline(always)]
         || {
             while stride < table.len() {
-                let radix = (table.len() / stride).min(8);
+                let (radix, butterfly) = ((table.len() / stride).min(8), butterfly.at(stride));
                 for group in table.chunks_exact_mut(radix * stride) {
                     columns(simd, butterfly, radix, group.chunks_exact_mut(stride));
                 }
@@ -111,6 +128,7 @@ fn strip<S: Simd, B: Butterfly>(simd: S, butterfly: B, rows: &mut [&mut [B::Scal
         let mut stride = 1;
         while stride < rows.len() {
             let radix = (rows.len() / stride).min(8);
+            let butterfly = butterfly.at(stride * STRIPS * rows[0].len());
             for group in rows.chunks_exact_mut(radix * stride) {
                 for first in 0..stride {
                     let chosen = group[first..].iter_mut().step_by(stride);

@@ -7,7 +7,7 @@ use crate::buffer::Buffer;
 use crate::error::{check_finite, check_mask, check_qubit, check_same_qubits, log_length};
 use crate::gate::{Action, local_index, offsets};
 use crate::state::sealed::Sealed;
-use crate::tasks::{self, PIECE};
+use crate::tasks::{self, PIECE, Pace};
 use crate::{Diagonal, Error, Gate, SparseState, State, mixer, phase, walsh_hadamard};
 
 /// A state of n qubits in 16·2ⁿ bytes. Most of its methods come from [`State`].
@@ -96,8 +96,8 @@ impl DenseState {
     /// If the angle is not finite.
     pub fn mix(&mut self, angle: f64) -> Result<(), Error> {
         check_finite("angle", &[angle])?;
-        mixer::mix(Level::new(), &mut self.parts, angle, false, &|_, _| ());
-        Ok(())
+        let (turn, pace) = (mixer::Turn::new(angle), &mut Pace::default());
+        mixer::mix(Level::new(), &mut self.parts, turn, false, &|_, _| (), pace)
     }
 
     /// The value ⟨ψ|D|ψ⟩, not divided by the squared norm.

@@ -1,14 +1,10 @@
 //! Tables of real diagonal operators.
 
-use forrelation_f2::BinaryGray;
-
+use crate::Error;
 use crate::buffer::Buffer;
 use crate::error::{check_finite, check_mask, log_length};
-use crate::{Error, tasks, walsh_hadamard};
-
-/// The bits of a row, which one transform fills, and of the rows that one Gray code walks through.
-const ROW_BITS: usize = 10;
-const WALK_BITS: usize = 5;
+use crate::strings::{Strings, WALK};
+use crate::tasks::Pace;
 
 /// A real diagonal operator, such as a cost function, as the table of its 2ⁿ values.
 ///
@@ -38,14 +34,26 @@ impl Diagonal {
     /// If a term lies beyond `qubits`, the weights or their sum are not finite, or the table cannot
     /// be allocated.
     pub fn new(qubits: usize, terms: &[(u64, f64)]) -> Result<Self, Error> {
+        Self::new_with(qubits, terms, &mut Pace::default())
+    }
+
+    /// As [`new`](Self::new), with ticks.
+    ///
+    /// # Errors
+    /// Also if it is cancelled.
+    #[doc(hidden)]
+    pub fn new_with(qubits: usize, terms: &[(u64, f64)], pace: &mut Pace) -> Result<Self, Error> {
         terms.iter().try_for_each(|&(mask, _)| check_mask(mask, qubits))?;
         let bound: f64 = terms.iter().map(|(_, weight)| weight.abs()).sum();
         check_finite("the sum of the weights", &[2.0 * bound])?;
         let mut values = Buffer::zeros(qubits)?;
-        let walk = values.len().min(1 << (ROW_BITS + WALK_BITS));
-        let walks = values.chunks_mut(walk).enumerate();
-        let filled = tasks::map(walks, |(index, rows)| fill(rows, (index * walk) as u64, terms));
-        filled.into_iter().collect::<Result<(), _>>()?;
+        let strings = Strings::new(terms.to_vec());
+        let operations = Strings::operations(terms.len()) * values.len() as f64;
+        pace.map(operations, values.chunks_mut(WALK).enumerate(), |(index, walk)| {
+            strings.for_each_row(index * WALK, walk.len(), |offset, row| {
+                walk[offset..][..row.len()].copy_from_slice(row);
+            });
+        })?;
         Ok(Self { values, bound })
     }
 
@@ -75,31 +83,5 @@ impl Diagonal {
 
     pub(crate) fn check_angle(&self, angle: f64) -> Result<(), Error> {
         check_finite("the angle times the diagonal", &[angle, angle * self.bound])
-    }
-}
-
-/// Writes the values from index `start` on.
-fn fill(rows: &mut [f64], start: u64, terms: &[(u64, f64)]) -> Result<(), Error> {
-    let row_len = rows.len().min(1 << ROW_BITS);
-    let walk_bits = (rows.len() / row_len).ilog2() as usize;
-    let place = |mask: u64| mask as usize & (row_len - 1);
-    let sign = |mask: u64, index: u64| 1.0 - 2.0 * f64::from((mask & index).count_ones() % 2);
-    let on_bit = |bit| terms.iter().filter(|(mask, _)| mask >> (ROW_BITS + bit) & 1 == 1).collect();
-    let moved: Vec<Vec<&(u64, f64)>> = (0..walk_bits).map(on_bit).collect();
-
-    let (mut coefficients, mut offset) = (vec![0.0; row_len], 0);
-    for &(mask, weight) in terms {
-        coefficients[place(mask)] += sign(mask, start) * weight;
-    }
-    let mut steps = BinaryGray::new(walk_bits).into_iter().flatten();
-    loop {
-        let row = &mut rows[offset..][..row_len];
-        row.copy_from_slice(&coefficients);
-        walsh_hadamard(row)?;
-        let Some(step) = steps.next() else { return Ok(()) };
-        offset ^= row_len << step.position;
-        for &&(mask, weight) in &moved[step.position] {
-            coefficients[place(mask)] += 2.0 * sign(mask, start | offset as u64) * weight;
-        }
     }
 }

@@ -27,6 +27,10 @@ pub enum Error {
         /// The entries allowed.
         limit: usize,
     },
+    /// A job of another of our crates was stopped.
+    #[doc(hidden)]
+    #[error("cancelled")]
+    Cancelled,
 }
 
 impl Error {

@@ -10,6 +10,7 @@ use crate::Error;
 use crate::butterfly::{Butterfly, for_each_pair, transform};
 use crate::error::log_length;
 use crate::lanes::{alternate, exchange};
+use crate::tasks::Pace;
 
 /// Replaces `values[y]` by `Σₓ (−1)^(x·y) values[x]`, in n·2ⁿ additions for 2ⁿ values.
 ///
@@ -28,8 +29,16 @@ use crate::lanes::{alternate, exchange};
 /// If the length is not a power of two.
 pub fn walsh_hadamard<T: Element>(values: &mut [T]) -> Result<(), Error> {
     log_length("values", values.len())?;
-    T::transform(values);
-    Ok(())
+    T::transform(values)
+}
+
+/// The transform of a table of reals whose length is a power of two.
+pub(crate) fn transform_reals(
+    level: Level,
+    values: &mut [f64],
+    pace: &mut Pace,
+) -> Result<(), Error> {
+    transform(level, Hadamard::<f64, 1>(PhantomData), values, &|_, _| (), pace)
 }
 
 /// A number that [`walsh_hadamard`] takes: `i32`, `i64`, `f32`, `f64` or [`Complex64`].
@@ -37,7 +46,7 @@ pub trait Element: sealed::Sealed {}
 
 mod sealed {
     pub trait Sealed: Sized {
-        fn transform(values: &mut [Self]);
+        fn transform(values: &mut [Self]) -> Result<(), crate::Error>;
     }
 }
 
@@ -50,9 +59,10 @@ macro_rules! elements {
         impl Element for $element {}
 
         impl sealed::Sealed for $element {
-            fn transform(values: &mut [Self]) {
+            fn transform(values: &mut [Self]) -> Result<(), Error> {
                 let butterfly = Hadamard::<$scalar, $parts>(PhantomData);
-                transform(Level::new(), butterfly, bytemuck::cast_slice_mut(values), &|_, _| ());
+                let numbers = bytemuck::cast_slice_mut(values);
+                transform(Level::new(), butterfly, numbers, &|_, _| (), &mut Pace::default())
             }
         }
 
@@ -128,7 +138,8 @@ mod tests {
             }
             for level in levels_from(Level::fallback()) {
                 let mut table: Vec<T> = input.iter().copied().map(convert).collect();
-                transform(level, Hadamard::<T, PARTS>(PhantomData), &mut table, &|_, _| ());
+                let butterfly = Hadamard::<T, PARTS>(PhantomData);
+                transform(level, butterfly, &mut table, &|_, _| (), &mut Pace::default()).unwrap();
                 let same = table.into_iter().eq(expected.iter().copied().map(convert));
                 assert!(same, "{bits} bits at {level:?}");
             }

@@ -33,6 +33,7 @@
 mod buffer;
 mod butterfly;
 mod circle;
+mod circuit;
 mod dense;
 mod diagonal;
 mod error;
@@ -41,10 +42,12 @@ mod hadamard;
 mod lanes;
 mod mixer;
 mod phase;
+mod probabilities;
 mod qaoa;
 mod slope;
 mod sparse;
 mod state;
+mod strings;
 mod tasks;
 
 pub use dense::DenseState;
@@ -63,7 +66,11 @@ pub use state::State;
 #[doc(hidden)]
 pub mod parts {
     pub use crate::circle::cos_sin;
+    pub use crate::circuit::{Circuit, Gates, Observable};
     pub use crate::lanes::levels_from;
+    pub use crate::probabilities::Probabilities;
+    pub use crate::strings::Strings;
+    pub use crate::tasks::Pace;
 }
 
 #[cfg(doctest)]

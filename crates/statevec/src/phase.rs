@@ -8,6 +8,9 @@ use fearless_simd::{Level, dispatch};
 use crate::circle::cos_sin;
 use crate::lanes::{load, store};
 
+/// The operations of a phase for one entry.
+pub(crate) const PHASE: f64 = 8.0;
+
 /// The entries that fill the widest vector. Shorter tables are padded to it.
 const WIDEST: usize = 8;
 
@@ -103,4 +106,20 @@ pub(crate) fn expectation(level: Level, values: &[f64], state: &[f64]) -> f64 {
         return state.iter().enumerate().map(|(index, part)| values[index / 2] * part * part).sum();
     }
     dispatch!(level, simd => pass(simd, values, state))
+}
+
+/// Writes `value · entry` to `product`, and returns the [`expectation`].
+pub(crate) fn multiply(level: Level, values: &[f64], [product, state]: [&mut [f64]; 2]) -> f64 {
+    let entries = product.as_chunks_mut::<2>().0.iter_mut().zip(state.as_chunks::<2>().0);
+    for ((product, entry), value) in entries.zip(values) {
+        *product = entry.map(|part| part * value);
+    }
+    expectation(level, values, state)
+}
+
+/// Writes `|entry|²` for each entry.
+pub(crate) fn square(state: &[f64], squares: &mut [f64]) {
+    for (square, [re, im]) in squares.iter_mut().zip(state.as_chunks().0) {
+        *square = re * re + im * im;
+    }
 }

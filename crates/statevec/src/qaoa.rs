@@ -4,19 +4,18 @@ use fearless_simd::Level;
 
 use crate::buffer::Buffer;
 use crate::error::{check_finite, check_mask};
-use crate::tasks::{self, PIECE};
-use crate::{DenseState, Diagonal, Error, mixer, phase, slope, walsh_hadamard};
-
-/// The gap between the two states of a gradient. Half a page keeps their matching entries from
-/// competing for the same lines of the first cache.
-const STAGGER: usize = 256;
+use crate::mixer::Turn;
+use crate::phase::PHASE;
+use crate::probabilities::Probabilities;
+use crate::tasks::{PIECE, Pace};
+use crate::{DenseState, Diagonal, Error, mixer, phase, slope};
 
 /// A cost function `C`, tabulated once, for the states
 /// `e^{-iβ_p B} e^{-iγ_p C} … e^{-iβ_1 B} e^{-iγ_1 C} |+⟩` with `B = ΣX`.
 ///
 /// If every term has even length, flipping all qubits changes nothing, and only half of each table
-/// is stored and computed. The cost takes 8 bytes for each stored entry, an energy 16 more, means
-/// 24 more and a gradient 32 more.
+/// is stored and computed. The cost takes 8 bytes for each stored entry, an energy or means 16
+/// more and a gradient 32 more.
 ///
 /// ```
 /// use forrelation_statevec::Qaoa;
@@ -51,12 +50,7 @@ impl Qaoa {
     /// # Errors
     /// As [`Diagonal::new`].
     pub fn new(qubits: usize, terms: &[(u64, f64)]) -> Result<Self, Error> {
-        terms.iter().try_for_each(|&(mask, _)| check_mask(mask, qubits))?;
-        let folded = qubits > 0 && terms.iter().all(|(mask, _)| mask.count_ones() % 2 == 0);
-        let stored = qubits - usize::from(folded);
-        let kept = !u64::MAX.unbounded_shl(stored.min(64) as u32);
-        let terms: Vec<_> = terms.iter().map(|&(mask, weight)| (mask & kept, weight)).collect();
-        Ok(Self { cost: Diagonal::new(stored, &terms)?, folded, level: Level::new() })
+        Self::new_with(qubits, terms, &mut Pace::default())
     }
 
     /// The number of qubits.
@@ -69,7 +63,7 @@ impl Qaoa {
     /// # Errors
     /// If the lists differ in length, an angle is not finite, or the state cannot be allocated.
     pub fn state(&self, gamma: &[f64], beta: &[f64]) -> Result<DenseState, Error> {
-        let stored = self.run(gamma, beta)?;
+        let stored = self.run(gamma, beta, &mut Pace::default())?;
         if !self.folded {
             return Ok(DenseState::from_parts(stored));
         }
@@ -86,9 +80,7 @@ impl Qaoa {
     /// # Errors
     /// As [`state`](Self::state).
     pub fn energy(&self, gamma: &[f64], beta: &[f64]) -> Result<f64, Error> {
-        let state = self.run(gamma, beta)?;
-        let pieces = self.cost.values().chunks(PIECE).zip(state.chunks(2 * PIECE));
-        Ok(tasks::sum(pieces, |(values, state)| phase::expectation(self.level, values, state)))
+        self.energy_with(gamma, beta, &mut Pace::default())
     }
 
     /// The means of any Z-strings, given as masks. One transform of the probabilities gives them all.
@@ -96,18 +88,7 @@ impl Qaoa {
     /// # Errors
     /// As [`state`](Self::state), or if a string lies beyond the qubits.
     pub fn means(&self, gamma: &[f64], beta: &[f64], strings: &[u64]) -> Result<Vec<f64>, Error> {
-        strings.iter().try_for_each(|&mask| check_mask(mask, self.qubits()))?;
-        let state = self.run(gamma, beta)?;
-        let mut means = Buffer::zeros(self.cost.qubits())?;
-        tasks::map(means.chunks_mut(PIECE).zip(state.chunks(2 * PIECE)), |(means, state)| {
-            for (mean, [re, im]) in means.iter_mut().zip(state.as_chunks().0) {
-                *mean = re * re + im * im;
-            }
-        });
-        walsh_hadamard(&mut means)?;
-        let vanishes = |mask: u64| self.folded && mask.count_ones() % 2 == 1;
-        let mean = |&mask| if vanishes(mask) { 0.0 } else { means[mask as usize % means.len()] };
-        Ok(strings.iter().map(mean).collect())
+        self.means_with(gamma, beta, strings, &mut Pace::default())
     }
 
     /// The energy and all its derivatives, for the price of three to four energies.
@@ -118,28 +99,63 @@ impl Qaoa {
     /// # Errors
     /// As [`state`](Self::state).
     pub fn gradient(&self, gamma: &[f64], beta: &[f64]) -> Result<Gradient, Error> {
-        let level = self.level;
+        self.gradient_with(gamma, beta, &mut Pace::default())
+    }
+}
+
+/// The same jobs with ticks, which may cancel them.
+#[doc(hidden)]
+impl Qaoa {
+    pub fn new_with(qubits: usize, terms: &[(u64, f64)], pace: &mut Pace) -> Result<Self, Error> {
+        terms.iter().try_for_each(|&(mask, _)| check_mask(mask, qubits))?;
+        let folded = qubits > 0 && terms.iter().all(|(mask, _)| mask.count_ones() % 2 == 0);
+        let stored = qubits - usize::from(folded);
+        let kept = !u64::MAX.unbounded_shl(stored.min(64) as u32);
+        let terms: Vec<_> = terms.iter().map(|&(mask, weight)| (mask & kept, weight)).collect();
+        Ok(Self { cost: Diagonal::new_with(stored, &terms, pace)?, folded, level: Level::new() })
+    }
+
+    pub fn energy_with(&self, gamma: &[f64], beta: &[f64], pace: &mut Pace) -> Result<f64, Error> {
+        let (state, values) = (self.run(gamma, beta, pace)?, self.cost.values());
+        let pieces = values.chunks(PIECE).zip(state.chunks(2 * PIECE));
+        pace.sum(values.len() as f64, pieces, |(values, state)| {
+            phase::expectation(self.level, values, state)
+        })
+    }
+
+    pub fn means_with(
+        &self,
+        gamma: &[f64],
+        beta: &[f64],
+        strings: &[u64],
+        pace: &mut Pace,
+    ) -> Result<Vec<f64>, Error> {
+        strings.iter().try_for_each(|&mask| check_mask(mask, self.qubits()))?;
+        Probabilities::new(self.run(gamma, beta, pace)?, self.folded, pace)?.means(strings, pace)
+    }
+
+    pub fn gradient_with(
+        &self,
+        gamma: &[f64],
+        beta: &[f64],
+        pace: &mut Pace,
+    ) -> Result<Gradient, Error> {
+        let (level, folded) = (self.level, self.folded);
         self.check(gamma, beta)?;
-        let mut both = Buffer::with_extra(self.cost.qubits() + 2, STAGGER)?;
-        let (state, rest) = both.split_at_mut(2 * self.cost.values().len());
-        let adjoint = &mut rest[STAGGER..];
-        self.prepare(gamma, beta, state);
-        let energy = self.pieces(adjoint, state, |values, [adjoint, state]| {
-            let entries = adjoint.as_chunks_mut::<2>().0.iter_mut().zip(state.as_chunks::<2>().0);
-            for ((adjoint, entry), value) in entries.zip(values) {
-                *adjoint = entry.map(|part| part * value);
-            }
-            phase::expectation(level, values, state)
-        });
+        let mut both = Buffer::two_states(self.cost.qubits())?;
+        let [state, adjoint] = both.states();
+        self.prepare(gamma, beta, state, pace)?;
+        let energy = self
+            .pieces([adjoint, state], pace, |values, both| phase::multiply(level, values, both))?;
         let mut gradient = Gradient { energy, gamma: gamma.to_vec(), beta: beta.to_vec() };
         for layer in (0..gamma.len()).rev() {
-            gradient.beta[layer] = 2.0 * slope::mixer_overlap(level, adjoint, state, self.folded);
-            mixer::mix(level, adjoint, -beta[layer], self.folded, &|_, _| ());
-            mixer::mix(level, state, -beta[layer], self.folded, &|_, _| ());
+            gradient.beta[layer] = 2.0 * slope::mixer_overlap(level, adjoint, state, folded, pace)?;
+            mixer::mix(level, adjoint, Turn::new(-beta[layer]), folded, &|_, _| (), pace)?;
+            mixer::mix(level, state, Turn::new(-beta[layer]), folded, &|_, _| (), pace)?;
             let undo = |values: &[f64], both: [&mut [f64]; 2]| {
                 phase::evolve_both(level, values, -gamma[layer], both)
             };
-            gradient.gamma[layer] = 2.0 * self.pieces(adjoint, state, undo);
+            gradient.gamma[layer] = 2.0 * self.pieces([adjoint, state], pace, undo)?;
         }
         Ok(gradient)
     }
@@ -154,27 +170,36 @@ impl Qaoa {
     }
 
     /// The stored entries of the state, scaled to norm 1.
-    fn run(&self, gamma: &[f64], beta: &[f64]) -> Result<Buffer, Error> {
+    fn run(&self, gamma: &[f64], beta: &[f64], pace: &mut Pace) -> Result<Buffer, Error> {
         self.check(gamma, beta)?;
         let mut state = Buffer::zeros(self.cost.qubits() + 1)?;
-        self.prepare(gamma, beta, &mut state);
+        self.prepare(gamma, beta, &mut state, pace)?;
         Ok(state)
     }
 
     /// Each cost layer is applied to a block just before the mixer's first passes over it.
-    fn prepare(&self, gamma: &[f64], beta: &[f64], state: &mut [f64]) {
+    fn prepare(
+        &self,
+        gamma: &[f64],
+        beta: &[f64],
+        state: &mut [f64],
+        pace: &mut Pace,
+    ) -> Result<(), Error> {
         if gamma.is_empty() {
             self.fill_plus(state);
         }
         for (layer, (&gamma, &beta)) in gamma.iter().zip(beta).enumerate() {
-            mixer::mix(self.level, state, beta, self.folded, &|start, block| {
+            let evolve = |start: usize, block: &mut [f64]| {
                 if layer == 0 {
                     self.fill_plus(block);
                 }
                 let values = &self.cost.values()[start / 2..][..block.len() / 2];
                 phase::evolve(self.level, values, gamma, block);
-            });
+            };
+            mixer::mix(self.level, state, Turn::new(beta), self.folded, &evolve, pace)?;
+            pace.tick(PHASE * self.cost.values().len() as f64)?;
         }
+        Ok(())
     }
 
     fn fill_plus(&self, block: &mut [f64]) {
@@ -184,13 +209,15 @@ impl Qaoa {
     /// Adds up a pass over matching pieces of the cost and of two states.
     fn pieces(
         &self,
-        bra: &mut [f64],
-        ket: &mut [f64],
+        [bra, ket]: [&mut [f64]; 2],
+        pace: &mut Pace,
         pass: impl Fn(&[f64], [&mut [f64]; 2]) -> f64 + Sync,
-    ) -> f64 {
+    ) -> Result<f64, Error> {
         let states = bra.chunks_mut(2 * PIECE).zip(ket.chunks_mut(2 * PIECE));
         let pieces = self.cost.values().chunks(PIECE).zip(states);
-        tasks::sum(pieces, |(values, (bra, ket))| pass(values, [bra, ket]))
+        pace.sum(PHASE * self.cost.values().len() as f64, pieces, |(values, (bra, ket))| {
+            pass(values, [bra, ket])
+        })
     }
 }
 

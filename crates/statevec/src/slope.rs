@@ -6,18 +6,25 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 
-use crate::butterfly::{BLOCK_BYTES, SHORT_BYTES, STRIPS, TILE_ROW_BYTES, TILE_ROWS};
+use crate::Error;
+use crate::butterfly::{BLOCK_BYTES, SHORT_BYTES, STAGE, STRIPS, TILE_ROW_BYTES, TILE_ROWS};
 use crate::lanes::{alternate, exchange, load};
-use crate::tasks;
+use crate::tasks::Pace;
 
 /// The overlap over the stored entries of two states, which may be [folded](crate::mixer).
-pub(crate) fn mixer_overlap(level: Level, bra: &[f64], ket: &[f64], folded: bool) -> f64 {
+pub(crate) fn mixer_overlap(
+    level: Level,
+    bra: &[f64],
+    ket: &[f64],
+    folded: bool,
+    pace: &mut Pace,
+) -> Result<f64, Error> {
     if size_of_val(ket) < SHORT_BYTES {
         let flips = (1..ket.len().ilog2()).map(|bit| 1 << bit).chain(folded.then(|| ket.len() - 2));
         let pairs = flips.flat_map(|flip| (0..ket.len()).step_by(2).map(move |x| (x, x ^ flip)));
-        return pairs.map(|(x, y)| bra[x] * ket[y + 1] - bra[x + 1] * ket[y]).sum();
+        return Ok(pairs.map(|(x, y)| bra[x] * ket[y + 1] - bra[x + 1] * ket[y]).sum());
     }
-    Pair { bra, ket, folded }.overlap(level, 0, ket.len())
+    Pair { bra, ket, folded }.overlap(level, 0, ket.len(), pace)
 }
 
 #[derive(Clone, Copy)]
@@ -29,17 +36,25 @@ struct Pair<'a> {
 
 impl Pair<'_> {
     /// The part of the overlap from the `len` numbers at `start`, and the qubits that stay among them.
-    fn overlap(self, level: Level, start: usize, len: usize) -> f64 {
+    fn overlap(
+        self,
+        level: Level,
+        start: usize,
+        len: usize,
+        pace: &mut Pace,
+    ) -> Result<f64, Error> {
+        let stages = |span: usize| STAGE * len as f64 * f64::from(span.ilog2());
         let rows = TILE_ROWS.min(len * size_of::<f64>() / BLOCK_BYTES);
         if rows <= 1 {
-            return dispatch!(level, simd => self.block(simd, start, len));
+            pace.tick(stages(len))?;
+            return Ok(dispatch!(level, simd => self.block(simd, start, len)));
         }
         let (row_len, width) = (len / rows, len / rows / STRIPS);
-        tasks::sum(0..rows, |row| self.overlap(level, start + row * row_len, row_len))
-            + tasks::sum(
-                0..STRIPS,
-                |strip| dispatch!(level, simd => self.strip(simd, start + strip * width, row_len, len)),
-            )
+        let row = |row| self.overlap(level, start + row * row_len, row_len, &mut Pace::default());
+        let within: Result<f64, Error> = pace.map(stages(row_len), 0..rows, row)?.into_iter().sum();
+        let strip =
+            |strip| dispatch!(level, simd => self.strip(simd, start + strip * width, row_len, len));
+        Ok(within? + pace.sum(stages(rows), 0..STRIPS, strip)?)
     }
 
     #[inline(always)]

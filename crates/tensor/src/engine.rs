@@ -53,5 +53,5 @@ pub use maximize::Maximizer;
 pub use network::Network;
 pub use plan::Plan;
 pub use planner::Planner;
-pub use run::{Derivatives, ReversibleRun, Run, Scratch, Table};
+pub use run::{Derivatives, ReversibleRun, Run, Scratch, Table, Tick};
 pub use vector::Vector;

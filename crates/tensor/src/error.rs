@@ -1,5 +1,7 @@
 //! The crate's errors.
 
+use forrelation_graph::parts::shortfall;
+
 /// Why a job was refused or did not finish.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -13,15 +15,16 @@ pub enum Error {
         /// What is wrong with it.
         cause: String,
     },
-    /// The job needs more memory than its limit. Nothing large was allocated.
-    #[error("{job} needs at least {needed:.2e} bytes, and the memory limit is {limit} bytes")]
+    /// The job needs more memory than its limit, which is found before anything large is allocated,
+    /// or than the system gives.
+    #[error("{job} needs at least {needed:.2e} bytes, and {}", shortfall(*.limit))]
     #[non_exhaustive]
     TooLarge {
         /// What was planned, with its width or size.
         job: String,
         /// The bytes that it needs.
         needed: f64,
-        /// The bytes allowed.
+        /// The bytes allowed, or 0 if it was the system that refused.
         limit: u64,
     },
     /// Every outcome has weight zero, so there is nothing to sample.

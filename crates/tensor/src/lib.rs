@@ -27,10 +27,12 @@
 //! before anything large is allocated. Shots depend on the caller's generator alone, whatever the
 //! number of threads.
 
+mod allocate;
 // Shared with the crates above this one, and not part of the API.
 #[doc(hidden)]
 pub mod engine;
 mod error;
+mod observer;
 pub mod sampler;
 pub mod sum;
 mod work;
@@ -42,6 +44,13 @@ pub use num_complex::Complex64;
 #[doc(no_inline)]
 pub use rand;
 pub use work::{Progress, Work};
+
+/// Shared with the crates above this one, and not part of the API.
+#[doc(hidden)]
+pub mod parts {
+    pub use crate::allocate::{filled, reserved, zeros};
+    pub use crate::observer::{Cancelled, Observer, Tasks, Tick, ask, paced, unobserved};
+}
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

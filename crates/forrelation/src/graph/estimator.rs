@@ -120,7 +120,7 @@ impl<'a> Estimator<'a> {
     /// As [`plan`](Self::plan) with [`Method::Forrelation`].
     pub fn states(&self) -> Result<States, Error> {
         let graph = self.problem.graph()?;
-        Ok(States::new(self.problem, &self.sides(&graph)?, self.sampler, self.memory))
+        States::new(self.problem, &self.sides(&graph)?, self.sampler, self.memory)
     }
 
     fn sides<'g>(&self, graph: &'g Graph) -> Result<Sides<'g>, Error> {
@@ -143,7 +143,7 @@ impl<'a> Estimator<'a> {
         let entry = size_of::<Complex64>() as f64;
         let memory = (self.memory as f64).min(operations * entry);
         // The graph of the sum contains this one as a minor, so a wide one is not even written down.
-        OrderSearch::new(graph).max_table(memory / entry).effort(0.0).run().ok()?;
+        OrderSearch::new(graph).max_table(operations).effort(0.0).run().ok()?;
         self.contraction(memory as u64).ok().filter(|plan| plan.work().operations <= operations)
     }
 }

@@ -7,6 +7,7 @@
 //! So a sample and its amplitude come from one pass, in time O(n·2^w).
 
 use fearless_simd::{Simd, f64x8, mask64x8, prelude::*};
+use forrelation_tensor::parts::{Tick, filled, zeros};
 use rand::Rng;
 
 use super::Sampler;
@@ -16,12 +17,16 @@ use super::lanes::{
 use super::marginal::Marginals;
 use super::operator::{Mixture, Operator};
 use super::program::{Field, Program, Step};
-use crate::Complex64;
+use crate::{Complex64, Error};
 
 /// The most batches of [`LANES`] samples in a pass. They share the work of reading the program.
 pub(super) const BATCHES: usize = 4;
 /// Messages are kept between 2^−RANGE and 2^RANGE, so that a squared product of four is in range.
 const RANGE: i32 = 100;
+/// The rows of bags between two ticks, which then cost nothing even on sides of width 0.
+const ROWS_PER_TICK: usize = 1 << 10;
+/// The operations of one sample for a row of a bag, with its share of the qubit's own.
+const ROW_OPERATIONS: f64 = 5.0;
 
 /// The amplitudes `mantissa · 2^exponent` of one batch, without the factor 2^(−n/2).
 #[derive(Clone, Copy, Debug)]
@@ -50,16 +55,16 @@ impl Scratch {
         programs: &[Program; 2],
         batches: usize,
         rng: &mut impl Rng,
-    ) -> Self {
+    ) -> Result<Self, Error> {
         let bag = programs[0].bag.max(programs[1].bag);
-        Self {
-            bits: vec![0; qubits],
-            stacks: vec![Lanes::ZERO; batches * programs[0].stack.max(programs[1].stack)],
-            bag: vec![Lanes::ZERO; bag],
-            selected: vec![0; bag / 2],
+        Ok(Self {
+            bits: zeros(qubits)?,
+            stacks: filled(batches * programs[0].stack.max(programs[1].stack), Lanes::ZERO)?,
+            bag: filled(bag, Lanes::ZERO)?,
+            selected: zeros(bag / 2)?,
             marginals: Marginals::default(),
             uniforms: Uniforms::new(rng),
-        }
+        })
     }
 }
 
@@ -72,15 +77,24 @@ pub(super) fn pass<S: Simd>(
     sampler: Option<Sampler>,
     batches: usize,
     scratch: &mut Scratch,
-) -> [Amplitudes; BATCHES] {
+    tick: Tick<Error>,
+) -> Result<[Amplitudes; BATCHES], Error> {
     let Scratch { bits, stacks, bag, selected, marginals, uniforms } = scratch;
     let mut amplitudes = [Amplitudes { mantissa: Lanes::ZERO, exponent: [0.0; LANES] }; BATCHES];
     for (batch, amplitudes) in amplitudes.iter_mut().enumerate().take(batches) {
         common_phase(simd, program, bits, batch).store(&mut amplitudes.mantissa);
     }
-    let mut operators = operators.iter();
+    if sampler == Some(Sampler::Marginal) {
+        marginals.reserve(program.bag)?;
+    }
+    let (mut operators, mut unticked) = (operators.iter(), 0);
+    let operations = |rows: usize| ROW_OPERATIONS * (rows * batches * LANES) as f64;
     for step in &program.steps {
         let rows = 1 << step.width;
+        unticked += rows;
+        if unticked >= ROWS_PER_TICK {
+            tick(operations(std::mem::take(&mut unticked)))?;
+        }
         let bag = &mut bag[..2 * rows];
         let summed = step.field.as_ref().and_then(|field| Some((field, operators.next()?)));
         if summed.is_some() && sampler == Some(Sampler::Linear) {
@@ -107,7 +121,7 @@ pub(super) fn pass<S: Simd>(
                 }
                 Some(Sampler::Marginal) => {
                     let matrix = [[zero[0], zero[1].mul(phase)], [one[0], one[1].mul(phase)]];
-                    Some(marginals.weights(simd, (program, step), stack, bag, matrix))
+                    Some(marginals.weights(simd, (program, step), stack, bag, matrix, tick)?)
                 }
             };
             let outcome = match weights {
@@ -139,7 +153,8 @@ pub(super) fn pass<S: Simd>(
             bits[field.qubit as usize] = drawn;
         }
     }
-    amplitudes
+    tick(operations(unticked + program.outside.len() + 1))?;
+    Ok(amplitudes)
 }
 
 /// The value of a field, in turns.

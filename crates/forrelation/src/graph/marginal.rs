@@ -6,9 +6,11 @@
 //! constant. What remains is a sum along the path to the root, for each bit: quadratic time in all.
 
 use fearless_simd::{Simd, f64x8, prelude::*};
+use forrelation_tensor::parts::{Tick, filled};
 
-use super::lanes::{Lanes, Vector, dot, norm_sqr, scale};
+use super::lanes::{LANES, Lanes, Vector, dot, norm_sqr, scale};
 use super::program::{Program, Step};
+use crate::Error;
 
 /// The message on the path, and the next one. An entry holds the weight of the outcome 0 in place of
 /// a real part, and that of 1 in place of an imaginary part.
@@ -19,6 +21,18 @@ pub(super) struct Marginals {
 }
 
 impl Marginals {
+    /// Makes room for a bag of so many entries.
+    pub(super) fn reserve(&mut self, entries: usize) -> Result<(), Error> {
+        if self.current.len() < entries {
+            *self = Self::default();
+            *self = Self {
+                current: filled(entries, Lanes::ZERO)?,
+                next: filled(entries, Lanes::ZERO)?,
+            };
+        }
+        Ok(())
+    }
+
     /// The probabilities of the earlier bits with 0 and with 1 for this step's, up to one factor.
     #[inline(always)]
     pub(super) fn weights<'a, S: Simd>(
@@ -28,14 +42,13 @@ impl Marginals {
         stack: &[Lanes],
         bag: &[Lanes],
         [zero, one]: [[Vector<S>; 2]; 2],
-    ) -> [f64x8<S>; 2] {
-        self.current.resize(program.bag, Lanes::ZERO);
-        self.next.resize(program.bag, Lanes::ZERO);
+        tick: Tick<Error>,
+    ) -> Result<[f64x8<S>; 2], Error> {
         for (entry, pair) in self.current.iter_mut().zip(bag.chunks_exact(2)) {
             let row = [Vector::load(simd, &pair[0]), Vector::load(simd, &pair[1])];
             Vector { re: norm_sqr(dot(zero, row)), im: norm_sqr(dot(one, row)) }.store(entry);
         }
-        let mut entries = bag.len() / 2;
+        let (mut entries, mut visited) = (bag.len() / 2, 0);
         while let Some((reader, input)) = step.reader {
             step = &program.steps[reader as usize];
             let finished = &program.inputs[step.inputs.start as usize..input as usize];
@@ -62,10 +75,12 @@ impl Marginals {
                 }
             }
             entries = ours.len() << usize::from(step.field.is_none());
+            visited += ours.len();
             std::mem::swap(&mut self.current, &mut self.next);
         }
+        tick((visited * LANES) as f64)?;
         let weights = Vector::load(simd, &self.current[0]);
-        [weights.re, weights.im]
+        Ok([weights.re, weights.im])
     }
 }
 

@@ -1,7 +1,9 @@
 //! Both states of a forrelation, compiled once and sampled with any operators.
 
 use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
-use forrelation_graph::{Graph, Partition};
+use forrelation_graph::parts::whatever_the_limit;
+use forrelation_graph::{Graph, Partition, PartitionSearch};
+use forrelation_tensor::parts::Tick;
 use forrelation_tensor::sum::Scaled;
 use rand::Rng;
 use rand::rngs::Xoshiro256PlusPlus;
@@ -55,29 +57,28 @@ pub struct Draw {
 
 impl Network {
     /// Compiles `f` and `g`. Every coupling between two qubits of a side is an edge of `graph`.
-    pub fn new([f, g]: [&Phases; 2], graph: &Graph, partition: &Partition) -> Self {
-        let [first, second] = partition.orders();
-        let programs =
-            [Program::new(f, graph, first.order()), Program::new(g, graph, second.order())];
-        Self { qubits: f.fields.len(), programs, level: Level::new() }
-    }
-
-    /// The most entries that a table of a partition may have, within this much memory.
-    pub fn max_table(memory: u64) -> f64 {
-        (memory as f64 / BYTES_PER_ENTRY).max(1.0)
-    }
-
-    /// The result of a search within [`max_table`](Self::max_table), for a problem of this many
-    /// qubits and couplings.
     ///
     /// # Errors
-    /// If the search failed, or its sides do not fit in memory.
-    pub fn checked(
-        search: Result<Partition, forrelation_graph::Error>,
+    /// If the system refuses the memory.
+    pub fn new([f, g]: [&Phases; 2], graph: &Graph, partition: &Partition) -> Result<Self, Error> {
+        let [first, second] = partition.orders();
+        let programs =
+            [Program::new(f, graph, first.order())?, Program::new(g, graph, second.order())?];
+        Ok(Self { qubits: f.fields.len(), programs, level: Level::new() })
+    }
+
+    /// The sides that a search finds for a problem of this many qubits and couplings. They do not
+    /// depend on the memory limit.
+    ///
+    /// # Errors
+    /// If the search fails, or its sides do not fit in memory.
+    pub fn partition(
+        search: PartitionSearch,
         size: (usize, usize),
         memory: u64,
     ) -> Result<Partition, Error> {
-        let partition = search.map_err(|error| match error {
+        let within = |bytes| search.max_table(bytes as f64 / BYTES_PER_ENTRY).run();
+        let partition = whatever_the_limit(memory, within).map_err(|error| match error {
             forrelation_graph::Error::TooWide { width, table, .. } => {
                 let job = format!("sampling on a side of width {width} or more");
                 Error::too_large(job, table * BYTES_PER_ENTRY, memory)
@@ -134,27 +135,33 @@ impl Network {
     }
 
     /// The sum of so many samples, each of mean Φ. It runs on the calling thread.
+    ///
+    /// # Errors
+    /// If the system refuses the memory, or `tick` fails.
     pub fn sum(
         &self,
         operators: &Operators,
         draw: Draw,
         samples: u64,
         rng: &mut Xoshiro256PlusPlus,
-    ) -> Complex64 {
+        tick: Tick<Error>,
+    ) -> Result<Complex64, Error> {
         let batches = self.batches().min(samples.div_ceil(LANES as u64) as usize);
-        let mut scratch = Scratch::new(self.qubits, &self.programs, batches, rng);
+        let mut scratch = Scratch::new(self.qubits, &self.programs, batches, rng)?;
         let (mut sum, mut left) = (Complex64::ZERO, samples);
         while left > 0 {
             let count = left.min((batches * LANES) as u64) as usize;
             left -= count as u64;
             let (batches, other) = (count.div_ceil(LANES), draw.half.other());
             randomize(&mut scratch.bits, rng);
-            let drawn = self.pass(operators, draw.half, Some(draw.sampler), batches, &mut scratch);
-            let amplitudes = [drawn, self.pass(operators, other, None, batches, &mut scratch)];
+            let drawn =
+                self.pass(operators, draw.half, Some(draw.sampler), batches, &mut scratch, tick)?;
+            let amplitudes =
+                [drawn, self.pass(operators, other, None, batches, &mut scratch, tick)?];
             let bits = &scratch.bits;
             sum += dispatch!(self.level, simd => weigh(simd, operators, draw.statistic, &amplitudes, bits, count));
         }
-        sum * operators.norm.to_complex()
+        Ok(sum * operators.norm.to_complex())
     }
 
     /// The batches in one pass.
@@ -169,9 +176,10 @@ impl Network {
         sampler: Option<Sampler>,
         batches: usize,
         scratch: &mut Scratch,
-    ) -> [Amplitudes; BATCHES] {
+        tick: Tick<Error>,
+    ) -> Result<[Amplitudes; BATCHES], Error> {
         let state = (&self.programs[half as usize], operators.sides[half as usize].as_slice());
-        dispatch!(self.level, simd => pass(simd, state, sampler, batches, scratch))
+        dispatch!(self.level, simd => pass(simd, state, sampler, batches, scratch, tick))
     }
 }
 

@@ -9,10 +9,11 @@ use std::ops::Range;
 
 use forrelation_graph::Graph;
 use forrelation_graph::parts::Groups;
+use forrelation_tensor::parts::reserved;
 use forrelation_tensor::sum::Tree;
 
 use super::phases::Phases;
-use crate::Complex64;
+use crate::{Complex64, Error};
 
 /// An angle that depends on known bits: `constant` plus the angles of the links whose bit is set.
 #[derive(Clone, Debug)]
@@ -79,7 +80,7 @@ fn couplings_by_qubit(phases: &Phases, rank: &[u32]) -> Groups<(u32, f64)> {
 
 impl Program {
     /// Compiles the sum over the qubits of `order`, whose couplings are all edges of `graph`.
-    pub(super) fn new(phases: &Phases, graph: &Graph, order: &[usize]) -> Self {
+    pub(super) fn new(phases: &Phases, graph: &Graph, order: &[usize]) -> Result<Self, Error> {
         let side = graph.induced(order).expect("an elimination order lists distinct vertices");
         let tree = Tree::new(&side, &(0..order.len()).collect::<Vec<_>>());
         let mut rank = vec![u32::MAX; phases.fields.len()];
@@ -87,7 +88,15 @@ impl Program {
         let lists = couplings_by_qubit(phases, &rank);
 
         let links = Vec::with_capacity(lists.items().len());
-        let mut program = Self { constant: phases.constant, links, ..Self::default() };
+        let rows = |node| 1 << tree.bag(node).count().saturating_sub(1);
+        let nodes = 0..tree.nodes();
+        let mut program = Self {
+            rows: reserved(nodes.clone().map(|node| rows(node) * tree.children(node).len()).sum())?,
+            phases: reserved(nodes.filter(|&node| tree.variable(node).is_some()).map(rows).sum())?,
+            constant: phases.constant,
+            links,
+            ..Self::default()
+        };
         // The steps whose results wait on the stack, and the first free entry above them.
         let (mut waiting, mut top) = (Vec::<usize>::new(), 0);
         for node in (0..tree.nodes()).filter(|&node| tree.bag(node).next().is_some()) {
@@ -128,7 +137,7 @@ impl Program {
                 program.outside.push(field);
             }
         }
-        program
+        Ok(program)
     }
 
     /// The qubits of the side, in the order in which they are summed.

@@ -1,7 +1,6 @@
 //! A Monte Carlo estimate: how many samples it takes, and their mean.
 
-use std::ops::ControlFlow;
-
+use forrelation_tensor::parts::Observer;
 use forrelation_tensor::sum::Scaled;
 
 use super::bound::{Bernstein, MAX_SAMPLES};
@@ -89,7 +88,7 @@ impl Sampling {
         accuracy: Accuracy,
         memory: u64,
     ) -> Result<Self, Error> {
-        let network = sides.compile();
+        let network = sides.compile()?;
         let mut operators = network.operators(|qubit| problem.operators[qubit]);
         for (qubit, matrix) in problem.operators.iter().enumerate().filter(|(_, m)| is_diagonal(m))
         {
@@ -114,11 +113,7 @@ impl Sampling {
         Work::new(self.each.operations * self.budget.samples as f64, self.each.bytes)
     }
 
-    pub(super) fn mean(
-        &self,
-        seed: u64,
-        observer: &mut dyn FnMut(Progress) -> ControlFlow<()>,
-    ) -> Result<Complex64, Error> {
+    pub(super) fn mean(&self, seed: u64, observer: Observer) -> Result<Complex64, Error> {
         let Self { sampler, statistic, .. } = *self;
         let samples = self.budget.samples;
         // Tasks come in pairs, the second of which draws from β if the statistic asks for that.
@@ -133,16 +128,20 @@ impl Sampling {
         };
         let mut sum = Complex64::ZERO;
         tasks.run(
-            |task, rng| {
+            &mut |tasks| observer(Progress::new(samples.min(tasks.done * pair / 2), samples)),
+            |task, rng, tick| {
                 let from_beta = task % 2 == 1 && statistic == Statistic::Bounded;
                 let half = if from_beta { Half::Beta } else { Half::Alpha };
                 let count = pair.min(samples - task / 2 * pair) / 2;
-                self.network.sum(&self.operators, Draw { half, sampler, statistic }, count, rng)
+                self.network.sum(
+                    &self.operators,
+                    Draw { half, sampler, statistic },
+                    count,
+                    rng,
+                    tick,
+                )
             },
-            |parts, done| {
-                sum = parts.iter().fold(sum, |sum, part| sum + part);
-                observer(Progress::new(samples.min(done * pair / 2), samples))
-            },
+            |part| sum += part,
         )?;
         Ok(sum / samples as f64)
     }

@@ -47,14 +47,13 @@ impl<'a> Sides<'a> {
             .filter(|&qubit| !is_diagonal(&problem.operators[qubit]))
             .collect();
         let search = PartitionSearch::new(graph).among(&sided).split(split).effort(samples / 4.0);
-        let search = search.max_table(Network::max_table(memory));
         let size = (problem.qubits(), f.couplings.len() + g.couplings.len());
-        let partition = Network::checked(search.run(), size, memory)?;
+        let partition = Network::partition(search, size, memory)?;
         let work = Network::work(&partition, size);
         Ok(Self { graph, phases: [f, g], partition, slack: (f_drift + g_drift).exp_m1(), work })
     }
 
-    pub(super) fn compile(&self) -> Network {
+    pub(super) fn compile(&self) -> Result<Network, Error> {
         Network::new(self.phases.each_ref(), self.graph, &self.partition)
     }
 }

@@ -3,6 +3,7 @@
 use std::f64::consts::FRAC_1_SQRT_2;
 use std::ops::ControlFlow;
 
+use forrelation_tensor::parts::{Tick, reserved, unobserved};
 use forrelation_tensor::sum::Scaled;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, SeedableRng};
@@ -14,7 +15,7 @@ use super::operator::{Mixture, Operator, divided, is_diagonal, largest_part};
 use super::split::Sides;
 use super::tasks::Tasks;
 use super::{Half, Problem, Sampler};
-use crate::{Complex64, Error, Work};
+use crate::{Complex64, Error, Progress, Work};
 
 /// How far from unitary an operator may be, relative to its norm, for its state to be sampled.
 const TOLERANCE: f64 = 1e-6;
@@ -39,8 +40,13 @@ pub struct States {
 }
 
 impl States {
-    pub(super) fn new(problem: &Problem, split: &Sides, sampler: Sampler, memory: u64) -> Self {
-        let network = split.compile();
+    pub(super) fn new(
+        problem: &Problem,
+        split: &Sides,
+        sampler: Sampler,
+        memory: u64,
+    ) -> Result<Self, Error> {
+        let network = split.compile()?;
         let second = split.partition.sides()[1];
         let first = (0..problem.qubits()).filter(|qubit| second.binary_search(qubit).is_err());
         let sides = [first.collect(), second.to_vec()];
@@ -63,7 +69,7 @@ impl States {
             (1.0, Mixture { other: None, ..Mixture::of_unitaries(matrix).1 })
         });
         let (widths, work) = (split.partition.widths(), split.work);
-        Self { network, exact, unitary, obstacles, sides, widths, sampler, work, memory }
+        Ok(Self { network, exact, unitary, obstacles, sides, widths, sampler, work, memory })
     }
 
     /// The qubits whose operators belong to a state, in increasing order.
@@ -88,10 +94,11 @@ impl States {
         }
         // Nothing is drawn, so the generator is never read.
         let mut scratch =
-            Scratch::new(*qubits, programs, 1, &mut Xoshiro256PlusPlus::seed_from_u64(0));
+            Scratch::new(*qubits, programs, 1, &mut Xoshiro256PlusPlus::seed_from_u64(0))?;
         scratch.bits = string.iter().map(|&bit| bit.into()).collect();
         let operators = &self.exact[half as usize];
-        let [found, ..] = self.network.pass(operators, half, None, 1, &mut scratch);
+        let [found, ..] =
+            self.network.pass(operators, half, None, 1, &mut scratch, &mut |_| Ok(()))?;
         let root = if qubits % 2 == 1 { FRAC_1_SQRT_2 } else { 1.0 };
         let exponent = found.exponent[0] as i64 - (qubits / 2) as i64;
         let sum = Scaled::new(found.mantissa.to_array()[0] * root, exponent) * operators.norm;
@@ -111,6 +118,20 @@ impl States {
         shots: usize,
         rng: &mut (impl Rng + ?Sized),
     ) -> Result<Vec<Vec<bool>>, Error> {
+        self.sample_with(half, shots, rng, unobserved)
+    }
+
+    /// The same with an observer, which is told of strings drawn.
+    ///
+    /// # Errors
+    /// As [`sample`](Self::sample), or [`Error::Cancelled`].
+    pub fn sample_with(
+        &self,
+        half: Half,
+        shots: usize,
+        rng: &mut (impl Rng + ?Sized),
+        mut observer: impl FnMut(Progress) -> ControlFlow<()>,
+    ) -> Result<Vec<Vec<bool>>, Error> {
         if let Some(qubit) = self.obstacles[half as usize] {
             let cause = "it is not a multiple of a unitary, so its state cannot be sampled here";
             return Err(Error::invalid(format!("operator {qubit}"), cause));
@@ -121,7 +142,7 @@ impl States {
             let job = format!("a list of {shots} strings");
             return Err(Error::too_large(job, output + self.work.bytes, self.memory));
         }
-        let (batches, mut strings) = (network.batches(), Vec::new());
+        let (batches, mut strings) = (network.batches(), reserved(shots)?);
         let each = batches * LANES;
         let tasks = Tasks {
             count: shots.div_ceil(each) as u64,
@@ -129,17 +150,21 @@ impl States {
             fitting: (self.memory as f64 - output) / self.work.bytes,
             seed: rng.next_u64(),
         };
-        let draw = |task, rng: &mut Xoshiro256PlusPlus| {
-            let mut scratch = Scratch::new(network.qubits, &network.programs, batches, rng);
+        let draw = |task, rng: &mut Xoshiro256PlusPlus, tick: Tick<Error>| {
+            let mut scratch = Scratch::new(network.qubits, &network.programs, batches, rng)?;
             randomize(&mut scratch.bits, rng);
-            network.pass(&self.unitary, half, Some(self.sampler), batches, &mut scratch);
-            let string = |lane| scratch.bits.iter().map(|word| word >> lane & 1 == 1).collect();
-            (0..each.min(shots - task as usize * each)).map(string).collect::<Vec<Vec<bool>>>()
+            network.pass(&self.unitary, half, Some(self.sampler), batches, &mut scratch, tick)?;
+            let string = |lane| {
+                let mut string = reserved(network.qubits)?;
+                string.extend(scratch.bits.iter().map(|word| word >> lane & 1 == 1));
+                Ok(string)
+            };
+            (0..each.min(shots - task as usize * each)).map(string).collect()
         };
-        tasks.run(draw, |results, _| {
-            strings.extend(results.into_iter().flatten());
-            ControlFlow::Continue(())
-        })?;
+        let (each, shots) = (each as u64, shots as u64);
+        let mut report =
+            |tasks: Progress| observer(Progress::new(shots.min(tasks.done * each), shots));
+        tasks.run(&mut report, draw, |drawn: Vec<Vec<bool>>| strings.extend(drawn))?;
         Ok(strings)
     }
 }

@@ -1,15 +1,13 @@
 //! Random tasks on all threads, with results that do not depend on how many there are.
 
-use std::ops::ControlFlow;
-
+use forrelation_tensor::parts::{self, Observer, Tick, ask};
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
-use rayon::prelude::*;
 
-use crate::Error;
+use crate::{Error, Progress};
 
-/// The operations for each thread between two calls of an observer.
-const OPERATIONS_PER_WAVE: f64 = 1e8;
+/// The tasks whose results wait together to be collected: enough to keep every thread busy.
+const WAVE: u64 = 1 << 14;
 
 /// Tasks numbered from 0, each with a random stream of its own.
 #[derive(Clone, Copy, Debug)]
@@ -25,27 +23,35 @@ pub struct Tasks {
 }
 
 impl Tasks {
-    /// Runs the tasks, and hands their results to `collect` in order, with the number finished.
+    /// Runs the tasks, and hands their results to `collect` in order. The observer is told of tasks
+    /// done, as their ticks suggest.
     ///
     /// # Errors
-    /// [`Error::Cancelled`] if `collect` breaks.
+    /// That of the first task that has one, or [`Error::Cancelled`].
     pub fn run<T: Send>(
         self,
-        task: impl Fn(u64, &mut Xoshiro256PlusPlus) -> T + Sync,
-        mut collect: impl FnMut(Vec<T>, u64) -> ControlFlow<()>,
+        observer: Observer,
+        task: impl Fn(u64, &mut Xoshiro256PlusPlus, Tick<Error>) -> Result<T, Error> + Sync,
+        mut collect: impl FnMut(T),
     ) -> Result<(), Error> {
-        let threads = rayon::current_num_threads() as f64;
-        let each = (OPERATIONS_PER_WAVE / self.operations.max(1.0)).clamp(2.0, 512.0).floor();
-        let wave =
-            if self.fitting < threads { self.fitting.max(1.0) } else { threads * each } as u64;
-        for first in (0..self.count).step_by(wave as usize) {
-            let end = self.count.min(first + wave);
-            let results = (first..end).into_par_iter().map(|index| {
-                task(index, &mut Xoshiro256PlusPlus::seed_from_u64(self.seed.wrapping_add(index)))
-            });
-            if collect(results.collect(), end).is_break() {
-                return Err(Error::Cancelled);
-            }
+        for first in (0..self.count).step_by(WAVE as usize) {
+            let count = WAVE.min(self.count - first);
+            let mut report = |operations: Progress| {
+                let done = (operations.done as f64 / self.operations) as u64;
+                observer(Progress::new(first + done.min(count - 1), self.count))
+            };
+            let seeded = |(): &mut (), index: usize, tick: Tick<Error>| {
+                let index = first + index as u64;
+                task(
+                    index,
+                    &mut Xoshiro256PlusPlus::seed_from_u64(self.seed.wrapping_add(index)),
+                    tick,
+                )
+            };
+            let (abreast, progress) = (self.fitting as usize, Progress::new(0, u64::MAX));
+            let wave = parts::Tasks { count: count as usize, abreast, progress };
+            wave.run(&mut report, || (), seeded)?.into_iter().for_each(&mut collect);
+            ask(observer, Progress::new(first + count, self.count))?;
         }
         Ok(())
     }

@@ -2,12 +2,13 @@
 
 use forrelation_f2::{Polynomial, Vector};
 use forrelation_statevec::walsh_hadamard;
+use forrelation_tensor::parts::zeros;
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{Rng, RngExt};
 use rand_distr::StandardNormal;
 
+use super::Function;
 use super::function::check_bits;
-use super::{Function, zeros};
 use crate::Error;
 
 /// The most bits of a random truth table. A forrelated pair then takes 4 GiB to make.

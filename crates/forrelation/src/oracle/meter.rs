@@ -1,10 +1,8 @@
 //! Progress of an oracle job.
 
-use std::ops::ControlFlow;
+use forrelation_tensor::parts::{Observer, ask};
 
 use crate::{Error, Progress};
-
-pub(super) type Observer<'a> = &'a mut dyn FnMut(Progress) -> ControlFlow<()>;
 
 /// Counts finished work, and reports it.
 pub(crate) struct Meter<'a> {
@@ -19,6 +17,6 @@ impl<'a> Meter<'a> {
 
     pub(crate) fn advance(&mut self, units: u64) -> Result<(), Error> {
         self.progress.done += units;
-        (self.observer)(self.progress).continue_value().ok_or(Error::Cancelled)
+        Ok(ask(self.observer, self.progress)?)
     }
 }

@@ -6,16 +6,19 @@
 
 use fearless_simd::{Level, dispatch};
 use forrelation_f2::Vector;
+use forrelation_tensor::parts::zeros;
 use rand::Rng;
 
 use super::signs::{map_blocks, query_points};
-use super::{Meter, Oracle, zeros};
+use super::{Meter, Oracle};
 use crate::{Error, Work};
 
 const WORDS: usize = 8;
 const BLOCK: usize = 64 * WORDS;
 /// The blocks that are summed between two reports of progress.
 const BATCH: usize = 32;
+/// The xᵢ that meet a batch between two calls of an observer, in about 10⁸ operations.
+const STRETCH: usize = 1 << 18;
 
 /// A bound on the variance. Two terms are correlated only if they share a point.
 pub(super) fn variance(bits: usize, samples: f64) -> f64 {
@@ -44,24 +47,28 @@ pub(super) fn estimate(
     for point in xs.iter_mut().chain(&mut ys) {
         *point = rng.next_u64().unbounded_shr(64 - bits as u32);
     }
-    let (f_values, g_values) = (query_points(f, &xs)?, query_points(g, &ys)?);
+    let (f_values, g_values) = (query_points(f, &xs, meter)?, query_points(g, &ys, meter)?);
     // The points where f is −1 go first.
     for (front, position) in f_values.support().enumerate() {
         xs.swap(front, position);
     }
-    let (negative, positive) = xs.split_at(f_values.weight());
+    let negatives = f_values.weight();
 
     let mut total = 0;
     for (batch, points) in ys.chunks(BATCH * BLOCK).enumerate() {
-        let sums = map_blocks(points.chunks(BLOCK).enumerate(), |(index, points)| {
-            let tables = tabulate(bits, points, &g_values, batch * BATCH + index);
-            let sum = |xs: &[u64]| {
-                let odd = dispatch!(level, _ => count_odd(&tables, xs));
-                xs.len() as i128 * points.len() as i128 - 2 * i128::from(odd)
-            };
-            sum(positive) - sum(negative)
-        });
-        total += sums.into_iter().sum::<i128>();
+        for (stretch, xs) in xs.chunks(STRETCH).enumerate() {
+            let (negative, positive) =
+                xs.split_at(negatives.saturating_sub(stretch * STRETCH).min(xs.len()));
+            let sums = map_blocks(points.chunks(BLOCK).enumerate(), meter, |(index, points)| {
+                let tables = tabulate(bits, points, &g_values, batch * BATCH + index);
+                let sum = |xs: &[u64]| {
+                    let odd = dispatch!(level, _ => count_odd(&tables, xs));
+                    xs.len() as i128 * points.len() as i128 - 2 * i128::from(odd)
+                };
+                Ok(sum(positive) - sum(negative))
+            });
+            total += sums?.into_iter().sum::<i128>();
+        }
         meter.advance(2 * points.len() as u64)?;
     }
     Ok(total as f64 * (bits as f64 / 2.0).exp2() / (samples as f64).powi(2))

@@ -3,11 +3,12 @@
 use std::ops::ControlFlow;
 
 use fearless_simd::Level;
+use forrelation_tensor::parts::Observer;
 use num_complex::Complex64;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, SeedableRng};
 
-use super::meter::{Meter, Observer};
+use super::meter::Meter;
 use super::{Method, pairs, subspace};
 use crate::query::{Circuit, simulation};
 use crate::{Error, Progress, Work};

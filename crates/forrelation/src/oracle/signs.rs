@@ -3,11 +3,13 @@
 use forrelation_f2::{AffineSubspace, Vector};
 use rayon::prelude::*;
 
-use super::Oracle;
+use super::{Meter, Oracle};
 use crate::Error;
 
 /// An oracle is asked for at most 2^`BLOCK_BITS` points at once.
 pub(super) const BLOCK_BITS: usize = 16;
+/// The blocks between two calls of an observer. At a few operations a point, they take about 10⁸.
+const WAVE: usize = 256;
 
 pub(super) fn parity(word: u64) -> bool {
     word.count_ones() % 2 == 1
@@ -21,15 +23,25 @@ pub(super) fn character(mask: u64) -> u64 {
     })
 }
 
-/// Runs a task for each block, on all threads if there are several blocks.
+/// Runs a task for each block, on all threads if there are several blocks, and asks the observer
+/// after each wave of them.
 pub(super) fn map_blocks<T: Send, R: Send>(
-    blocks: impl Iterator<Item = T>,
-    task: impl Fn(T) -> R + Sync + Send,
-) -> Vec<R> {
-    if blocks.size_hint().0 <= 1 {
+    mut blocks: impl ExactSizeIterator<Item = T>,
+    meter: &mut Meter,
+    task: impl Fn(T) -> Result<R, Error> + Sync + Send,
+) -> Result<Vec<R>, Error> {
+    if blocks.len() <= 1 {
         return blocks.map(task).collect();
     }
-    blocks.collect::<Vec<_>>().into_par_iter().map(task).collect()
+    let mut results = Vec::with_capacity(blocks.len());
+    while blocks.len() > 0 {
+        let wave: Vec<T> = blocks.by_ref().take(WAVE).collect();
+        for result in wave.into_par_iter().map(&task).collect::<Vec<_>>() {
+            results.push(result?);
+        }
+        meter.advance(0)?;
+    }
+    Ok(results)
 }
 
 /// Writes the values of `oracle(x)·(−1)^(x·twist)` on one block. Spare bits of a word are arbitrary.
@@ -61,19 +73,23 @@ pub(crate) fn query_subspace(
     subspace: &AffineSubspace,
     twist: u64,
     words: &mut [u64],
+    meter: &mut Meter,
 ) -> Result<(), Error> {
     let blocks = words.chunks_mut(1 << (BLOCK_BITS - 6)).enumerate();
     let query = |(index, words): (usize, &mut [u64])| {
         query_block(oracle, &subspace.part(BLOCK_BITS, index as u64), twist, words)
     };
-    map_blocks(blocks, query).into_iter().collect()
+    map_blocks(blocks, meter, query).map(drop)
 }
 
 /// The values at any points.
-pub(crate) fn query_points(oracle: &dyn Oracle, points: &[u64]) -> Result<Vector, Error> {
+pub(crate) fn query_points(
+    oracle: &dyn Oracle,
+    points: &[u64],
+    meter: &mut Meter,
+) -> Result<Vector, Error> {
     let query = |points: &[u64]| checked(oracle.query_many(points), points.len());
-    let blocks: Vec<Vector> =
-        map_blocks(points.chunks(1 << BLOCK_BITS), query).into_iter().collect::<Result<_, _>>()?;
+    let blocks = map_blocks(points.chunks(1 << BLOCK_BITS), meter, query)?;
     Ok(blocks.iter().flat_map(Vector::iter).collect())
 }
 

@@ -11,10 +11,11 @@ use std::ops::AddAssign;
 use fearless_simd::{Level, dispatch};
 use forrelation_f2::{AffineSubspace, Matrix};
 use forrelation_statevec::{Element, walsh_hadamard};
+use forrelation_tensor::parts::{filled, zeros};
 use rand::Rng;
 
 use super::signs::{BLOCK_BITS, character, map_blocks, parity, query_block, query_subspace};
-use super::{Meter, Oracle, zeros};
+use super::{Meter, Oracle};
 use crate::{Error, Work};
 
 /// Up to this dimension, every entry of the transform fits an `i32`.
@@ -108,31 +109,35 @@ impl Aligned {
         let word_bits = dimension.min(6);
         let mut signs: Vec<u64> = zeros(1 << (dimension - word_bits))?;
         for (batch, words) in (0..).zip(signs.chunks_mut(1 << (BATCH_BITS - 6))) {
-            query_subspace(f, &self.s.part(BATCH_BITS, batch), d, words)?;
+            query_subspace(f, &self.s.part(BATCH_BITS, batch), d, words, meter)?;
             meter.advance((words.len() as u64) << word_bits)?;
         }
 
         // The slack lets the table start on a cache line.
-        let mut storage: Vec<T> = zeros((1 << self.between) + 16)?;
+        let mut storage: Vec<T> = filled((1 << self.between) + 16, T::default())?;
         let start = storage.as_ptr().align_offset(64).min(16);
         let table = &mut storage[start..][..1 << self.between];
         let (block_bits, mut total) = (self.between.min(BLOCK_BITS), 0);
         for output in 0..1 << self.within {
-            map_blocks(table.chunks_mut(1 << block_bits).enumerate(), |(index, block)| {
+            map_blocks(table.chunks_mut(1 << block_bits).enumerate(), meter, |(index, block)| {
                 let rows = signs.chunks(1 << self.between).map(|row| &row[index << block_bits..]);
                 dispatch!(level, _ => correlate(block, rows, character(output), 1 << word_bits));
-            });
+                Ok(())
+            })?;
             walsh_hadamard(table).map_err(Error::below)?;
 
             for unpaired in 0..1 << (dimension - self.between - self.within) {
                 let part = self.t.part(self.between, unpaired << self.within | output);
-                let sums =
-                    map_blocks(table.chunks(1 << block_bits).enumerate(), |(index, block)| {
+                let sums = map_blocks(
+                    table.chunks(1 << block_bits).enumerate(),
+                    meter,
+                    |(index, block)| {
                         let mut words = vec![0; block.len().div_ceil(64)];
                         query_block(g, &part.part(block_bits, index as u64), b, &mut words)?;
                         Ok(i128::from(dispatch!(level, _ => signed_sum(block, &words))))
-                    });
-                total += sums.into_iter().sum::<Result<i128, Error>>()?;
+                    },
+                );
+                total += sums?.into_iter().sum::<i128>();
                 meter.advance(table.len() as u64)?;
             }
         }

@@ -3,11 +3,12 @@
 
 use forrelation_f2::AffineSubspace;
 use forrelation_statevec::{DenseState, State};
+use forrelation_tensor::parts::{reserved, zeros};
 use rand::Rng;
 
 use super::circuit::{Circuit, Step};
 use crate::oracle::signs::{query_points, query_subspace};
-use crate::oracle::{Meter, Oracle, zeros};
+use crate::oracle::{Meter, Oracle};
 use crate::{Complex64, Error, Work};
 
 /// The paper's bound 2⁻ⁿ·((1 + 2ⁿ/L)^k − 1) on the variance, before its last simplification.
@@ -46,9 +47,9 @@ pub(crate) fn run(
     for step in &circuit.steps {
         match (step, samples) {
             (Step::Gate(gate), _) => state.apply(gate).map_err(Error::below)?,
-            (Step::Query(oracle), None) => memories[*oracle].apply_exactly(&mut state)?,
+            (Step::Query(oracle), None) => memories[*oracle].apply_exactly(&mut state, meter)?,
             (Step::Query(oracle), Some(samples)) => {
-                memories[*oracle].apply_sampled(&mut state, samples, rng)?;
+                memories[*oracle].apply_sampled(&mut state, samples, rng, meter)?;
             }
         }
         meter.advance(1)?;
@@ -82,11 +83,11 @@ impl<'a> Memory<'a> {
         1.0 - 2.0 * f64::from(bit(&self.values, point))
     }
 
-    fn apply_exactly(&mut self, state: &mut DenseState) -> Result<(), Error> {
+    fn apply_exactly(&mut self, state: &mut DenseState, meter: &mut Meter) -> Result<(), Error> {
         if self.values.is_empty() {
             self.values = zeros(self.points().div_ceil(64))?;
             let all = AffineSubspace::full(self.oracle.bits()).map_err(Error::below)?;
-            query_subspace(self.oracle, &all, 0, &mut self.values)?;
+            query_subspace(self.oracle, &all, 0, &mut self.values, meter)?;
             self.queries = self.points() as u64;
         }
         for row in state.amplitudes_mut().chunks_exact_mut(self.points()) {
@@ -100,6 +101,7 @@ impl<'a> Memory<'a> {
         state: &mut DenseState,
         samples: usize,
         rng: &mut impl Rng,
+        meter: &mut Meter,
     ) -> Result<(), Error> {
         let (points, total) = (self.points(), state.norm_sqr());
         if total == 0.0 {
@@ -109,7 +111,7 @@ impl<'a> Memory<'a> {
         let mut drawn = state.sample(samples, rng).map_err(Error::below)?;
         drawn.iter_mut().for_each(|index| *index %= points as u64);
         drawn.sort_unstable();
-        self.learn(&drawn)?;
+        self.learn(&drawn, meter)?;
 
         let weighted = |repeats: &[u64]| {
             let column = state.amplitudes()[repeats[0] as usize..].iter().step_by(points);
@@ -117,7 +119,8 @@ impl<'a> Memory<'a> {
             let share = repeats.len() as f64 / samples as f64;
             (repeats[0] as usize, self.sign(repeats[0]) * share / probability)
         };
-        let factors: Vec<(usize, f64)> = drawn.chunk_by(u64::eq).map(weighted).collect();
+        let mut factors = reserved(samples.min(points))?;
+        factors.extend(drawn.chunk_by(u64::eq).map(weighted));
         for row in state.amplitudes_mut().chunks_exact_mut(points) {
             let mut next = 0;
             for &(point, factor) in &factors {
@@ -131,15 +134,15 @@ impl<'a> Memory<'a> {
     }
 
     /// Queries those of some sorted points that are new.
-    fn learn(&mut self, points: &[u64]) -> Result<(), Error> {
+    fn learn(&mut self, points: &[u64], meter: &mut Meter) -> Result<(), Error> {
         if self.values.is_empty() {
             self.values = zeros(self.points().div_ceil(64))?;
             self.asked = zeros(self.values.len())?;
         }
-        let mut new: Vec<u64> =
-            points.iter().copied().filter(|&point| !bit(&self.asked, point)).collect();
+        let mut new = reserved(points.len())?;
+        new.extend(points.iter().copied().filter(|&point| !bit(&self.asked, point)));
         new.dedup();
-        for (&point, value) in new.iter().zip(query_points(self.oracle, &new)?.iter()) {
+        for (&point, value) in new.iter().zip(query_points(self.oracle, &new, meter)?.iter()) {
             self.asked[point as usize / 64] |= 1 << (point % 64);
             self.values[point as usize / 64] |= u64::from(value) << (point % 64);
         }

@@ -196,16 +196,9 @@ pub struct Gradient {
 }
 
 impl Gradient {
-    pub(crate) fn zero(level: usize) -> Self {
-        Self { energy: 0.0, gamma: vec![0.0; level], beta: vec![0.0; level] }
-    }
-
-    /// Adds `weight` times `other`.
-    pub(crate) fn add(&mut self, weight: f64, other: &Self) {
-        self.energy += weight * other.energy;
-        let ours = self.gamma.iter_mut().chain(&mut self.beta);
-        for (sum, part) in ours.zip(other.gamma.iter().chain(&other.beta)) {
-            *sum += weight * part;
-        }
+    /// With a place for each of the angles.
+    pub(crate) fn zero(angles: &Angles) -> Self {
+        let [gamma, beta] = [&angles.gamma, &angles.beta].map(|list| vec![0.0; list.len()]);
+        Self { energy: 0.0, gamma, beta }
     }
 }

@@ -1,6 +1,6 @@
-//! Divides a batch into jobs: equal cones are merged, and the terms at a hub share one cone.
+//! Divides the terms into jobs: equal cones are merged, and the terms at a hub share one cone.
 //!
-//! Terms are planned in rounds of growing size, so that a batch which cannot be afforded is given up
+//! Terms are planned in rounds of growing size, so that a plan which cannot be afforded is given up
 //! early. The rounds are fixed, so the outcome does not depend on the number of threads.
 
 use std::collections::{BTreeMap, HashMap};
@@ -8,47 +8,60 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
-use super::Request;
+use super::CONE_OVERHEAD;
+use super::choice::Choice;
 use super::hubs::{group_at_hubs, plan_group};
-use super::job::{Job, Planning, Route};
+use super::job::{Job, Known};
 use crate::cost::picks::Pick;
-use crate::means::Workers;
-use crate::methods::Model;
 use crate::methods::level2::FirstLayer;
-use crate::methods::monte_carlo::Energy;
-use crate::observer::unobserved;
-use crate::{Error, Method, Work};
+use crate::methods::{Point, Query, Request, Worker};
+use crate::observer::{Observer, Tasks, Tick, planning};
+use crate::{Angles, Error, Method, Work};
 
+/// Rounds grow eightfold from a size that costs little if it fails to one that keeps all threads busy.
 const FIRST_ROUND: usize = 32;
 const LAST_ROUND: usize = 8192;
 
-/// Jobs after this many drop their plans, of a few kilobytes each, unless they were costly to find.
-const KEPT_PLANS: usize = 50_000;
-const COSTLY_PLAN: f64 = 1e6;
+/// Plans are kept until they take this many bytes, or an eighth of the memory limit. Beyond that,
+/// reading them from main memory is hardly quicker than making them again.
+const KEPT_BYTES: u64 = 200 << 20;
+
+/// A job of more operations has a plan that is small beside its tables, and slow to find.
+const COSTLY: f64 = 1e6;
 
 /// Once an energy needs samples anyway, cones beyond these costs are sampled too. That adds no
 /// samples, since they are shared.
 const EXACT_BESIDE_SAMPLES: Work = Work::new(2e7, 8e6);
 
-/// Picks tried before a long batch is planned against an allowance.
-const PROBES: usize = 24;
+/// Picks tried before many are planned against an allowance: enough for an average within a factor 2.
+const TRIALS: usize = 24;
 
-/// The search for equal cones ends once a round this long finds fewer than one in thirty.
+/// The search for equal cones costs about a thirtieth of contracting them. It ends once a round this
+/// long saves less than that.
 const TELLING_ROUND: usize = 2048;
+const TWIN_SEARCH_PARTS: usize = 30;
 
 #[derive(Debug)]
 pub(super) struct Routed {
     pub(super) jobs: Vec<Job>,
-    /// For each pick, the pick with an equal cone that is computed in its place, or itself.
+    /// For each pick, the first pick with an equal cone, which may be itself.
     pub(super) twins: Vec<u32>,
     /// The terms that share their samples.
-    pub(super) shared: Option<Energy>,
+    pub(super) pooled: Option<Job>,
 }
 
-impl Drop for Routed {
-    /// Freeing thousands of plans is a tenth of a step, and would hold up every other thread.
-    fn drop(&mut self) {
-        self.jobs.par_drain(..).with_min_len(256).for_each(drop);
+impl Routed {
+    /// Each pick that has no job of its own, with that of its twin. Their cones have one shape, so one
+    /// plan serves both even where their means differ.
+    pub(super) fn lent_plans(&self) -> Vec<(&Job, [u32; 1])> {
+        let jobs: HashMap<u32, &Job> = self.jobs.iter().map(|job| (job.members[0], job)).collect();
+        let twins = (0..).zip(&self.twins).filter(|&(member, &twin)| member != twin);
+        twins.map(|(member, twin)| (jobs[twin], [member])).collect()
+    }
+
+    /// Frees the plans on all threads. In a recursion, one thread alone would take a tenth of a step.
+    pub(super) fn discard(self) {
+        self.jobs.into_par_iter().with_min_len(256).for_each(drop);
     }
 }
 
@@ -56,194 +69,250 @@ impl Drop for Routed {
 type Routing = (Routed, Work, BTreeMap<Method, usize>);
 
 pub(super) fn route(
-    model: &Model,
-    workers: &Workers,
+    query: Query,
     picks: &[Pick],
-    request: &Request,
     may_sample: bool,
+    only_at: Option<&Angles>,
+    observer: Observer,
 ) -> Result<Routing, Error> {
-    let planning = Planning {
-        model,
-        picks,
-        request,
-        table_memory: request.table_memory(request.allowance),
-        may_sample,
-        eager: None,
-    };
-    probe(planning, workers)?;
-    let only_at = model.pairs(request.level).zip(request.only_at);
-    let layer = only_at.map(|(couplings, [gamma, beta, last])| {
-        (FirstLayer::new(model.cost, couplings, gamma, beta), last)
-    });
-    let planning =
-        Planning { eager: layer.as_ref().map(|(layer, gamma)| (layer, *gamma)), ..planning };
-    let twins = (0..picks.len() as u32).collect();
+    let request = query.request;
+    try_a_few(Choice { query, picks, may_sample }, observer)?;
+    let layer = only_at.and_then(|angles| FirstLayer::for_query(&query, angles));
+    let point = |angles| Point { query, angles, each_term: true, seed: 0, layer: layer.as_ref() };
     let mut router = Router {
-        planning,
-        workers,
+        query,
+        picks,
+        may_sample,
+        only_at: only_at.map(point),
+        table_room: table_room(request, request.allowance),
         jobs: Vec::new(),
-        twins,
+        twins: (0..picks.len() as u32).collect(),
         seen: HashMap::new(),
         operations: 0.0,
+        kept: AtomicU64::new(0),
     };
 
-    let (groups, singles) = group_at_hubs(&planning);
-    let repeated = (singles.len() < TELLING_ROUND).then(|| repeated_weights(&planning, &singles));
-    let may_have_twin = |&member: &u32| {
-        repeated
-            .as_ref()
-            .is_none_or(|sizes| sizes.binary_search(&planning.weight_bits(member)).is_ok())
-    };
+    let (groups, singles) = group_at_hubs(&Choice { query, picks, may_sample });
     for groups in groups.chunks(FIRST_ROUND) {
-        router.plan_all(groups, |planning, group| plan_group(planning, workers, group))?;
+        router.plan_all(groups, observer, |choice, worker, group| {
+            plan_group(choice, worker, group)
+        })?;
     }
+    // Only terms with weights of the same size can have equal cones.
+    let size =
+        |&member: &u32| query.observable.term(picks[member as usize].term).weight.abs().to_bits();
+    let repeated =
+        (singles.len() < TELLING_ROUND).then(|| repeats(singles.iter().map(size).collect()));
+    let may_have_twin = |member: &u32| {
+        repeated.as_ref().is_none_or(|sizes| sizes.binary_search(&size(member)).is_ok())
+    };
+    let mut merges = matches!(request.options.method, Method::Auto | Method::Contraction)
+        && query.model.ansatz.is_plain();
     let (mut rest, mut size) = (singles.as_slice(), FIRST_ROUND);
-    let mut merges = matches!(request.options.method, Method::Auto | Method::Contraction);
     while !rest.is_empty() {
         let round;
         (round, rest) = rest.split_at(size.min(rest.len()));
         size = (8 * size).min(LAST_ROUND);
         if merges {
-            router.find_twins(&round.iter().copied().filter(may_have_twin).collect::<Vec<_>>());
+            let members: Vec<u32> = round.iter().copied().filter(may_have_twin).collect();
+            router.find_twins(&members, observer)?;
         }
-        let fresh: Vec<u32> = round
-            .iter()
-            .copied()
-            .filter(|&member| router.twins[member as usize] == member)
-            .collect();
-        merges &= round.len() < TELLING_ROUND || 30 * fresh.len() < 29 * round.len();
-        router.plan_all(&fresh, |planning, &member| {
-            Ok([workers.with(|worker| planning.job(worker, member))?])
+        let is_fresh = |&member: &u32| router.twins[member as usize] == member;
+        let fresh: Vec<u32> = round.iter().copied().filter(is_fresh).collect();
+        merges &= round.len() < TELLING_ROUND
+            || TWIN_SEARCH_PARTS * (round.len() - fresh.len()) > round.len();
+        router.plan_all(&fresh, observer, |choice, worker, &member| {
+            Ok([choice.job(worker, member)?])
         })?;
     }
-    router.finish()
+    router.finish(observer)
 }
 
-/// The sizes of weight that several members have, in order. No other term can have an equal cone.
-fn repeated_weights(planning: &Planning, members: &[u32]) -> Vec<u64> {
-    let mut sizes: Vec<u64> = members.iter().map(|&member| planning.weight_bits(member)).collect();
-    sizes.sort_unstable();
-    sizes.chunk_by(u64::eq).filter(|run| run.len() > 1).map(|run| run[0]).collect()
+/// The numbers that come more than once, in order.
+fn repeats(mut numbers: Vec<u64>) -> Vec<u64> {
+    numbers.sort_unstable();
+    numbers.chunk_by(u64::eq).filter(|run| run.len() > 1).map(|run| run[0]).collect()
+}
+
+/// The most memory that a contraction within so many operations can use, so that the search for an
+/// order gives up early on a wider one. Each entry of 16 bytes costs an operation in every pass.
+/// Rounding to a power of four keeps the workers' planners few.
+fn table_room(request: &Request, operations: f64) -> u64 {
+    let passes = request.gammas().div_ceil(4) as f64;
+    let bytes = 4_f64.powf((16.0 * operations / passes).max(1e6).log(4.0).ceil());
+    request.room.min(bytes as u64)
+}
+
+/// Tells how long a job took to plan. The search for an order takes about a tenth of the job's time,
+/// and longest where it fails.
+fn tick_planned(tick: Tick, operations: Option<f64>) -> Result<(), Error> {
+    tick(CONE_OVERHEAD + operations.map_or(1e9, |operations| (operations / 10.0).min(1e9)))
 }
 
 /// Gives up if a few evenly spread terms cost twice the allowance on average. Each counts for at
 /// most four times its share, so that one costly cone cannot speak for the rest.
-fn probe(planning: Planning, workers: &Workers) -> Result<(), Error> {
-    let (count, allowance) = (planning.picks.len(), planning.request.allowance);
-    if count < 4 * PROBES || allowance.is_infinite() {
+fn try_a_few(choice: Choice, observer: Observer) -> Result<(), Error> {
+    let (count, request) = (choice.picks.len(), choice.query.request);
+    if count < 4 * TRIALS || request.allowance.is_infinite() {
         return Ok(());
     }
-    let cap = 4.0 * allowance / count as f64;
+    let cap = 4.0 * request.allowance / count as f64;
     // These plans are never run, so they get the least effort.
-    let request = &Request { uses: 0, ..*planning.request };
-    let planning = Planning { request, table_memory: request.table_memory(cap), ..planning };
+    let request = &Request { uses: 0, table_room: table_room(request, cap), ..*request };
+    let choice = Choice { query: Query { request, ..choice.query }, ..choice };
     // Whole numbers add up to the same total in any order, so stopping early changes no verdict.
     let spent = AtomicU64::new(0);
-    let affords = || {
-        planning.request.affords(spent.load(Relaxed) as f64 / (2 * PROBES) as f64 * count as f64)
-    };
-    (0..PROBES).into_par_iter().try_for_each(|k| {
-        let member = (2 * k + 1) * count / (2 * PROBES);
-        let job = workers.with(|worker| planning.job(worker, member as u32));
-        let cost = job.map_or(cap, |job| job.work.operations.min(cap));
-        spent.fetch_add(cost.min(1e15) as u64, Relaxed);
-        affords()
-    })
+    let trials = planning(TRIALS).run(
+        observer,
+        || choice.query.workers.lend(),
+        |worker, k, tick| {
+            let member = (2 * k + 1) * count / (2 * TRIALS);
+            let cost = choice.job(worker, member as u32).ok().map(|job| job.work.operations);
+            tick_planned(tick, cost)?;
+            spent.fetch_add(cost.unwrap_or(cap).min(cap).min(1e15) as u64, Relaxed);
+            request.affords(spent.load(Relaxed) as f64 / (2 * TRIALS) as f64 * count as f64)
+        },
+    );
+    trials.map(drop)
 }
 
 struct Router<'a> {
-    planning: Planning<'a>,
-    workers: &'a Workers,
+    query: Query<'a>,
+    picks: &'a [Pick],
+    may_sample: bool,
+    only_at: Option<Point<'a>>,
+    table_room: u64,
     jobs: Vec<Job>,
     twins: Vec<u32>,
     seen: HashMap<u128, u32>,
     operations: f64,
+    /// The bytes of the plans so far.
+    kept: AtomicU64,
 }
 
 impl Router<'_> {
     /// Plans and accepts the jobs of some items, and stops as soon as they exceed the allowance.
     /// That verdict comes before any other, and of the others the first, whichever thread met it.
-    fn plan_all<I: Sync, J: AsRef<[Job]> + IntoIterator<Item = Job> + Send>(
+    fn plan_all<I: Sync, J: AsMut<[Job]> + IntoIterator<Item = Job> + Send>(
         &mut self,
         items: &[I],
-        plan: impl Fn(&Planning, &I) -> Result<J, Error> + Sync,
+        observer: Observer,
+        plan: impl Fn(&Choice, &mut Worker, &I) -> Result<J, Error> + Sync,
     ) -> Result<(), Error> {
+        let request = &Request { table_room: self.table_room, ..*self.query.request };
+        let query = Query { request, ..self.query };
+        let choice = Choice { query, picks: self.picks, may_sample: self.may_sample };
         // Whole numbers add up to the same total in any order.
         let spent = AtomicU64::new(0);
-        let affords =
-            || self.planning.request.affords(self.operations + spent.load(Relaxed) as f64);
-        let planned = items.par_iter().with_max_len(items.len() / 64 + 1).map(|item| {
-            affords()?;
-            let jobs = plan(&self.planning, item)?;
-            let operations = jobs.as_ref().iter().map(|job| job.work.operations).sum::<f64>();
-            if operations > COSTLY_PLAN {
-                spent.fetch_add(operations.min(1e15) as u64, Relaxed);
-            }
-            Ok(jobs)
-        });
-        let planned: Vec<Result<J, Error>> = planned.collect();
+        let affords = || request.affords(self.operations + spent.load(Relaxed) as f64);
+        let tasks = planning(items.len());
+        let planned = tasks.run(
+            observer,
+            || query.workers.lend(),
+            |worker, index, tick| {
+                affords()?;
+                let mut jobs = plan(&choice, worker, &items[index]);
+                let total =
+                    |jobs: &mut J| jobs.as_mut().iter().map(|job| job.work.operations).sum::<f64>();
+                let operations = jobs.as_mut().ok().map(total);
+                tick_planned(tick, operations)?;
+                if let Some(operations) = operations.filter(|&operations| operations > COSTLY) {
+                    spent.fetch_add(operations.min(1e15) as u64, Relaxed);
+                }
+                for job in jobs.iter_mut().flat_map(J::as_mut) {
+                    self.shrink(job, worker, tick)?;
+                }
+                match jobs {
+                    // Without an allowance no later job can change the verdict.
+                    Err(error) if request.allowance.is_infinite() => Err(error),
+                    jobs => Ok(jobs),
+                }
+            },
+        )?;
         affords()?;
-        planned.into_iter().try_for_each(|jobs| self.accept(jobs?))
+        for jobs in planned {
+            for job in jobs? {
+                self.operations += job.work.operations;
+                if job.method() == Method::Forrelation && request.shares_samples() {
+                    self.table_room = self.table_room.min(EXACT_BESIDE_SAMPLES.bytes as u64);
+                }
+                self.jobs.push(job);
+            }
+            request.affords(self.operations)?;
+        }
+        Ok(())
+    }
+
+    /// Keeps only the mean of a small job, if the angles are known, or drops its plan if there are many.
+    /// Which plans are dropped depends on the threads, and changes no result.
+    fn shrink(&self, job: &mut Job, worker: &mut Worker, tick: Tick) -> Result<(), Error> {
+        let (Some(plan), true) = (&job.plan, job.work.operations < COSTLY) else { return Ok(()) };
+        let memory = self.query.request.options.memory;
+        let is_small = job.work.bytes * rayon::current_num_threads() as f64 <= memory as f64;
+        if let (Some(point), &[member]) = (&self.only_at, job.members.as_slice())
+            && job.method() == Method::Contraction
+            && is_small
+        {
+            let means = plan.means(point, &[self.picks[member as usize]], worker, tick)?;
+            job.plan = Some(Box::new(Known(means.values[0])));
+        } else if self.kept.fetch_add(plan.size() as u64, Relaxed) > KEPT_BYTES.min(memory / 8) {
+            job.plan = None;
+        }
+        Ok(())
     }
 
     /// Pairs each member with the first that has an equal cone.
-    fn find_twins(&mut self, members: &[u32]) {
-        let Planning { model, picks, request, .. } = self.planning;
-        let prints = members.par_chunks(FIRST_ROUND).flat_map_iter(|members| {
-            self.workers.with(|worker| {
-                let terms = members.iter().map(|&member| picks[member as usize].term);
-                let print = |term| {
-                    worker.light_cone.collect(model.cost, &model.incidence, term, request.level)
-                };
-                terms.map(print).collect::<Vec<u128>>()
-            })
-        });
-        for (&member, print) in members.iter().zip(prints.collect::<Vec<_>>()) {
+    fn find_twins(&mut self, members: &[u32], observer: Observer) -> Result<(), Error> {
+        let Query { model, observable, workers, request } = self.query;
+        let tasks = Tasks { abreast: members.len() / FIRST_ROUND, ..planning(members.len()) };
+        let prints = tasks.run(
+            observer,
+            || workers.lend(),
+            |worker, index, tick: Tick| {
+                let (term, cone) = (
+                    observable.term(self.picks[members[index] as usize].term),
+                    &mut worker.light_cone,
+                );
+                cone.collect(model, term.on.iter().copied(), request.level);
+                tick(20.0 * cone.contacts.len() as f64)?;
+                Ok(cone.fingerprint(&model.cost, term))
+            },
+        )?;
+        for (&member, print) in members.iter().zip(prints) {
             self.twins[member as usize] = *self.seen.entry(print).or_insert(member);
         }
+        Ok(())
     }
 
-    fn accept(&mut self, jobs: impl IntoIterator<Item = Job>) -> Result<(), Error> {
-        let request = self.planning.request;
-        for mut job in jobs {
-            self.operations += job.work.operations;
-            if self.jobs.len() >= KEPT_PLANS && job.work.operations < COSTLY_PLAN {
-                job.drop_plan();
-            }
-            if matches!(job.route, Route::Sampled) && request.shares_samples() {
-                self.planning.table_memory =
-                    self.planning.table_memory.min(EXACT_BESIDE_SAMPLES.bytes as u64);
-            }
-            self.jobs.push(job);
+    fn finish(self, observer: Observer) -> Result<Routing, Error> {
+        let Self { query, picks, mut jobs, mut twins, .. } = self;
+        let is_sampled = |job: &Job| job.method() == Method::Forrelation;
+        let sampler = jobs.iter().find(|job| is_sampled(job)).map(|job| job.algorithm);
+        let sampler = sampler.filter(|_| query.request.shares_samples());
+        if sampler.is_some() {
+            let limit = |job: &Job| EXACT_BESIDE_SAMPLES.operations * job.members.len() as f64;
+            jobs.retain(|job| !is_sampled(job) && job.work.operations <= limit(job));
         }
-        request.affords(self.operations)
-    }
-
-    fn finish(mut self) -> Result<Routing, Error> {
-        let Planning { model, picks, request, .. } = self.planning;
-        let shares = request.shares_samples()
-            && self.jobs.iter().any(|job| matches!(job.route, Route::Sampled));
-        let mut method_of = vec![Method::Auto; picks.len()];
-        let mut work = Work::default();
-        for job in &mut self.jobs {
-            if shares
-                && job.work.operations > EXACT_BESIDE_SAMPLES.operations * job.members.len() as f64
-            {
-                (job.route, job.work) = (Route::Sampled, Work::default());
-            }
-            work = work.then(job.work);
+        let mut method_of = vec![Method::Forrelation; picks.len()];
+        for job in &jobs {
             job.members.iter().for_each(|&member| method_of[member as usize] = job.method());
         }
-        let (mut methods, mut shared) = (BTreeMap::new(), Vec::new());
-        for (pick, &twin) in picks.iter().zip(&self.twins) {
-            let method = method_of[twin as usize];
+        let (mut methods, mut members) = (BTreeMap::new(), Vec::new());
+        for (member, twin) in (0..).zip(&mut twins) {
+            let method = method_of[*twin as usize];
             *methods.entry(method).or_insert(0) += 1;
-            shared.extend((shares && method == Method::Forrelation).then_some(pick.term));
+            if sampler.is_some() && method == Method::Forrelation {
+                members.push(member);
+                *twin = member;
+            }
         }
-        let plan =
-            || Energy::new(request.sampling(), (model.cost, &model.incidence, &shared), unobserved);
-        let shared = shares.then(plan).transpose()?;
-        work = shared.iter().fold(work, |work, energy| work.then(energy.work()));
-        Ok((Routed { jobs: self.jobs, twins: self.twins, shared }, work, methods))
+        let pooled = sampler.map(|sampler| {
+            let own: Vec<Pick> = members.iter().map(|&member| picks[member as usize]).collect();
+            Job::plan_many(sampler, &query, &own, &members, observer)
+        });
+        let pooled = pooled.transpose()?;
+        let work =
+            jobs.iter().chain(&pooled).fold(Work::default(), |work, job| work.then(job.work));
+        Ok((Routed { jobs, twins, pooled }, work, methods))
     }
 }

@@ -1,151 +1,290 @@
-//! Runs the jobs of a batch across threads, and puts their results in a fixed order.
+//! Runs the jobs of a plan across threads, and puts their results in a fixed order.
 
-use forrelation_tensor::engine::Plan;
-use rayon::prelude::*;
+use std::ops::Neg;
 
-use super::job::{Job, Planning, Route};
+use super::job::{Few, Job};
 use super::routing::Routed;
-use super::{Engine, Estimates, MeansPlan};
-use crate::means::workers::{Worker, Workers};
-use crate::methods::Model;
-use crate::methods::histories::SlicedPlan;
-use crate::observer::Observer;
-use crate::{Error, Progress, Work};
+use super::{Division, MeansPlan};
+use crate::cost::picks::Pick;
+use crate::methods::level2::FirstLayer;
+use crate::methods::moments::Moments;
+use crate::methods::{Estimates, MethodPlan, Model, Point, Worker, Workers};
+use crate::observer::{Observer, Tasks, Tick, ask};
+use crate::{Angles, Error, Gradient, Progress};
 
-/// The observer hears from a batch after this many operations for each thread, or this many jobs.
-const ROUND_OPERATIONS: f64 = 2e9;
+/// Results are gathered after so many jobs, so that those in hand take little memory.
 const ROUND_JOBS: usize = 16_384;
 
+/// Waking a second thread takes about as long as this many operations.
+const WORTH_A_THREAD: f64 = 2e5;
+
+/// A job, and the members that it is run for.
+type Unit<'a> = (&'a Job, &'a [u32]);
+
+/// What is asked of each job.
+trait Task<T>: Fn(&dyn MethodPlan, &[Pick], &mut Worker, Tick) -> Result<T, Error> + Sync {}
+
+impl<T, F> Task<T> for F where
+    F: Fn(&dyn MethodPlan, &[Pick], &mut Worker, Tick) -> Result<T, Error> + Sync
+{
+}
+
 impl MeansPlan {
-    /// Plans a job's contraction again, which also leaves its cone in the worker.
-    fn replan(&self, model: &Model, worker: &mut Worker, job: &Job) -> Result<Route, Error> {
-        let (picks, request) = (self.picks.as_slice(), &self.request);
-        let planning = Planning {
-            model,
-            picks,
-            request,
-            table_memory: request.options.memory,
-            may_sample: false,
-            eager: None,
-        };
-        Ok(planning.contraction(worker, &job.members)?.route)
-    }
-
-    /// Puts the job's cone in the worker, and returns its plan.
-    pub(super) fn pair_cone(
+    /// The mean of each pick, apart from those that share their samples.
+    pub(crate) fn means(
         &self,
         model: &Model,
-        worker: &mut Worker,
-        job: &Job,
-    ) -> Result<Plan, Error> {
-        if let (Route::Pairs(Some(plan)), Some(couplings)) = (&job.route, &model.couplings) {
-            worker.pair_cone.build_for(model.cost, couplings, &job.terms(&self.picks));
-            return Ok(plan.clone());
-        }
-        let Route::Pairs(Some(plan)) = self.replan(model, worker, job)? else {
-            unreachable!("the model is unchanged")
-        };
-        Ok(plan)
-    }
-
-    /// Puts the job's cone in the worker, and returns its plan.
-    pub(super) fn deep_cone(
-        &self,
-        model: &Model,
-        worker: &mut Worker,
-        job: &Job,
-    ) -> Result<SlicedPlan, Error> {
-        if let Route::Deep(Some(plan)) = &job.route {
-            let term = self.picks[job.members[0] as usize].term;
-            worker.light_cone.collect(model.cost, &model.incidence, term, self.level());
-            worker.deep_cone.build(model.cost, &worker.light_cone, term, self.level());
-            return Ok(plan.clone());
-        }
-        let Route::Deep(Some(plan)) = self.replan(model, worker, job)? else {
-            unreachable!("the model is unchanged")
-        };
-        Ok(plan)
-    }
-
-    /// Runs every job. Jobs run side by side only while they fit in memory together.
-    pub(super) fn run_jobs<T: Send>(
-        &self,
         workers: &Workers,
+        angles: &Angles,
+        seed: u64,
         observer: Observer,
-        run: impl Fn(&mut Worker, &Job) -> Result<T, Error> + Sync,
-    ) -> Result<Vec<T>, Error> {
-        let Engine::Jobs(Routed { jobs, .. }, _) = &self.engine else { return Ok(Vec::new()) };
-        let threads = rayon::current_num_threads();
-        let (mut results, mut done) = (Vec::with_capacity(jobs.len()), 0.0);
-        while results.len() < jobs.len() {
-            let rest = &jobs[results.len()..];
-            let (mut count, mut round) = (0, Work::default());
-            for job in rest.iter().take(ROUND_JOBS) {
-                let (joined, abreast) = (round.then(job.work), threads.min(count + 1) as f64);
-                let is_long =
-                    count >= 4 * threads && round.operations > ROUND_OPERATIONS * threads as f64;
-                if count > 0
-                    && (is_long || joined.bytes * abreast > self.request.options.memory as f64)
-                {
-                    break;
-                }
-                (count, round) = (count + 1, joined);
-            }
-            let tasks = rest[..count].par_iter().with_max_len((count / (32 * threads)).max(1));
-            for result in
-                tasks.map(|job| workers.with(|worker| run(worker, job))).collect::<Vec<_>>()
-            {
-                results.push(result?);
-            }
-            done += round.operations;
-            if observer(Progress::new(done as u64, self.work.operations.max(done) as u64))
-                .is_break()
-            {
-                return Err(Error::Cancelled);
-            }
+    ) -> Result<Estimates<f64>, Error> {
+        self.evaluate((model, workers), angles, true, seed, observer)
+    }
+
+    /// The same. Without `each_term`, a method may give only the weighted sum.
+    pub(super) fn evaluate(
+        &self,
+        (model, workers): (&Model, &Workers),
+        angles: &Angles,
+        each_term: bool,
+        seed: u64,
+        observer: Observer,
+    ) -> Result<Estimates<f64>, Error> {
+        let layer = self.first_layer(model, workers, angles);
+        let point = Point {
+            query: self.query(model, workers),
+            angles,
+            each_term,
+            seed,
+            layer: layer.as_ref(),
+        };
+        self.gather(
+            &point,
+            1,
+            observer,
+            |plan: &dyn MethodPlan, picks: &[Pick], worker: &mut Worker, tick: Tick| {
+                plan.means(&point, picks, worker, tick)
+            },
+        )
+    }
+
+    /// The level-2 moments of each pick at each γ₂ in turn, given (γ₁, β₁).
+    pub(crate) fn moments(
+        &self,
+        model: &Model,
+        workers: &Workers,
+        (gamma, beta): (f64, f64),
+        gammas: &[f64],
+        seed: u64,
+        observer: Observer,
+    ) -> Result<Estimates<Moments>, Error> {
+        let angles = &Angles::shared(vec![gamma, 1.0], vec![beta, 0.0]);
+        let (query, layer) = (self.query(model, workers), self.first_layer(model, workers, angles));
+        let point = Point { query, angles, each_term: true, seed, layer: layer.as_ref() };
+        let scan = |plan: &dyn MethodPlan, picks: &[Pick], worker: &mut Worker, tick: Tick| {
+            plan.scan(&point, gammas, picks, worker, tick)
+        };
+        let mut moments = self.gather(&point, gammas.len(), observer, scan)?;
+        if let Division::Cones(_, Some(stars)) = &self.division {
+            stars.complete(&point, gammas, &mut moments.values, observer)?;
         }
-        Ok(results)
+        Ok(moments)
+    }
+
+    /// The weighted sum of the means, without the constant, and its derivatives. A state vector
+    /// gives those of the whole observable, whatever the picks.
+    pub(crate) fn gradient(
+        &self,
+        model: &Model,
+        workers: &Workers,
+        angles: &Angles,
+        observer: Observer,
+    ) -> Result<Gradient, Error> {
+        self.check_gradient()?;
+        let (query, layer) = (self.query(model, workers), self.first_layer(model, workers, angles));
+        let point = Point { query, angles, each_term: false, seed: 0, layer: layer.as_ref() };
+        let mut picks = self.picks.clone();
+        for (member, twin) in self.merged(angles) {
+            let weight = self.picks[member].weight;
+            picks[twin].weight +=
+                if self.is_opposite(&point, member, twin) { -weight } else { weight };
+        }
+        let mut sum = Gradient::zero(angles);
+        let task = |plan: &dyn MethodPlan, picks: &[Pick], worker: &mut Worker, tick: Tick| {
+            plan.gradient(&point, picks, worker, tick)
+        };
+        self.run(
+            &point,
+            &picks,
+            |job| job.gradient_bytes,
+            observer,
+            task,
+            |_, part| part.add_to(&mut sum),
+        )?;
+        Ok(sum)
+    }
+
+    /// Whether every job has a gradient that fits in memory.
+    pub(super) fn check_gradient(&self) -> Result<(), Error> {
+        let Some(job) = self.jobs().max_by(|a, b| a.gradient_bytes.total_cmp(&b.gradient_bytes))
+        else {
+            return Ok(());
+        };
+        let (method, memory) = (job.method(), self.request.options.memory);
+        match job.gradient_bytes {
+            f64::INFINITY => {
+                Err(Error::invalid(format!("method {method}"), "it gives no gradient"))
+            }
+            bytes if bytes > memory as f64 => {
+                Err(Error::too_large(format!("the gradient by {method}"), bytes, memory))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Drops the plan, on all threads.
+    pub(crate) fn discard(self) {
+        if let Division::Cones(routed, _) = self.division {
+            routed.discard();
+        }
+    }
+
+    fn jobs(&self) -> impl Iterator<Item = &Job> {
+        let (jobs, last) = match &self.division {
+            Division::Whole(job) => (&[][..], Some(job)),
+            Division::Cones(routed, _) => (routed.jobs.as_slice(), routed.pooled.as_ref()),
+        };
+        jobs.iter().chain(last)
+    }
+
+    fn first_layer<'a>(
+        &'a self,
+        model: &'a Model,
+        workers: &'a Workers,
+        angles: &'a Angles,
+    ) -> Option<FirstLayer<'a>> {
+        let has_cones = matches!(self.division, Division::Cones(..));
+        has_cones.then(|| FirstLayer::for_query(&self.query(model, workers), angles))?
+    }
+
+    /// Each pick that takes its mean from an earlier one, with that one. Equal cones have equal means
+    /// only with the weights that they were planned for, and with the same angles on all gates.
+    fn merged(&self, angles: &Angles) -> impl Iterator<Item = (usize, usize)> {
+        let twins = match &self.division {
+            Division::Cones(routed, _) if self.merges(angles) => routed.twins.as_slice(),
+            _ => &[],
+        };
+        twins.iter().map(|&twin| twin as usize).enumerate().filter(|(member, twin)| member != twin)
+    }
+
+    fn merges(&self, angles: &Angles) -> bool {
+        self.has_planned_weights && angles.are_shared()
     }
 
     /// Whether a pick's mean is minus that of its twin.
-    pub(super) fn is_opposite(&self, model: &Model, member: usize, twin: u32) -> bool {
-        let negative = |member: usize| model.cost.term(self.picks[member].term).weight < 0.0;
-        negative(member) != negative(twin as usize)
+    fn is_opposite(&self, point: &Point, member: usize, twin: usize) -> bool {
+        let weight = |member: usize| point.query.observable.term(self.picks[member].term).weight;
+        (weight(member) < 0.0) != (weight(twin) < 0.0)
     }
 
-    /// Puts the jobs' results, `each` for every member, in the order of the picks.
-    pub(super) fn spread<T: Copy>(
+    /// Runs a task that gives `each` values for every pick, and puts them in the order of the picks.
+    fn gather<T: Copy + Default + Neg<Output = T> + Send>(
         &self,
-        model: &Model,
-        found: Vec<Estimates<T>>,
+        point: &Point,
         each: usize,
-        zero: T,
-        negate: impl Fn(T) -> T,
-    ) -> Estimates<T> {
-        let Engine::Jobs(Routed { jobs, twins, .. }, _) = &self.engine else {
-            return Estimates::exact(Vec::new());
-        };
-        let mut values = vec![zero; self.picks.len() * each];
-        let mut errors = vec![0.0; if self.is_exact() { 0 } else { values.len() }];
-        for (job, found) in jobs.iter().zip(found) {
-            for (&member, own) in job.members.iter().zip(found.values.chunks(each)) {
-                values[member as usize * each..][..each].copy_from_slice(own);
-            }
-            if !found.errors.is_empty() {
-                errors[job.members[0] as usize * each..][..each].copy_from_slice(&found.errors);
-            }
+        observer: Observer,
+        task: impl Task<Estimates<T>>,
+    ) -> Result<Estimates<T>, Error> {
+        let mut all = Estimates::exact(Vec::new());
+        if let Division::Cones(..) = self.division {
+            all.values.resize(self.picks.len() * each, T::default());
+            all.errors.resize(if self.is_exact() { 0 } else { all.values.len() }, 0.0);
         }
-        for (member, &twin) in
-            twins.iter().enumerate().filter(|&(member, &twin)| member != twin as usize)
-        {
-            let opposite = self.is_opposite(model, member, twin);
-            for (to, from) in (member * each..).zip(twin as usize * each..).take(each) {
-                values[to] = if opposite { negate(values[from]) } else { values[from] };
+        self.run(
+            point,
+            &self.picks,
+            |job| job.work.bytes,
+            observer,
+            task,
+            |members, found| {
+                if members.is_empty() {
+                    all = found;
+                    return;
+                }
+                let places =
+                    || members.iter().flat_map(|&member| (member as usize * each..).take(each));
+                places().zip(found.values).for_each(|(place, value)| all.values[place] = value);
+                places().zip(found.errors).for_each(|(place, error)| all.errors[place] = error);
+                all.pooled = all.pooled.or(found.pooled);
+            },
+        )?;
+        let Estimates { values, errors, .. } = &mut all;
+        for (member, twin) in self.merged(point.angles) {
+            let opposite = self.is_opposite(point, member, twin);
+            for (to, from) in (member * each..).zip(twin * each..).take(each) {
+                values[to] = if opposite { -values[from] } else { values[from] };
                 if !errors.is_empty() {
                     errors[to] = errors[from];
                 }
             }
         }
-        Estimates { values, errors }
+        Ok(all)
+    }
+
+    /// Runs every job, and hands each result to `take` in order, with its members. Jobs run side by
+    /// side only while they fit in memory together.
+    fn run<T: Send>(
+        &self,
+        point: &Point,
+        picks: &[Pick],
+        bytes: fn(&Job) -> f64,
+        observer: Observer,
+        task: impl Task<T>,
+        mut take: impl FnMut(&[u32], T),
+    ) -> Result<(), Error> {
+        let (query, mut lent_plans) = (&point.query, Vec::new());
+        let mut units: Vec<Unit> = self.jobs().map(|job| (job, job.members.as_slice())).collect();
+        // A job for many terms spreads itself over the threads.
+        let alone = match &self.division {
+            Division::Cones(Routed { pooled: None, .. }, _) => None,
+            _ => units.pop(),
+        };
+        if let (Division::Cones(routed, _), false) = (&self.division, self.merges(point.angles)) {
+            lent_plans = routed.lent_plans();
+        }
+        units.extend(lent_plans.iter().map(|(job, member)| (*job, member.as_slice())));
+
+        let operations =
+            |units: &[Unit]| units.iter().map(|unit| unit.0.work.operations).sum::<f64>();
+        let (mut done, total) = (0.0, (operations(&units) + operations(alone.as_slice())) as u64);
+        let threads = rayon::current_num_threads();
+        let abreast = |unit: &Unit| query.workers.abreast(bytes(unit.0)).min(threads);
+        let rounds = units
+            .chunks(ROUND_JOBS)
+            .flat_map(|units| units.chunk_by(|a, b| abreast(a) == abreast(b)));
+        for round in rounds.chain(alone.as_ref().map(std::slice::from_ref)) {
+            let abreast = if operations(round) < WORTH_A_THREAD { 1 } else { abreast(&round[0]) };
+            query.workers.make_room(bytes(round[0].0));
+            let tasks =
+                Tasks { count: round.len(), abreast, progress: Progress::new(done as u64, total) };
+            let results = tasks.run(
+                observer,
+                || query.workers.lend(),
+                |worker, index, tick| {
+                    let (job, members) = round[index];
+                    let own: Few<Pick> =
+                        members.iter().map(|&member| picks[member as usize]).collect();
+                    let picks = if members.is_empty() { picks } else { &own };
+                    job.with_plan(query, picks, worker, |plan, worker| {
+                        task(plan, picks, worker, tick)
+                    })
+                },
+            )?;
+            round.iter().zip(results).for_each(|(unit, result)| take(unit.1, result));
+            done += operations(round);
+            ask(observer, Progress::new((done as u64).min(total), total))?;
+        }
+        Ok(())
     }
 }

@@ -26,7 +26,7 @@ use crate::{Angles, Error, Gradient, Ising, Method, Options, Progress, Work};
 #[derive(Debug)]
 pub struct Simulator<'a> {
     model: Model<'a>,
-    batch: MeansPlan,
+    plan: MeansPlan,
     workers: Workers,
 }
 
@@ -58,24 +58,29 @@ impl<'a> Simulator<'a> {
     /// If the level is out of range, the method does not apply, or it does not fit in memory.
     pub fn with_options(cost: &'a Ising, level: usize, options: Options) -> Result<Self, Error> {
         let (model, workers) = (Model::new(cost), Workers::new(options.memory));
-        let batch =
-            MeansPlan::plan(&model, &workers, picks::all(cost), Request::new(level, options))?;
-        Ok(Self { model, batch, workers })
+        let plan = MeansPlan::plan(
+            &model,
+            &workers,
+            picks::all(cost),
+            Request::new(level, options),
+            &mut unobserved,
+        )?;
+        Ok(Self { model, plan, workers })
     }
 
     /// The cost of one energy, or of one gradient if the options asked for that.
     pub fn work(&self) -> Work {
-        self.batch.work
+        self.plan.work
     }
 
     /// How many terms each method takes.
     pub fn methods(&self) -> &BTreeMap<Method, usize> {
-        &self.batch.methods
+        &self.plan.methods
     }
 
     /// Whether no term needs samples.
     pub fn is_exact(&self) -> bool {
-        self.batch.is_exact()
+        self.plan.is_exact()
     }
 
     /// The exact energy ⟨C⟩, constant included.
@@ -114,9 +119,8 @@ impl<'a> Simulator<'a> {
         angles: &Angles,
         mut observer: impl FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<Gradient, Error> {
-        angles.check_at(self.model.cost, self.batch.level())?;
-        let mut gradient =
-            self.batch.gradient(&self.model, &self.workers, angles, &mut observer)?;
+        angles.check_at(&self.model.cost, self.plan.level())?;
+        let mut gradient = self.plan.gradient(&self.model, &self.workers, angles, &mut observer)?;
         gradient.energy += self.model.cost.constant();
         if !gradient.gamma.iter().chain(&gradient.beta).all(|slope| slope.is_finite()) {
             return Err(Error::invalid(
@@ -145,7 +149,7 @@ impl<'a> Simulator<'a> {
         rng: &mut (impl Rng + ?Sized),
         mut observer: impl FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<Evaluation, Error> {
-        self.evaluation(angles, self.batch.wants_each_term(), rng.next_u64(), &mut observer)
+        self.evaluation(angles, self.plan.request.options.each_term, rng.next_u64(), &mut observer)
     }
 
     fn check_exact(&self) -> Result<(), Error> {
@@ -162,19 +166,11 @@ impl<'a> Simulator<'a> {
         seed: u64,
         observer: Observer,
     ) -> Result<Evaluation, Error> {
-        let Self { model, batch, workers } = self;
-        angles.check_at(model.cost, batch.level())?;
-        if !wants_means && let Some(energy) = batch.dense_energy(model, angles) {
-            return Ok(Evaluation { energy: energy?, error: 0.0, means: None });
-        }
-        let means = batch.means(model, workers, angles, seed, observer)?;
-        let shared = batch.shared_samples(model, angles, seed, observer)?;
-        let ((energy, error), (rest, rest_error)) =
-            (means.total(&batch.picks), shared.unwrap_or_default());
-        Ok(Evaluation {
-            energy: model.cost.constant() + energy + rest,
-            error: error + rest_error,
-            means: shared.is_none().then_some(means.values),
-        })
+        let Self { model, plan, workers } = self;
+        angles.check_at(&model.cost, plan.level())?;
+        let means = plan.evaluate((model, workers), angles, wants_means, seed, observer)?;
+        let (energy, error) = means.total(&plan.picks);
+        let means = means.pooled.is_none().then_some(means.values);
+        Ok(Evaluation { energy: model.cost.constant() + energy, error, means })
     }
 }

@@ -8,12 +8,16 @@
 use std::array;
 
 use forrelation_tensor::Complex64;
-use forrelation_tensor::engine::{LANES, Lanes, Network, Plan, Planner, Scratch, Table};
+use forrelation_tensor::engine::{LANES, Lanes, Network, Plan, Scratch, Table};
 use smallvec::SmallVec;
 
+use super::light_cone::LightCone;
+use super::workers::grown;
+use super::{Algorithm, Estimates, Method, MethodPlan, Point, Query, Request, Slopes, Worker};
 use crate::cost::parity::{MAX_SCOPE, chain_parities};
-use crate::methods::light_cone::LightCone;
-use crate::{Angles, Gradient, Ising};
+use crate::cost::picks::Pick;
+use crate::observer::{Tick, go_on};
+use crate::{Angles, Error, Ising, Work};
 
 const LANE_BITS: usize = LANES.ilog2() as usize;
 
@@ -36,15 +40,15 @@ struct Factor {
 }
 
 /// A plan for one cone, and the bits that it holds fixed.
-#[derive(Clone, Debug)]
-pub(crate) struct SlicedPlan {
-    pub(crate) plan: Plan,
+#[derive(Debug)]
+struct SlicedPlan {
+    plan: Plan,
     fixed: Vec<usize>,
 }
 
 /// The factors of one cone. It is reused from term to term.
 #[derive(Debug, Default)]
-pub(crate) struct DeepCone {
+pub(super) struct Factors {
     network: Network,
     factors: Vec<Factor>,
     /// The first bit of each spin's history, and how many layers mix it.
@@ -55,82 +59,149 @@ pub(crate) struct DeepCone {
     symmetric: bool,
 }
 
-/// The least memory that a cone's factors need, known before they are listed.
-pub(crate) fn factor_bytes(cost: &Ising, cone: &LightCone, level: usize) -> f64 {
-    let bits =
-        cone.terms.iter().map(|&(term, distance)| cost.term(term).on.len() * (level - distance));
-    2.0 * bits.sum::<usize>() as f64 * size_of::<Lanes>() as f64
+#[derive(Debug)]
+pub(super) struct Histories;
+
+impl Algorithm for Histories {
+    fn method(&self) -> Method {
+        Method::Contraction
+    }
+
+    fn objection(&self, _: &Request) -> Option<String> {
+        None
+    }
+
+    fn plan(
+        &self,
+        query: &Query,
+        picks: &[Pick],
+        worker: &mut Worker,
+        _: Tick,
+    ) -> Result<Box<dyn MethodPlan>, Error> {
+        let (Worker { factors, light_cone, planners, .. }, request) = (worker, query.request);
+        factors.build(query, &picks[0], light_cone)?;
+        factors.network.vary(0, request.uses);
+        let count = LANE_BITS + usize::from(factors.symmetric);
+        let found = planners.limited_to(request.table_room).plan_sliced(&factors.network, count);
+        let (plan, fixed) = found.map_err(|error| query.refusal(&picks[0], error))?;
+        Ok(Box::new(SlicedPlan { plan, fixed }))
+    }
 }
 
-impl DeepCone {
-    pub(crate) fn build(
-        &mut self,
-        cost: &Ising,
-        cone: &LightCone,
-        observable: usize,
-        level: usize,
-    ) {
+impl MethodPlan for SlicedPlan {
+    fn work(&self) -> Work {
+        self.plan.work()
+    }
+
+    fn gradient_work(&self) -> Option<Work> {
+        Some(self.plan.reversible_work())
+    }
+
+    fn size(&self) -> usize {
+        self.plan.size()
+    }
+
+    fn means(
+        &self,
+        point: &Point,
+        picks: &[Pick],
+        worker: &mut Worker,
+        tick: Tick,
+    ) -> Result<Estimates<f64>, Error> {
+        let Worker { factors, light_cone, scratch, .. } = worker;
+        factors.build(&point.query, &picks[0], light_cone)?;
+        let mut run = self.plan.start(grown(scratch, self.plan.work().bytes)?);
+        factors.fill(run.tables(), self, point.angles);
+        let sum =
+            run.sum_with(&mut |operations| go_on(tick(operations))).ok_or(Error::Cancelled)?;
+        Ok(Estimates::exact(vec![factors.total(self, &sum)]))
+    }
+
+    fn gradient(
+        &self,
+        point: &Point,
+        picks: &[Pick],
+        worker: &mut Worker,
+        tick: Tick,
+    ) -> Result<Slopes, Error> {
+        let Worker { factors, light_cone, scratch, .. } = worker;
+        factors.build(&point.query, &picks[0], light_cone)?;
+        let scratch = grown(scratch, self.plan.reversible_work().bytes)?;
+        Ok(factors.gradient(self, point.angles, scratch, tick)?.scaled(picks[0].weight))
+    }
+}
+
+impl Factors {
+    /// Lists the factors of a pick's cone, unless even their tables would not fit in memory.
+    fn build(&mut self, query: &Query, pick: &Pick, cone: &mut LightCone) -> Result<(), Error> {
+        let (cost, on, Request { level, options, .. }) =
+            (&*query.model.cost, query.on(pick), *query.request);
+        cone.collect(query.model, on.iter().copied(), level);
+        let bits = cone.contacts.iter().map(|contact| {
+            cost.term(contact.term as usize).on.len()
+                * (level - cone.distance(contact.from as usize))
+        });
+        let bytes = 2.0 * bits.sum::<usize>() as f64 * size_of::<Lanes>() as f64;
+        if bytes > options.memory as f64 {
+            let job = query.describe(pick, "listing its factors");
+            return Err(Error::too_large(job, bytes, options.memory));
+        }
+        self.list(cost, cone, on, level);
+        Ok(())
+    }
+
+    fn list(&mut self, cost: &Ising, cone: &LightCone, on: &[usize], level: usize) {
         self.network.clear();
         self.factors.clear();
         self.histories.clear();
         self.unclaimed.clear();
-        self.symmetric =
-            cone.terms.iter().all(|&(term, _)| cost.term(term).on.len().is_multiple_of(2));
-        for member in &cone.members {
-            let mixed = level - member.distance;
+        self.symmetric = cone
+            .contacts
+            .iter()
+            .all(|contact| cost.term(contact.term as usize).on.len().is_multiple_of(2));
+        for place in 0..cone.spins.len() {
+            let mixed = level - cone.distance(place);
             self.histories.push((self.unclaimed.len(), mixed));
             for bit in 0..=2 * mixed {
                 self.add_bit(if bit == 0 { 0.5 } else { 1.0 });
             }
         }
         for side in [1.0, -1.0] {
-            for spin in 0..cone.members.len() {
+            for spin in 0..cone.spins.len() {
                 for layer in 0..self.histories[spin].1 {
                     let scope = [layer, layer + 1].map(|layer| self.bit(spin, layer, side));
                     self.add_factor(Kind::Mixer { layer, side }, &scope);
                 }
             }
-            for &(term, distance) in &cone.terms {
-                let term = cost.term(term);
-                for layer in 0..level - distance {
+            for contact in &cone.contacts {
+                let term = cost.term(contact.term as usize);
+                for layer in 0..self.histories[contact.from as usize].1 {
                     let bits = term.on.iter().map(|&spin| self.bit(cone.place(spin), layer, side));
                     let kind = Kind::Phase { layer, weight: side * term.weight };
                     self.add_parity(kind, &bits.collect::<SmallVec<[usize; 8]>>());
                 }
             }
         }
-        for &spin in cost.term(observable).on {
+        for &spin in on {
             self.add_factor(Kind::Constant([1.0, -1.0]), &[self.bit(cone.place(spin), level, 1.0)]);
         }
     }
 
-    pub(crate) fn plan(
-        &mut self,
-        planner: &mut Planner,
-        uses: usize,
-    ) -> Result<SlicedPlan, forrelation_tensor::Error> {
-        self.network.vary(0, uses);
-        let (plan, fixed) =
-            planner.plan_sliced(&self.network, LANE_BITS + usize::from(self.symmetric))?;
-        Ok(SlicedPlan { plan, fixed })
-    }
-
-    pub(crate) fn mean(&self, sliced: &SlicedPlan, angles: &Angles, scratch: &mut Scratch) -> f64 {
-        let mut run = sliced.plan.start(scratch);
-        self.fill(run.tables(), sliced, angles);
-        self.total(sliced, &run.sum())
-    }
-
-    pub(crate) fn gradient(
+    fn gradient(
         &self,
         sliced: &SlicedPlan,
         angles: &Angles,
         scratch: &mut Scratch,
-    ) -> Gradient {
+        tick: Tick,
+    ) -> Result<Slopes, Error> {
         let mut run = sliced.plan.start_reversible(scratch);
         self.fill(run.tables(), sliced, angles);
-        let (sum, derivatives) = run.differentiate(Lanes::splat(self.lane_weight(sliced).into()));
-        let mut gradient = Gradient::zero(angles.level());
+        let (sum, derivatives) = run
+            .differentiate(Lanes::splat(self.lane_weight(sliced).into()), &mut |operations| {
+                go_on(tick(operations))
+            })
+            .ok_or(Error::Cancelled)?;
+        let mut gradient = crate::Gradient::zero(angles);
         gradient.energy = self.total(sliced, &sum);
         for (factor, slopes) in self.factors.iter().zip(derivatives) {
             let [even, odd] = factor.values(angles);
@@ -154,7 +225,7 @@ impl DeepCone {
             }
             *target += sum.iter().sum::<f64>();
         }
-        gradient
+        Ok(gradient.into())
     }
 
     fn add_bit(&mut self, scale: f64) -> usize {

@@ -9,34 +9,27 @@
 //!   Only with three or more does it stay a variable, of two values.
 //!
 //! This file finds that shape. Only the one-spin tables depend on the operators, so one plan serves
-//! every [`probe`] and every γ₂, eight at a time.
+//! every [probe](super::expansion) and every γ₂, eight at a time.
 
 mod derivative;
 mod evaluate;
 mod pass;
-mod probe;
+mod plan;
+mod stars;
 mod tables;
 
 use forrelation_tensor::engine::{Network, Plan, Planner};
 
 pub(crate) use evaluate::FirstLayer;
-pub(crate) use probe::Wanted;
+pub(super) use plan::Level2;
+pub(crate) use plan::{Wanted, passes};
+pub(crate) use stars::Stars;
 
-use crate::Ising;
-use crate::cost::Couplings;
-use crate::methods::real::Dual;
+use super::Model;
+use super::light_cone::{Contact, LightCone, NONE};
+use super::real::Dual;
 use pass::{Layout, Pass};
 use tables::Values;
-
-const NONE: u32 = u32::MAX;
-
-/// A coupling seen from an inner spin. Spins are positions in `PairCone::spins`.
-#[derive(Clone, Copy, Debug)]
-struct Contact {
-    from: u32,
-    to: u32,
-    term: u32,
-}
 
 /// Two inner spins that share a table, and their own coupling if they have one.
 #[derive(Clone, Copy, Debug)]
@@ -61,12 +54,12 @@ struct Outer {
 
 /// The cone of one term, or the union of the cones of several at one hub. It is reused.
 #[derive(Debug, Default)]
-pub(crate) struct PairCone {
-    /// The inner spins, then the outer ones.
-    spins: Vec<u32>,
+pub(super) struct PairCone {
+    /// The inner spins come first, and then the outer ones.
+    cone: LightCone,
+    /// The spins that it was built for, while they are of the problem in hand.
+    centres: Vec<usize>,
     inner: usize,
-    places: Vec<u32>,
-    contacts: Vec<Contact>,
     outers: Vec<Outer>,
     latest_link: Vec<u32>,
     /// The factors are the inner spins, then the links, then the legs.
@@ -84,38 +77,30 @@ pub(crate) struct PairCone {
 }
 
 impl PairCone {
-    /// Finds the cone of the given terms.
-    pub(crate) fn build_for(&mut self, cost: &Ising, couplings: &Couplings, terms: &[u32]) {
-        self.build(couplings, terms.iter().flat_map(|&term| cost.term(term as usize).on).copied());
-    }
-
-    /// Finds the cone of the given spins.
-    pub(crate) fn build(
-        &mut self,
-        couplings: &Couplings,
-        centres: impl IntoIterator<Item = usize>,
-    ) {
-        for spin in self.spins.drain(..) {
-            self.places[spin as usize] = NONE;
+    /// Finds the cone of the given spins, unless it is in hand already.
+    fn build(&mut self, model: &Model, centres: impl Iterator<Item = usize> + Clone) {
+        if centres.clone().eq(self.centres.iter().copied()) {
+            return;
         }
-        self.places.resize(self.places.len().max(couplings.fields.len()), NONE);
-        centres.into_iter().for_each(|spin| _ = self.admit(spin as u32));
-        for centre in 0..self.spins.len() {
-            let neighbors = couplings.neighbors(self.spins[centre] as usize);
-            neighbors.iter().for_each(|neighbor| _ = self.admit(neighbor.spin));
-        }
-        self.inner = self.spins.len();
-        self.mirrored = self.spins.iter().all(|&spin| couplings.fields[spin as usize] == 0.0);
-        self.find_contacts(couplings);
+        self.forget();
+        self.centres.extend(centres.clone());
+        self.cone.collect(model, centres, 2);
+        self.inner = self.cone.within(1);
+        self.count_contacts();
         self.sort_contacts();
     }
 
-    pub(crate) fn plan(
+    pub(super) fn forget(&mut self) {
+        self.centres.clear();
+    }
+
+    fn plan(
         &mut self,
         planner: &mut Planner,
         passes: usize,
     ) -> Result<Plan, forrelation_tensor::Error> {
         self.network.clear();
+        self.outers.iter_mut().for_each(|outer| outer.variable = NONE);
         for spin in 0..self.inner {
             self.network.variable(4);
             self.network.factor(&[spin]);
@@ -137,32 +122,15 @@ impl PairCone {
         planner.plan(&self.network)
     }
 
-    #[inline(always)]
-    fn admit(&mut self, spin: u32) -> u32 {
-        let place = &mut self.places[spin as usize];
-        if *place == NONE {
-            *place = self.spins.len() as u32;
-            self.spins.push(spin);
-        }
-        *place
-    }
-
-    /// Lists each coupling of the cone once, from its earlier inner end.
-    fn find_contacts(&mut self, couplings: &Couplings) {
-        self.contacts.clear();
+    fn count_contacts(&mut self) {
         self.outers.clear();
-        for from in 0..self.inner as u32 {
-            for neighbor in couplings.neighbors(self.spins[from as usize] as usize) {
-                let contact = Contact { from, to: self.admit(neighbor.spin), term: neighbor.term };
-                if contact.to < from {
-                    continue;
-                }
-                self.contacts.push(contact);
-                let Some(outer) = (contact.to as usize).checked_sub(self.inner) else { continue };
-                match self.outers.get_mut(outer) {
-                    Some(outer) => (outer.contacts, outer.last) = (outer.contacts + 1, contact),
-                    None => self.outers.push(Outer { contacts: 1, last: contact, variable: NONE }),
-                }
+        self.mirrored = true;
+        for &contact in &self.cone.contacts {
+            self.mirrored &= contact.to != contact.from;
+            let Some(outer) = (contact.to as usize).checked_sub(self.inner) else { continue };
+            match self.outers.get_mut(outer) {
+                Some(outer) => (outer.contacts, outer.last) = (outer.contacts + 1, contact),
+                None => self.outers.push(Outer { contacts: 1, last: contact, variable: NONE }),
             }
         }
     }
@@ -174,8 +142,11 @@ impl PairCone {
         self.legs.clear();
         self.latest_link.clear();
         self.latest_link.resize(self.inner, NONE);
-        for index in 0..self.contacts.len() {
-            let contact = self.contacts[index];
+        for index in 0..self.cone.contacts.len() {
+            let contact = self.cone.contacts[index];
+            if contact.to == contact.from {
+                continue;
+            }
             let Some(outer) = (contact.to as usize).checked_sub(self.inner) else {
                 let link = self.link(contact.from, contact.to);
                 self.links[link as usize].term = contact.term;

@@ -1,96 +1,135 @@
-//! The spins and terms that can affect one mean, and a fingerprint that equal cones share.
+//! The spins and terms that can affect a mean, and a fingerprint that equal cones share.
 
-use crate::Ising;
-use crate::cost::Incidence;
+use super::Model;
+use crate::{Ising, Term};
 
-const OUTSIDE: u32 = u32::MAX;
+/// The place of a spin outside the cone, and the far end of a term of three spins or more.
+pub(crate) const NONE: u32 = u32::MAX;
 
+/// A term, seen from its first spin in the cone. Spins are places in [`LightCone::spins`].
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Member {
-    spin: usize,
-    /// The steps from the observable, each along one term.
-    pub(crate) distance: usize,
-    /// Whether the fingerprint sees this spin with its sign changed.
-    flipped: bool,
+pub(crate) struct Contact {
+    pub(crate) from: u32,
+    /// The other spin of a coupling, `from` for a field, or [`NONE`].
+    pub(crate) to: u32,
+    pub(crate) term: u32,
 }
 
-/// A light cone, numbered breadth first from the observable. It is reused from term to term.
+/// The spins within some steps of a few *centres*, each step along one term. It is reused.
 #[derive(Debug, Default)]
 pub(crate) struct LightCone {
-    pub(crate) members: Vec<Member>,
-    /// Each term of the cone, with the distance of its nearest spin.
-    pub(crate) terms: Vec<(usize, usize)>,
+    /// The centres, and then the others breadth first.
+    pub(crate) spins: Vec<u32>,
+    /// Each term at a spin short of the rim, once, by increasing `from`.
+    pub(crate) contacts: Vec<Contact>,
+    /// How many spins are within 0, 1, … steps, until the radius or the last spin is reached.
+    shells: Vec<usize>,
     places: Vec<u32>,
+    flipped: Vec<bool>,
 }
 
 impl LightCone {
-    /// Collects the cone of a term at a level, and returns its fingerprint.
-    ///
-    /// Changing the sign of a spin changes no mean of the others, so each new spin takes the sign
-    /// that makes the term that reached it positive. Cones that differ only in such signs then agree,
-    /// and their means differ by the sign of the term's own weight. The fingerprint has 128 bits, so
-    /// a collision is far less likely than a fault of the hardware.
+    /// Finds the cone. That of a mean at level p has radius p.
     pub(crate) fn collect(
         &mut self,
-        cost: &Ising,
-        incidence: &Incidence,
-        term: usize,
-        level: usize,
-    ) -> u128 {
-        for member in self.members.drain(..) {
-            self.places[member.spin] = OUTSIDE;
+        model: &Model,
+        centres: impl IntoIterator<Item = usize>,
+        radius: usize,
+    ) {
+        let (cost, incidence) = (&*model.cost, &model.incidence);
+        for spin in self.spins.drain(..) {
+            self.places[spin as usize] = NONE;
         }
-        self.places.resize(self.places.len().max(cost.spins()), OUTSIDE);
-        self.terms.clear();
-        let mut print = Fingerprint::default();
-        self.admit(cost, term, 0, &mut print);
-        let mut next = 0;
-        while let Some(&Member { spin, distance, .. }) = self.members.get(next) {
-            if distance == level {
-                break;
-            }
-            for &index in incidence.terms_at(spin) {
-                let on = cost.term(index as usize).on;
-                if on.iter().all(|&other| self.places[other] >= next as u32) {
-                    self.terms.push((index as usize, distance));
-                    self.admit(cost, index as usize, distance + 1, &mut print);
+        self.places.resize(self.places.len().max(cost.spins()), NONE);
+        self.contacts.clear();
+        self.shells.clear();
+        centres.into_iter().for_each(|spin| _ = self.admit(spin));
+        self.shells.push(self.spins.len());
+        let mut shell = 0..self.spins.len() as u32;
+        while self.shells.len() <= radius && !shell.is_empty() {
+            for from in shell.clone() {
+                let spin = self.spins[from as usize] as usize;
+                for &term in incidence.terms_at(spin) {
+                    let to = match *cost.term(term as usize).on {
+                        [_] => from,
+                        [u, v] => self.admit(u + v - spin),
+                        ref on if on.iter().any(|&other| self.places[other] < from) => continue,
+                        ref on => {
+                            on.iter().for_each(|&other| _ = self.admit(other));
+                            NONE
+                        }
+                    };
+                    if to >= from {
+                        self.contacts.push(Contact { from, to, term });
+                    }
                 }
             }
-            next += 1;
+            self.shells.push(self.spins.len());
+            shell = shell.end..self.spins.len() as u32;
         }
-        print.finish()
     }
 
-    /// The position of a spin of the cone in `members`.
+    /// How many spins are within so many steps of a centre.
+    #[inline]
+    pub(crate) fn within(&self, steps: usize) -> usize {
+        self.shells[steps.min(self.shells.len() - 1)]
+    }
+
+    /// The steps from the nearest centre to the spin at a place.
+    pub(crate) fn distance(&self, place: usize) -> usize {
+        self.shells.partition_point(|&count| count <= place)
+    }
+
+    /// The place of a spin of the cone.
+    #[inline]
     pub(crate) fn place(&self, spin: usize) -> usize {
         self.places[spin] as usize
     }
 
-    #[inline(always)]
-    fn admit(&mut self, cost: &Ising, term: usize, distance: usize, print: &mut Fingerprint) {
-        let (term, known) = (cost.term(term), self.members.len());
-        let mut negative = term.weight < 0.0;
-        for &spin in term.on {
-            match self.members.get(self.place(spin)) {
-                Some(member) => negative ^= member.flipped,
-                None => {
-                    self.places[spin] = self.members.len() as u32;
-                    self.members.push(Member { spin, distance, flipped: false });
+    /// A number that two cones share if the plain circuit gives their terms the same mean, up to the
+    /// sign of their weights. The centres are the spins of `observed`.
+    ///
+    /// Changing the sign of a spin changes no mean of the others, so each new spin takes the sign
+    /// that makes the term that reached it positive. Cones that differ only in such signs then agree.
+    /// With 128 bits, a collision is far less likely than a fault of the hardware.
+    pub(crate) fn fingerprint(&mut self, cost: &Ising, observed: Term) -> u128 {
+        let Self { contacts, places, flipped, .. } = self;
+        let mut print = Fingerprint::default();
+        flipped.clear();
+        let terms = contacts.iter().map(|contact| cost.term(contact.term as usize));
+        for Term { on, weight } in std::iter::once(observed).chain(terms) {
+            let (known, mut negative) = (flipped.len(), weight < 0.0);
+            for &spin in on {
+                match flipped.get(places[spin] as usize) {
+                    Some(flipped) => negative ^= flipped,
+                    None => flipped.push(false),
                 }
             }
+            if let Some(first_new) = flipped.get_mut(known) {
+                *first_new = std::mem::take(&mut negative);
+            }
+            let (head, size) =
+                ((on.len() as u64) << 1 | u64::from(negative), weight.abs().to_bits());
+            if let [u, v] = *on {
+                let (p, q) = (u64::from(places[u]), u64::from(places[v]));
+                // Spins number fewer than 2²⁷, and the top bit sets a coupling apart from any `head`.
+                print.add(1 << 63 | p.min(q) << 35 | p.max(q) << 8 | head, size);
+            } else {
+                print.add(head, size);
+                on.iter().for_each(|&spin| print.add(u64::from(places[spin]), 0));
+            }
         }
-        if let Some(new) = self.members.get_mut(known) {
-            new.flipped = std::mem::take(&mut negative);
+        print.finish()
+    }
+
+    #[inline(always)]
+    fn admit(&mut self, spin: usize) -> u32 {
+        let place = &mut self.places[spin];
+        if *place == NONE {
+            *place = self.spins.len() as u32;
+            self.spins.push(spin as u32);
         }
-        let head = (term.on.len() as u64) << 1 | u64::from(negative);
-        if let [u, v] = *term.on {
-            let (p, q) = (u64::from(self.places[u]), u64::from(self.places[v]));
-            // Spins number fewer than 2²⁷, and the top bit sets a coupling apart from any `head`.
-            print.add(1 << 63 | p.min(q) << 35 | p.max(q) << 8 | head, term.weight.abs().to_bits());
-        } else {
-            print.add(head, term.weight.abs().to_bits());
-            term.on.iter().for_each(|&spin| print.add(u64::from(self.places[spin]), 0));
-        }
+        *place
     }
 }
 

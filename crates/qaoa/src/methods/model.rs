@@ -1,25 +1,24 @@
-//! A cost function with the indexes that planning needs.
+//! What makes the state, with the indexes that planning needs.
 
-use crate::Ising;
-use crate::cost::Couplings;
-use crate::cost::Incidence;
+use std::borrow::Cow;
 
-/// A cost function with its indexes.
+use crate::cost::{Couplings, Incidence};
+use crate::{Ansatz, Ising};
+
+/// A cost function with its indexes, and the start and the mixer of its circuit.
 #[derive(Debug)]
 pub(crate) struct Model<'a> {
-    pub(crate) cost: &'a Ising,
+    pub(crate) cost: Cow<'a, Ising>,
+    pub(crate) ansatz: Ansatz,
     pub(crate) incidence: Incidence,
     /// `None` if a term has more than two spins.
     pub(crate) couplings: Option<Couplings>,
 }
 
 impl<'a> Model<'a> {
+    /// For the plain circuit.
     pub(crate) fn new(cost: &'a Ising) -> Self {
-        Self { cost, incidence: Incidence::new(cost), couplings: Couplings::new(cost) }
-    }
-
-    /// The couplings, if the fast path applies at this level.
-    pub(crate) fn pairs(&self, level: usize) -> Option<&Couplings> {
-        self.couplings.as_ref().filter(|_| level == 2)
+        let (incidence, couplings) = (Incidence::new(cost), Couplings::new(cost));
+        Self { cost: Cow::Borrowed(cost), ansatz: Ansatz::default(), incidence, couplings }
     }
 }

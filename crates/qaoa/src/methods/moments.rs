@@ -14,6 +14,20 @@ pub(crate) enum Moments {
     Coupling { zz: f64, zy: f64, yy: f64 },
 }
 
+impl Default for Moments {
+    fn default() -> Self {
+        Self::Field { z: 0.0, y: 0.0 }
+    }
+}
+
+impl std::ops::Neg for Moments {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        self.scaled(-1.0)
+    }
+}
+
 impl Moments {
     /// The moments of a term on `spins` spins, from its parts in the order of their declaration.
     pub(crate) fn new(spins: usize, [a, b, c]: [f64; 3]) -> Self {

@@ -5,33 +5,43 @@
 
 mod cone;
 mod energy;
-mod expansion;
+mod summand;
 #[cfg(test)]
 mod tests;
 
-use std::ops::ControlFlow;
-
 use forrelation::Complex64;
-use forrelation::graph::parts::{Bernstein, Draw, MAX_SAMPLES, Network, Tasks};
+use forrelation::graph::parts::{Bernstein, Draw, MAX_SAMPLES, Network, Operator, Tasks};
 use forrelation::graph::{Half, Sampler, Statistic};
+use forrelation_tensor::parts;
 use rand::rngs::Xoshiro256PlusPlus;
 
-pub(crate) use energy::Energy;
-
-use crate::cost::Incidence;
-use crate::methods::moments::Moments;
-use crate::{Accuracy, Error, Ising, Work};
+use super::moments::Moments;
+use super::{Algorithm, Estimates, Method, MethodPlan, Point, Query, Request, Worker};
+use crate::cost::picks::Pick;
+use crate::observer::{Tick, relay};
+use crate::{Accuracy, Error, Work};
 use cone::Cone;
-use expansion::Summand;
+use energy::Energy;
+use summand::Summand;
+
+#[derive(Debug)]
+pub(super) struct MonteCarlo;
 
 /// How means are sampled.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Sampling {
-    pub(crate) accuracy: Accuracy,
+struct Sampling {
+    accuracy: Accuracy,
     /// Whether to follow the paper: its forrelations and its statistic, with ε⁻² samples of each.
     /// The error bound is then Chebyshev's, and is larger than ε.
-    pub(crate) paper: bool,
-    pub(crate) memory: u64,
+    paper: bool,
+    memory: u64,
+}
+
+/// The plan for one mean, with samples of its own.
+#[derive(Debug)]
+struct Mean {
+    sampling: Sampling,
+    work: Work,
 }
 
 /// The forrelations of a mean, each with its number of samples, and the error at any one β₂.
@@ -46,69 +56,120 @@ impl Recipe {
     }
 }
 
-impl Sampling {
-    /// The cost of one mean at one γ₂. Its bytes exceed the limit if no sides fit.
-    pub(crate) fn work(&self, cost: &Ising, incidence: &Incidence, on: &[usize]) -> Work {
-        let cone = Cone::new(cost, incidence, on);
-        let each = match cone.partition(self.memory, 0.0) {
-            Ok(partition) => cone.work(&partition),
-            Err(forrelation::Error::TooLarge { needed, .. }) => Work::new(needed, needed),
-            Err(_) => Work::new(f64::INFINITY, f64::INFINITY),
-        };
-        Work::new(each.operations * self.recipe(&cone).samples(), each.bytes)
+impl Algorithm for MonteCarlo {
+    fn method(&self) -> Method {
+        Method::Forrelation
     }
 
-    /// For each γ₂, the moments of the spins `on` and a bound on the error of their mean at any one β₂.
-    pub(crate) fn moments(
+    fn objection(&self, request: &Request) -> Option<String> {
+        request.unless_as_in_paper()
+    }
+
+    fn plan(
         &self,
-        (cost, incidence, on): (&Ising, &Incidence, &[usize]),
-        [gamma1, beta1]: [f64; 2],
-        gamma2: &[f64],
-        seed: u64,
-    ) -> Result<Vec<(Moments, f64)>, Error> {
-        let cone = Cone::new(cost, incidence, on);
-        let recipe = self.recipe(&cone);
-        self.check_samples(recipe.samples())?;
-        let partition = cone.partition(self.memory, recipe.samples() * gamma2.len() as f64);
+        query: &Query,
+        picks: &[Pick],
+        worker: &mut Worker,
+        tick: Tick,
+    ) -> Result<Box<dyn MethodPlan>, Error> {
+        let options = query.request.options;
+        let sampling = Sampling {
+            accuracy: options.accuracy,
+            paper: options.method == Method::Paper,
+            memory: options.memory,
+        };
+        if query.request.shares_samples() {
+            return Ok(Box::new(Energy::new(sampling, query, picks, tick)?));
+        }
+        let on = query.on(&picks[0]);
+        let cone = Cone::new(query.model, &mut worker.light_cone, on);
+        let each =
+            cone.work(&cone.partition(sampling.memory, 0.0).map_err(|error| refused(error, on))?);
+        let samples = sampling.recipe(&cone).samples();
+        sampling.check_samples(samples)?;
+        let operations = each.operations * samples * query.request.gammas() as f64;
+        Ok(Box::new(Mean { sampling, work: Work::new(operations, each.bytes) }))
+    }
+}
+
+impl MethodPlan for Mean {
+    fn work(&self) -> Work {
+        self.work
+    }
+
+    fn means(
+        &self,
+        point: &Point,
+        picks: &[Pick],
+        worker: &mut Worker,
+        tick: Tick,
+    ) -> Result<Estimates<f64>, Error> {
+        Ok(point.after_last_mixer(self.scan(
+            point,
+            &point.angles.gamma[1..],
+            picks,
+            worker,
+            tick,
+        )?))
+    }
+
+    /// Each error bounds that of the mean at any one β₂.
+    fn scan(
+        &self,
+        point: &Point,
+        gammas: &[f64],
+        picks: &[Pick],
+        worker: &mut Worker,
+        tick: Tick,
+    ) -> Result<Estimates<Moments>, Error> {
+        let (sampling, on) = (self.sampling, point.query.on(&picks[0]));
+        let (gamma1, beta1) = (point.angles.gamma[0], point.angles.beta[0]);
+        let cone = Cone::new(point.query.model, &mut worker.light_cone, on);
+        let recipe = sampling.recipe(&cone);
+        let partition = cone.partition(sampling.memory, recipe.samples() * gammas.len() as f64);
         let partition = partition.map_err(|error| refused(error, on))?;
-        let (network, each) = (cone.network(&partition, gamma1), cone.work(&partition));
+        let (network, each) = (cone.network(&partition, gamma1)?, cone.work(&partition));
 
         let count = recipe.summands.len();
         let tasks = Tasks {
-            count: (gamma2.len() * count) as u64,
+            count: (gammas.len() * count) as u64,
             operations: each.operations * recipe.samples() / count as f64,
-            fitting: self.memory as f64 / each.bytes,
-            seed,
+            fitting: sampling.memory as f64 / each.bytes,
+            seed: point.seed ^ (picks[0].term as u64 + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15),
         };
         let mut terms = Vec::new();
-        let estimate = |task: u64, rng: &mut Xoshiro256PlusPlus| {
+        let estimate = |task: u64, rng: &mut Xoshiro256PlusPlus, tick: SampleTick| {
             let (summand, samples) = recipe.summands[task as usize % count];
-            let operators = summand.operators(&cone, beta1, gamma2[task as usize / count]);
-            let halves = if self.paper { [samples as u64, 0] } else { [samples as u64 / 2; 2] };
-            let value = self.sum(&network, operators, halves, rng) / samples;
-            summand.coefficients.map(|coefficient| (coefficient * value).re)
+            let operators = summand.operators(&cone, beta1, gammas[task as usize / count]);
+            let halves = if sampling.paper { [samples as u64, 0] } else { [samples as u64 / 2; 2] };
+            let value = sampling.sum(&network, operators, halves, rng, tick)? / samples;
+            Ok(summand.coefficients.map(|coefficient| (coefficient * value).re))
         };
-        let collect = |found: Vec<[f64; 3]>, _| {
-            terms.extend(found);
-            ControlFlow::Continue(())
-        };
-        tasks.run(estimate, collect).map_err(|error| refused(error, on))?;
+        let observer = &mut relay(tick, self.work.operations);
+        tasks
+            .run(observer, estimate, |found| terms.push(found))
+            .map_err(|error| refused(error, on))?;
 
-        let exact = if self.paper { 0.0 } else { cone.first_layer_mean(gamma1, beta1) };
+        let exact = if sampling.paper { 0.0 } else { cone.first_layer_mean(gamma1, beta1) };
         let moments = terms.chunks_exact(count).map(|terms| {
             let [zz, zy, yy] = [0, 1, 2].map(|k| terms.iter().map(|term| term[k]).sum::<f64>());
-            match on.len() {
-                1 => Moments::Field { z: exact + zz, y: zy },
-                _ => Moments::Coupling { zz: exact + zz, zy, yy },
-            }
+            Moments::new(on.len(), [exact + zz, zy, yy])
         });
-        Ok(moments.map(|moments| (moments, recipe.error)).collect())
+        Ok(Estimates {
+            errors: vec![recipe.error; gammas.len()],
+            ..Estimates::exact(moments.collect())
+        })
     }
+}
 
+/// The tick of a task that samples.
+type SampleTick<'a> = parts::Tick<'a, forrelation::Error>;
+
+impl Sampling {
     fn recipe(&self, cone: &Cone) -> Recipe {
         let (epsilon, confidence) = (self.accuracy.epsilon(), self.accuracy.confidence());
         if self.paper {
-            let (summands, samples) = (expansion::paper(cone), self.paper_samples());
+            let (summands, samples) = (summand::paper(cone), self.paper_samples());
             // The largest sum of squared coefficients. The observable is unitary, so its entries
             // have squares that add up to its size, and a forrelation stands for up to 2 or 4.
             let variance = match (cone.observed, cone.is_symmetric()) {
@@ -134,7 +195,7 @@ impl Sampling {
         };
         let samples = bound.samples(epsilon, confidence).floor() + 1.0;
         let counts = shares.iter().map(|share| 2.0 * (share * samples / 2.0).ceil());
-        let summands = expansion::short(cone.observed).into_iter().zip(counts).collect();
+        let summands = summand::short(cone.observed).into_iter().zip(counts).collect();
         Recipe { summands, error: bound.error(samples, confidence) }
     }
 
@@ -155,16 +216,17 @@ impl Sampling {
     fn sum(
         &self,
         network: &Network,
-        operators: impl Fn(usize) -> forrelation::graph::parts::Operator,
+        operators: impl Fn(usize) -> Operator,
         counts: [u64; 2],
         rng: &mut Xoshiro256PlusPlus,
-    ) -> Complex64 {
+        tick: SampleTick,
+    ) -> Result<Complex64, forrelation::Error> {
         let statistic = if self.paper { Statistic::Paper } else { Statistic::Bounded };
         let operators = network.operators(operators);
         let halves =
             [Half::Alpha, Half::Beta].into_iter().zip(counts).filter(|&(_, count)| count > 0);
         let draw = |half| Draw { half, sampler: Sampler::Linear, statistic };
-        halves.map(|(half, count)| network.sum(&operators, draw(half), count, rng)).sum()
+        halves.map(|(half, count)| network.sum(&operators, draw(half), count, rng, tick)).sum()
     }
 }
 

@@ -4,32 +4,113 @@
 //! [`Moments`](crate::methods::moments::Moments) for each γ₂. N₁ is those spins and their neighbours, and N₂
 //! is N₁ and its neighbours.
 
-pub(crate) mod heisenberg;
-pub(crate) mod schrodinger;
+mod heisenberg;
+mod schrodinger;
 
 use forrelation_statevec::Diagonal;
 
-use crate::cost::Incidence;
-use crate::methods::statevector::{check_qubits, refused};
-use crate::{Error, Ising, Term};
+use super::light_cone::LightCone;
+use super::moments::Moments;
+use super::statevector::{check_qubits, refused};
+use super::{Algorithm, Estimates, Method, MethodPlan, Model, Point, Query, Request, Worker};
+use crate::cost::picks::Pick;
+use crate::observer::Tick;
+use crate::{Error, Term, Work};
 
-/// The terms that hold any of these spins, each once.
-fn terms_at<'a>(cost: &'a Ising, incidence: &Incidence, spins: &[usize]) -> Vec<Term<'a>> {
-    let mut indices: Vec<u32> =
-        spins.iter().flat_map(|&spin| incidence.terms_at(spin)).copied().collect();
-    indices.sort_unstable();
-    indices.dedup();
-    indices.into_iter().map(|index| cost.term(index as usize)).collect()
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Paper {
+    Schrodinger,
+    Heisenberg,
 }
 
-/// These spins and their neighbours, in increasing order.
-fn neighbourhood(cost: &Ising, incidence: &Incidence, spins: &[usize]) -> Vec<usize> {
-    let terms = spins.iter().flat_map(|&spin| incidence.terms_at(spin));
-    let reached = terms.flat_map(|&index| cost.term(index as usize).on);
-    let mut reached: Vec<usize> = reached.chain(spins).copied().collect();
-    reached.sort_unstable();
-    reached.dedup();
-    reached
+#[derive(Debug)]
+struct Plan(Paper, Work);
+
+impl Algorithm for Paper {
+    fn method(&self) -> Method {
+        match self {
+            Self::Schrodinger => Method::Schrodinger,
+            Self::Heisenberg => Method::Heisenberg,
+        }
+    }
+
+    fn objection(&self, request: &Request) -> Option<String> {
+        request.unless_as_in_paper()
+    }
+
+    fn plan(
+        &self,
+        query: &Query,
+        picks: &[Pick],
+        worker: &mut Worker,
+        _: Tick,
+    ) -> Result<Box<dyn MethodPlan>, Error> {
+        let (near, on) = (&mut Near(query.model, &mut worker.light_cone), query.on(&picks[0]));
+        let work = match self {
+            Self::Schrodinger => schrodinger::work(near, on, query.request.gammas()),
+            Self::Heisenberg => heisenberg::work(near, on),
+        };
+        Ok(Box::new(Plan(*self, work)))
+    }
+}
+
+impl MethodPlan for Plan {
+    fn work(&self) -> Work {
+        self.1
+    }
+
+    fn means(
+        &self,
+        point: &Point,
+        picks: &[Pick],
+        worker: &mut Worker,
+        tick: Tick,
+    ) -> Result<Estimates<f64>, Error> {
+        Ok(point.after_last_mixer(self.scan(
+            point,
+            &point.angles.gamma[1..],
+            picks,
+            worker,
+            tick,
+        )?))
+    }
+
+    fn scan(
+        &self,
+        point: &Point,
+        gammas: &[f64],
+        picks: &[Pick],
+        worker: &mut Worker,
+        tick: Tick,
+    ) -> Result<Estimates<Moments>, Error> {
+        let (near, on) =
+            (&mut Near(point.query.model, &mut worker.light_cone), point.query.on(&picks[0]));
+        let moments = match self.0 {
+            Paper::Schrodinger => schrodinger::moments,
+            Paper::Heisenberg => heisenberg::moments,
+        };
+        moments(near, on, [point.angles.gamma[0], point.angles.beta[0]], gammas, tick)
+            .map(Estimates::exact)
+    }
+}
+
+/// Lists what lies within some steps of a few spins, in increasing order.
+struct Near<'a>(&'a Model<'a>, &'a mut LightCone);
+
+impl<'a> Near<'a> {
+    fn spins(&mut self, on: &[usize], steps: usize) -> Vec<usize> {
+        self.1.collect(self.0, on.iter().copied(), steps);
+        let mut spins: Vec<usize> = self.1.spins.iter().map(|&spin| spin as usize).collect();
+        spins.sort_unstable();
+        spins
+    }
+
+    fn terms(&mut self, on: &[usize], steps: usize) -> Vec<Term<'a>> {
+        self.1.collect(self.0, on.iter().copied(), steps);
+        let mut terms: Vec<u32> = self.1.contacts.iter().map(|contact| contact.term).collect();
+        terms.sort_unstable();
+        terms.into_iter().map(|term| self.0.cost.term(term as usize)).collect()
+    }
 }
 
 /// The table of those terms that lie within `qubits`, which lists the spin of each bit.
@@ -47,8 +128,8 @@ mod tests {
     use proptest::test_runner::{Config, RngSeed};
 
     use super::*;
-    use crate::Angles;
-    use crate::methods::statevector::Dense;
+    use crate::methods::statevector::plain_means;
+    use crate::{Angles, Ising, Options, Simulator};
 
     proptest! {
         #![proptest_config(Config { rng_seed: RngSeed::Fixed(4), failure_persistence: None, ..Config::with_cases(48) })]
@@ -68,14 +149,13 @@ mod tests {
                     builder.field(u, weight - 1.0);
                 }
             }
-            let cost = builder.build().unwrap();
-            let (dense, incidence, scan) = (Dense::new(&cost).unwrap(), Incidence::new(&cost), [gamma2, 0.0]);
-            let expected = scan.map(|gamma2| {
-                dense.means(&cost, &Angles::new([gamma1, gamma2], [beta1, beta2]).unwrap()).unwrap()
-            });
+            let (cost, scan) = (builder.build().unwrap(), [gamma2, 0.0]);
+            let expected = scan.map(|gamma2| plain_means(&cost, &Angles::new([gamma1, gamma2], [beta1, beta2]).unwrap()));
+            let (model, mut cone) = (Model::new(&cost), LightCone::default());
             for (index, term) in cost.terms().enumerate() {
                 for algorithm in [schrodinger::moments, heisenberg::moments] {
-                    let found = algorithm(&cost, &incidence, term.on, gamma1, beta1, &scan).unwrap();
+                    let near = &mut Near(&model, &mut cone);
+                    let found = algorithm(near, term.on, [gamma1, beta1], &scan, &mut |_| Ok(())).unwrap();
                     prop_assert_eq!(found.len(), scan.len());
                     for (moments, means) in found.iter().zip(&expected) {
                         prop_assert!((moments.mean(beta2) - means[index]).abs() < 1e-10);
@@ -92,14 +172,9 @@ mod tests {
             builder.coupling(0, leaf, 1.0);
         }
         let cost = builder.build().unwrap();
-        let incidence = Incidence::new(&cost);
-        for work in
-            [schrodinger::work, heisenberg::work].map(|work| work(&cost, &incidence, &[0, 1]))
-        {
-            assert!(work.bytes > 1e100 && work.operations.is_finite());
-        }
-        for algorithm in [schrodinger::moments, heisenberg::moments] {
-            assert!(algorithm(&cost, &incidence, &[0, 1], 0.1, 0.2, &[0.3]).is_err());
+        for method in [Method::Schrodinger, Method::Heisenberg] {
+            let planned = Simulator::with_options(&cost, 2, Options::default().method(method));
+            assert!(matches!(planned, Err(Error::TooLarge { needed, .. }) if needed > 1e100));
         }
     }
 }

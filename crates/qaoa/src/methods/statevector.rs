@@ -1,53 +1,192 @@
-//! The state-vector method: the whole problem at once, at any level and for terms of any length.
+//! The state-vector method: the whole problem at once, for any circuit and any diagonal observable.
 
+pub(crate) mod plan;
+
+use std::ops::ControlFlow;
+use std::sync::OnceLock;
+
+use forrelation::Complex64;
 use forrelation_statevec::Qaoa;
+use forrelation_statevec::parts::{self, Gates, Observable, Pace, Probabilities, Strings};
 
-use crate::{Angles, Error, Gradient, Ising, Work};
+use crate::circuit::Circuit;
+use crate::observer::Tick;
+use crate::{Ansatz, Error, Gradient, Ising, Work};
 
-/// A cost function tabulated for the state vector.
-#[derive(Clone, Debug)]
+/// What is asked of the state vector.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Output {
+    /// The energy or the means.
+    Means,
+    Gradient,
+    Probabilities,
+}
+
+/// The state vector for the circuits of one cost function. The caller holds [`work`](Self::work) to
+/// its memory limit, and has checked the ansatz, the angles and the observable against the cost.
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Dense {
-    circuit: Qaoa,
-    /// Kept out of the table, where it would only cost precision.
-    constant: f64,
+    /// The cost's values, made when a plain circuit first needs them. The constant is kept out, for
+    /// it would only cost precision.
+    table: OnceLock<Qaoa>,
 }
 
 impl Dense {
-    /// The cost of one evaluation, with the bytes of the table. It allocates nothing.
-    pub(crate) fn work(cost: &Ising, level: usize, gradient: bool) -> Work {
-        let folded = cost.spins() > 0 && cost.terms().all(|term| term.on.len() % 2 == 0);
+    /// The cost of one evaluation at any angles, with the bytes of the table. It allocates nothing.
+    pub(crate) fn work(
+        cost: &Ising,
+        ansatz: &Ansatz,
+        observable: &Ising,
+        level: usize,
+        output: Output,
+    ) -> Work {
         // The cap keeps both counts finite, and is far beyond any limit that they are held to.
-        let qubits = (cost.spins() - usize::from(folded)).min(900) as f64;
+        let qubits = (cost.spins() - usize::from(is_folded(cost, ansatz))).min(900) as f64;
+        let (entries, terms, gradient) =
+            (qubits.exp2(), cost.terms().len(), output == Output::Gradient);
+        let has_table = ansatz.is_plain() && output != Output::Probabilities;
         // For each entry, a phase is about eight multiply-adds and a qubit's mixer half of one.
-        let energy = level as f64 * (8.0 + qubits / 2.0) + qubits / 4.0;
-        let (operations, bytes) = if gradient { (3.5 * energy, 40.0) } else { (energy, 32.0) };
-        Work::new(operations * qubits.exp2(), bytes * qubits.exp2())
+        let phase = 8.0 + if has_table { 0.0 } else { Strings::operations(terms) };
+        let energy = level as f64 * (phase + qubits / 2.0) + qubits / 4.0;
+        let (operations, states) = if gradient { (3.5 * energy, 32.0) } else { (energy, 16.0) };
+        let scratch =
+            parts::Circuit::scratch_bytes(entries, terms + observable.terms().len(), gradient);
+        Work::new(
+            operations * entries,
+            (states + if has_table { 8.0 } else { 0.0 }) * entries + scratch,
+        )
     }
 
-    /// Tabulates the cost. The caller has held [`work`](Self::work) to its memory limit.
-    pub(crate) fn new(cost: &Ising) -> Result<Self, Error> {
-        check_qubits(cost.spins())?;
-        let terms: Vec<_> = cost.terms().map(|term| (mask(term.on), term.weight)).collect();
-        let circuit = Qaoa::new(cost.spins(), &terms).map_err(refused)?;
-        Ok(Self { circuit, constant: cost.constant() })
+    /// The mean of the observable, without its constant.
+    pub(crate) fn energy(
+        &self,
+        circuit: Circuit,
+        observable: &Ising,
+        tick: Tick,
+    ) -> Result<f64, Error> {
+        let (gamma, beta) = (circuit.angles.gamma(), circuit.angles.beta());
+        paced(circuit.cost, tick, |pace| {
+            if circuit.is_plain() && observable == circuit.cost {
+                return self.table(circuit.cost, pace)?.energy_with(gamma, beta, pace);
+            }
+            shape(circuit).energy(&circuit, Observable::Strings(&strings(observable)), pace)
+        })
     }
 
-    /// The energy, constant included.
-    pub(crate) fn energy(&self, angles: &Angles) -> Result<f64, Error> {
-        Ok(self.constant + self.circuit.energy(&angles.gamma, &angles.beta).map_err(refused)?)
+    /// The mean of each term of the observable, in order.
+    pub(crate) fn means(
+        &self,
+        circuit: Circuit,
+        observable: &Ising,
+        tick: Tick,
+    ) -> Result<Vec<f64>, Error> {
+        let (gamma, beta) = (circuit.angles.gamma(), circuit.angles.beta());
+        paced(circuit.cost, tick, |pace| {
+            let strings: Vec<u64> = observable.terms().map(|term| mask(term.on)).collect();
+            match circuit.is_plain() {
+                true => self.table(circuit.cost, pace)?.means_with(gamma, beta, &strings, pace),
+                false => shape(circuit).probabilities(&circuit, pace)?.means(&strings, pace),
+            }
+        })
     }
 
-    /// The mean of each term of the cost that was tabulated, in order.
-    pub(crate) fn means(&self, cost: &Ising, angles: &Angles) -> Result<Vec<f64>, Error> {
-        let strings: Vec<u64> = cost.terms().map(|term| mask(term.on)).collect();
-        self.circuit.means(&angles.gamma, &angles.beta, &strings).map_err(refused)
+    /// The mean of the observable, without its constant, and its derivatives by every angle.
+    pub(crate) fn gradient(
+        &self,
+        circuit: Circuit,
+        observable: &Ising,
+        tick: Tick,
+    ) -> Result<Gradient, Error> {
+        paced(circuit.cost, tick, |pace| {
+            if !circuit.is_plain() || observable != circuit.cost {
+                return adjoint(circuit, Observable::Strings(&strings(observable)), pace);
+            }
+            let (table, angles) = (self.table(circuit.cost, pace)?, circuit.angles);
+            let found = table.gradient_with(angles.gamma(), angles.beta(), pace)?;
+            Ok(Gradient { energy: found.energy, gamma: found.gamma, beta: found.beta })
+        })
     }
 
-    /// The energy and its derivatives, by the adjoint method.
-    pub(crate) fn gradient(&self, angles: &Angles) -> Result<Gradient, Error> {
-        let found = self.circuit.gradient(&angles.gamma, &angles.beta).map_err(refused)?;
-        Ok(Gradient { energy: self.constant + found.energy, gamma: found.gamma, beta: found.beta })
+    /// The probability of each bit string, with spin 0 as the lowest bit. It needs no table.
+    pub(crate) fn probabilities(circuit: Circuit, tick: Tick) -> Result<Probabilities, Error> {
+        paced(circuit.cost, tick, |pace| shape(circuit).probabilities(&circuit, pace))
     }
+
+    fn table(&self, cost: &Ising, pace: &mut Pace) -> Attempt<&Qaoa> {
+        if let Some(table) = self.table.get() {
+            return Ok(table);
+        }
+        // Built outside the lock: building is parallel, and a waiting thread may take up another call.
+        let table = Qaoa::new_with(cost.spins(), &strings(cost), pace)?;
+        Ok(self.table.get_or_init(|| table))
+    }
+}
+
+impl Gates for Circuit<'_> {
+    fn layers(&self) -> usize {
+        self.angles.level()
+    }
+
+    fn start(&self, spin: usize) -> [Complex64; 2] {
+        self.ansatz.start(spin)
+    }
+
+    fn phase(&self, layer: usize, term: usize) -> f64 {
+        Circuit::phase(self, layer, term)
+    }
+
+    fn turn(&self, layer: usize, spin: usize) -> (f64, [f64; 3]) {
+        (self.angles.beta[self.angles.beta_index(layer, spin)], self.ansatz.axis(spin))
+    }
+}
+
+type Attempt<T> = Result<T, forrelation_statevec::Error>;
+
+/// Whether flipping all spins changes no gate, whatever the angles, so that half the state is stored.
+fn is_folded(cost: &Ising, ansatz: &Ansatz) -> bool {
+    ansatz.is_plain() && cost.spins() > 0 && cost.terms().all(|term| term.on.len() % 2 == 0)
+}
+
+fn shape(Circuit { cost, ansatz, .. }: Circuit) -> parts::Circuit {
+    parts::Circuit::new(
+        cost.spins(),
+        cost.terms().map(|term| mask(term.on)),
+        is_folded(cost, ansatz),
+    )
+}
+
+fn adjoint(circuit: Circuit, observable: Observable, pace: &mut Pace) -> Attempt<Gradient> {
+    let Circuit { cost, angles, .. } = circuit;
+    let (mut gamma, mut beta) = (vec![0.0; angles.gamma.len()], vec![0.0; angles.beta.len()]);
+    let energy =
+        shape(circuit).gradient(&circuit, observable, pace, |layer, by_phase, by_beta| {
+            for (index, (term, slope)) in cost.terms().zip(by_phase).enumerate() {
+                gamma[angles.gamma_index(layer, index)] += term.weight * slope;
+            }
+            for (spin, slope) in by_beta.iter().enumerate() {
+                beta[angles.beta_index(layer, spin)] += slope;
+            }
+        })?;
+    Ok(Gradient { energy, gamma, beta })
+}
+
+/// Runs a job of the state-vector crate, which ends with the tick's error if that fails.
+fn paced<T>(
+    cost: &Ising,
+    tick: Tick,
+    job: impl FnOnce(&mut Pace) -> Attempt<T>,
+) -> Result<T, Error> {
+    check_qubits(cost.spins())?;
+    let mut failure = None;
+    let found = job(&mut Pace::new(&mut |operations| {
+        failure = tick(operations).err();
+        if failure.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }));
+    found.map_err(|error| failure.unwrap_or_else(|| refused(error)))
+}
+
+fn strings(cost: &Ising) -> Vec<(u64, f64)> {
+    cost.terms().map(|term| (mask(term.on), term.weight)).collect()
 }
 
 fn mask(on: &[usize]) -> u64 {
@@ -67,39 +206,12 @@ pub(crate) fn refused(error: forrelation_statevec::Error) -> Error {
     Error::invalid("state vector", error.to_string())
 }
 
+/// The means of a cost's terms in its plain circuit, for the tests of the other methods.
 #[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn small_costs_have_their_known_energies() {
-        let angles = Angles::new([0.3], [0.2]).unwrap();
-        let cases = [
-            (Ising::builder(2).coupling(0, 1, 1.0).constant(5.0).build(), 5.405_049_717_5),
-            (Ising::builder(1).field(0, 1.0).build(), 0.219_882_136_0),
-            (Ising::builder(2).coupling(0, 1, 1.0).field(0, 0.5).build(), 0.443_494_465_6),
-            (Ising::builder(3).term(&[0, 1, 2], 1.0).build(), 0.526_268_854_8),
-            (Ising::builder(0).constant(2.0).build(), 2.0),
-        ];
-        for (cost, expected) in cases {
-            let cost = cost.unwrap();
-            let dense = Dense::new(&cost).unwrap();
-            let means = dense.means(&cost, &angles).unwrap();
-            let terms = cost.terms().zip(means).map(|(term, mean)| term.weight * mean);
-            let energies = [
-                dense.energy(&angles).unwrap(),
-                dense.gradient(&angles).unwrap().energy,
-                cost.constant() + terms.sum::<f64>(),
-            ];
-            assert!(energies.iter().all(|energy| (energy - expected).abs() < 1e-9), "{energies:?}");
-        }
-    }
-
-    #[test]
-    fn huge_problems_have_a_cost_and_are_refused() {
-        let cost = Ising::builder(5000).coupling(0, 4999, 1.0).build().unwrap();
-        let work = Dense::work(&cost, crate::MAX_LEVEL, true);
-        assert!(work.bytes > 1e100 && work.operations.is_finite());
-        assert!(Dense::new(&cost).is_err());
-    }
+pub(crate) fn plain_means(cost: &Ising, angles: &crate::Angles) -> Vec<f64> {
+    let circuit = Circuit { cost, ansatz: Ansatz::PLAIN, angles };
+    Dense::default().means(circuit, cost, &mut |_| Ok(())).unwrap()
 }
+
+#[cfg(test)]
+mod tests;

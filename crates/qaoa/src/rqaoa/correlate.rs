@@ -68,7 +68,7 @@ impl Stage<'_> {
         let degree = |&spin: &usize| model.incidence.terms_at(spin).len();
         let price = |term: Term| term.on.iter().map(degree).sum::<usize>() as f64;
         let picks = || {
-            picks::sample(model.cost, if is_batch { BATCH_SAMPLE } else { SINGLE_SAMPLE }, price)
+            picks::sample(&model.cost, if is_batch { BATCH_SAMPLE } else { SINGLE_SAMPLE }, price)
         };
         let follows_paper = schedule == Schedule::Paper && request.level <= 2;
         let Some(couplings) = model.couplings.as_ref().filter(|_| follows_paper) else {
@@ -76,25 +76,34 @@ impl Stage<'_> {
         };
         let first_layer = || self.first_layer(couplings, is_batch);
         if request.level == 1 {
-            return self.finish(self.plan_all(request, 0.0)?, first_layer(), 0.0, observer);
+            return self.finish(
+                self.plan_all(request, 0.0, None, observer)?,
+                first_layer(),
+                0.0,
+                observer,
+            );
         }
         let scan = Request { scan: Some(scan::GAMMAS), ..request };
-        let (scan, first) =
-            rayon::join(|| MeansPlan::plan(model, workers, picks(), scan), first_layer);
-        let scan = scan?;
+        let scan = rayon::in_place_scope(|scope| {
+            scope.spawn(|_| drop(first_layer()));
+            MeansPlan::plan(model, workers, picks(), scan, observer)
+        });
+        let (scan, first) = (scan?, first_layer());
         let spent = scan.work.operations;
         let is_whole = scan.picks.len() == model.cost.terms().len();
         // A cheap scan risks little, so it runs first, and the other cones run as they are planned.
         let is_cheap =
             request.options.method == Method::Auto && spent <= CHEAP_SCAN * scan.picks.len() as f64;
-        let all = (!is_whole && !is_cheap).then(|| self.plan_all(request, spent)).transpose()?;
+        let all = (!is_whole && !is_cheap)
+            .then(|| self.plan_all(request, spent, None, observer))
+            .transpose()?;
         let (angles, means) =
             scan::second_layer(model, workers, &scan, (&first, &self.scales), self.seed, observer)?;
         if is_whole {
             return Ok(Correlations::new(scan, angles, means, 0.0));
         }
-        let only_at = Some([angles.gamma[0], angles.beta[0], angles.gamma[1]]);
-        let all = all.map_or_else(|| self.plan_all(Request { only_at, ..request }, spent), Ok)?;
+        scan.discard();
+        let all = all.map_or_else(|| self.plan_all(request, spent, Some(&angles), observer), Ok)?;
         self.finish(all, angles, spent, observer)
     }
 
@@ -102,7 +111,7 @@ impl Stage<'_> {
     fn first_layer(&self, couplings: &Couplings, is_batch: bool) -> Angles {
         let unwrapped = UNWRAPPED * self.scales.rms / self.scales.largest;
         let reach = if is_batch { unwrapped.min(1.0) } else { 1.0 };
-        let scan = || scan::first_layer(self.model.cost, couplings, &self.scales, reach);
+        let scan = || scan::first_layer(&self.model.cost, couplings, &self.scales, reach);
         self.first_layers[usize::from(is_batch)].get_or_init(scan).clone()
     }
 
@@ -125,9 +134,9 @@ impl Stage<'_> {
             allowance: request.allowance / gradients,
             ..ladder.request(request.level)
         };
-        let top = ladder.plan(top)?;
+        let top = ladder.plan(top, observer)?;
         let spent = gradients * top.work.operations;
-        let all = self.plan_all(request, spent)?;
+        let all = self.plan_all(request, spent, None, observer)?;
         let mut point = None;
         if let Some(start) = self.start.as_ref().filter(|start| start.level() == request.level) {
             // The old angles may have slid to a flat spot, where all means are zero.
@@ -145,9 +154,21 @@ impl Stage<'_> {
         self.finish(all, point.angles, spent, observer)
     }
 
-    fn plan_all(&self, request: Request, spent: f64) -> Result<MeansPlan, Error> {
+    fn plan_all(
+        &self,
+        request: Request,
+        spent: f64,
+        only_at: Option<&Angles>,
+        observer: Observer,
+    ) -> Result<MeansPlan, Error> {
         let request = Request { allowance: request.allowance - spent, ..request };
-        MeansPlan::plan(&self.model, self.workers, picks::all(self.model.cost), request)
+        let (model, picks) = (&self.model, picks::all(&self.model.cost));
+        match only_at {
+            Some(angles) => {
+                MeansPlan::plan_at(model, self.workers, picks, (request, angles), observer)
+            }
+            None => MeansPlan::plan(model, self.workers, picks, request, observer),
+        }
     }
 
     fn finish(
@@ -165,13 +186,8 @@ impl Stage<'_> {
 impl Correlations {
     fn new(all: MeansPlan, angles: Angles, means: Estimates<f64>, spent: f64) -> Self {
         let (energy, error) = means.total(&all.picks);
-        Self {
-            angles,
-            means,
-            energy,
-            error,
-            operations: spent + all.work.operations,
-            methods: all.methods,
-        }
+        let (operations, methods) = (spent + all.work.operations, all.methods.clone());
+        all.discard();
+        Self { angles, means, energy, error, operations, methods }
     }
 }

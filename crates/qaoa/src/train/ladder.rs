@@ -42,22 +42,22 @@ impl Ladder<'_> {
         Request { uses: HEAT.gradients, ..Request::new(level, self.options.gradient(true)) }
     }
 
-    pub(crate) fn plan(&self, request: Request) -> Result<MeansPlan, Error> {
-        MeansPlan::plan(self.model, self.workers, self.picks.to_vec(), request)
+    pub(crate) fn plan(&self, request: Request, observer: Observer) -> Result<MeansPlan, Error> {
+        MeansPlan::plan(self.model, self.workers, self.picks.to_vec(), request, observer)
     }
 
     pub(crate) fn descend(
         &self,
-        batch: &MeansPlan,
+        plan: &MeansPlan,
         start: &Angles,
         patience: Patience,
         observer: Observer,
     ) -> Result<Point, Error> {
-        descend(self.model.cost, &self.scales, start, patience, &mut |angles| {
+        descend(&self.model.cost, &self.scales, start, patience, &mut |angles| {
             if observer(crate::Progress::new(0, 1)).is_break() {
                 return Err(Error::Cancelled);
             }
-            batch.gradient(self.model, self.workers, angles, observer)
+            plan.gradient(self.model, self.workers, angles, observer)
         })
     }
 
@@ -71,11 +71,13 @@ impl Ladder<'_> {
     ) -> Result<Point, Error> {
         let mut best = Point { angles: Angles::shared(Vec::new(), Vec::new()), gain: 0.0 };
         for level in 1..=top.level() {
-            let own = (level < top.level()).then(|| self.plan(self.request(level))).transpose()?;
-            let batch = own.as_ref().unwrap_or(top);
             let observer: Observer = &mut |_| observer(level - 1);
+            let own = (level < top.level())
+                .then(|| self.plan(self.request(level), observer))
+                .transpose()?;
+            let plan = own.as_ref().unwrap_or(top);
             let starts = match level {
-                1 => self.first_starts(batch, observer)?,
+                1 => self.first_starts(plan, observer)?,
                 _ => self.deeper_starts(&best.angles, rng),
             };
             // An idle last layer keeps the energy of the level before.
@@ -84,7 +86,7 @@ impl Ladder<'_> {
             let mut winner: Option<Point> = None;
             let margin = 1e-9 * self.model.cost.total_weight();
             for start in &starts {
-                let point = self.descend(batch, start, HEAT, observer)?;
+                let point = self.descend(plan, start, HEAT, observer)?;
                 if winner.as_ref().is_none_or(|winner| point.gain > winner.gain + margin) {
                     winner = Some(point);
                 }
@@ -92,7 +94,7 @@ impl Ladder<'_> {
             let start = winner
                 .filter(|winner| winner.gain > best.gain)
                 .map_or(best.angles.clone(), |winner| winner.angles);
-            let point = self.descend(batch, &start, FINAL, observer)?;
+            let point = self.descend(plan, &start, FINAL, observer)?;
             if point.gain > best.gain {
                 best = point;
             }
@@ -100,10 +102,10 @@ impl Ladder<'_> {
         Ok(best)
     }
 
-    fn first_starts(&self, batch: &MeansPlan, observer: Observer) -> Result<Vec<Angles>, Error> {
+    fn first_starts(&self, plan: &MeansPlan, observer: Observer) -> Result<Vec<Angles>, Error> {
         let (model, scales) = (self.model, &self.scales);
         if let Some(couplings) = &model.couplings {
-            return Ok(vec![scan::first_layer(model.cost, couplings, scales, REACH)]);
+            return Ok(vec![scan::first_layer(&model.cost, couplings, scales, REACH)]);
         }
         // Geometric steps, from well inside the first peak to the end of the range.
         let (first, last) = (0.1 / scales.typical_norm, REACH / scales.rms);
@@ -114,7 +116,7 @@ impl Ladder<'_> {
                 let beta = PI * ((b as f64 + 0.5) / GRID_BETAS as f64 - 0.5);
                 let angles = Angles::shared(vec![gamma], vec![beta]);
                 let energy =
-                    batch.means(model, self.workers, &angles, 0, observer)?.total(&batch.picks).0;
+                    plan.means(model, self.workers, &angles, 0, observer)?.total(&plan.picks).0;
                 points.push(Point { angles, gain: model.cost.direction().sign() * energy });
             }
         }

@@ -119,7 +119,7 @@ impl<'a> Optimizer<'a> {
             options: self.options,
             scales: Scales::new(&cost),
         };
-        let top = match ladder.plan(ladder.request(level)) {
+        let top = match ladder.plan(ladder.request(level), &mut |_| levels_done(0)) {
             Err(Error::TooLarge { .. }) if level == 2 && model.couplings.is_some() => {
                 return self.scan_energies(&mut rng, &mut |_| levels_done(1));
             }
@@ -130,10 +130,11 @@ impl<'a> Optimizer<'a> {
             Some(start) => {
                 let mut angles = start.scaled(unit);
                 while angles.level() < level {
-                    let (done, batch) =
-                        (angles.level() - 1, ladder.plan(ladder.request(angles.level()))?);
+                    let done = angles.level() - 1;
+                    let plan =
+                        ladder.plan(ladder.request(angles.level()), &mut |_| levels_done(done))?;
                     angles = ladder::stretch(
-                        &ladder.descend(&batch, &angles, FINAL, &mut |_| levels_done(done))?.angles,
+                        &ladder.descend(&plan, &angles, FINAL, &mut |_| levels_done(done))?.angles,
                     );
                 }
                 ladder.descend(&top, &angles, FINAL, &mut |_| levels_done(level - 1))?

@@ -36,22 +36,22 @@ pub(crate) fn first_layer(
     Angles::shared(vec![gamma], vec![beta])
 }
 
-/// Adds the best second layer for the picks of a batch that was planned for a scan. Also returns
+/// Adds the best second layer for the picks of a plan that was planned for a scan. Also returns
 /// their means at those angles.
 pub(crate) fn second_layer(
     model: &Model,
     workers: &Workers,
-    batch: &MeansPlan,
+    plan: &MeansPlan,
     (first, scales): (&Angles, &Scales),
     seed: u64,
     observer: Observer,
 ) -> Result<(Angles, Estimates<f64>), Error> {
     let gammas: Vec<f64> = (0..GAMMAS).map(|k| k as f64 / GAMMAS as f64 / scales.rms).collect();
     let moments =
-        batch.moments(model, workers, (first.gamma[0], first.beta[0]), &gammas, seed, observer)?;
+        plan.moments(model, workers, (first.gamma[0], first.beta[0]), &gammas, seed, observer)?;
 
     let mut sums = [Harmonics::default(); GAMMAS];
-    for (pick, moments) in batch.picks.iter().zip(moments.values.chunks(GAMMAS)) {
+    for (pick, moments) in plan.picks.iter().zip(moments.values.chunks(GAMMAS)) {
         let weight = model.cost.direction().sign() * pick.weight;
         sums.iter_mut().zip(moments).for_each(|(sum, &moments)| sum.add(weight, moments));
     }
@@ -65,5 +65,5 @@ pub(crate) fn second_layer(
         moments.values.iter().skip(best).step_by(GAMMAS).map(|m| m.mean_at(mixer)).collect();
     let errors = moments.errors.iter().skip(best).step_by(GAMMAS).copied().collect();
     let angles = Angles::shared(vec![first.gamma[0], gammas[best]], vec![first.beta[0], beta]);
-    Ok((angles, Estimates { values, errors }))
+    Ok((angles, Estimates { errors, ..Estimates::exact(values) }))
 }

@@ -7,13 +7,15 @@
 //! Values take the layout that keeps every table. A table's slopes are needed for just as long as the
 //! table was, so they take the other layout.
 
+use std::ops::ControlFlow;
+
 use fearless_simd::{Level, Simd, dispatch};
 
 use super::blocked::Loop;
 use super::kernel::run_slice;
 use super::pattern::{Item, Origin, mirror};
 use super::plan::{KEPT, Program, REUSED, Step};
-use super::{Lanes, Vector};
+use super::{Lanes, Tick, Vector};
 
 /// Fills `slopes`, given the one at the result. With `varying_only`, fixed tables get none.
 pub(super) fn backward(
@@ -22,7 +24,10 @@ pub(super) fn backward(
     varying_only: bool,
     values: &mut [Lanes],
     slopes: &mut [Lanes],
-) {
+    tick: Tick,
+) -> ControlFlow<()> {
+    // Each product is done once for either operand.
+    let tick = &mut |operations| tick(2.0 * operations);
     let first = if varying_only { program.fixed } else { 0 };
     let sides = |step: &Step| {
         // The table of ones stands first, and nobody reads its slopes.
@@ -31,21 +36,23 @@ pub(super) fn backward(
         (0..2).filter(move |&side| wanted[side])
     };
     if let Some(loops) = &program.loops {
-        return loops[first..]
-            .iter()
-            .rev()
-            .for_each(|nest| reverse_nest(level, nest, program.mirrored, sides, (values, slopes)));
+        return loops[first..].iter().rev().try_for_each(|nest| {
+            reverse_nest(level, nest, program.mirrored, sides, (values, slopes), tick)
+        });
     }
-    let parts = program.steps[first..].iter().rev().flat_map(|step| {
-        sides(step).map(move |side| Part {
-            step,
-            side,
-            at: Origin::default(),
-            symmetric: true,
-            adds: false,
-        })
-    });
-    gather_all(level, parts, program.mirrored, values, slopes);
+    program.stretches(first).rev().try_for_each(|(steps, operations)| {
+        let parts = steps.iter().rev().flat_map(|step| {
+            sides(step).map(move |side| Part {
+                step,
+                side,
+                at: Origin::default(),
+                symmetric: true,
+                adds: false,
+            })
+        });
+        gather_all(level, parts, program.mirrored, values, slopes);
+        tick(operations)
+    })
 }
 
 /// The tables inside a nest were not kept, so each slice of them is computed again.
@@ -55,14 +62,15 @@ fn reverse_nest<I: Iterator<Item = usize>>(
     mirrored: bool,
     sides: impl Fn(&Step) -> I,
     (values, slopes): (&mut [Lanes], &mut [Lanes]),
-) {
+    tick: Tick,
+) -> ControlFlow<()> {
     for member in &nest.members {
         for side in sides(&member.step) {
             let start = [member.step.a, member.step.b][side][REUSED];
             slopes[start..][..member.shared[side]].fill(Lanes::ZERO);
         }
     }
-    nest.for_each_slice(mirrored, |slice| {
+    nest.for_each_slice(mirrored, tick, |slice| {
         for member in &nest.members[..nest.members.len() - 1] {
             run_slice(level, member, slice, KEPT, values);
         }
@@ -77,7 +85,7 @@ fn reverse_nest<I: Iterator<Item = usize>>(
                 gather_all(level, std::iter::once(part), stores_images, values, slopes);
             }
         }
-    });
+    })
 }
 
 /// The slopes of one operand of a step, from one slice.

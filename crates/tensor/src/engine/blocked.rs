@@ -1,5 +1,8 @@
 //! A plan with large tables, compiled to run [nest](super::nesting) by nest.
 
+use std::ops::ControlFlow;
+
+use super::Tick;
 use super::arena::Arena;
 use super::nesting::{Nest, nests};
 use super::pattern::{Origin, Patterns, mirror};
@@ -35,14 +38,26 @@ pub(super) struct Slice {
 
 impl Loop {
     /// Visits the slices that, with their mirror images, cover the nest once.
-    pub(super) fn for_each_slice(&self, mirrored: bool, mut visit: impl FnMut(&Slice)) {
+    pub(super) fn for_each_slice(
+        &self,
+        mirrored: bool,
+        tick: Tick,
+        mut visit: impl FnMut(&Slice),
+    ) -> ControlFlow<()> {
+        let slices = self.sizes.iter().map(|&size| f64::from(size)).product::<f64>();
+        let operations =
+            |member: &Member| member.step.operations() / if member.whole[2] { slices } else { 1.0 };
+        let each = self.members.iter().map(operations).sum();
         let mut slice = Slice { values: vec![0; self.sizes.len()], mirrored };
         loop {
             if slice.values.iter().copied().le(slice.images()) {
                 visit(&slice);
+                tick(each)?;
             }
             let mut values = slice.values.iter().zip(&self.sizes);
-            let Some(next) = values.position(|(value, size)| value + 1 < *size) else { return };
+            let Some(next) = values.position(|(value, size)| value + 1 < *size) else {
+                return ControlFlow::Continue(());
+            };
             slice.values[..next].fill(0);
             slice.values[next] += 1;
         }

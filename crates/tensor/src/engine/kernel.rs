@@ -1,11 +1,13 @@
 //! The arithmetic of a contraction, for any instruction set.
 
+use std::ops::ControlFlow;
+
 use fearless_simd::{Level, Simd, dispatch};
 
 use super::blocked::{Loop, Member, Slice};
 use super::pattern::Block;
 use super::plan::Step;
-use super::{Lanes, Vector};
+use super::{Lanes, Tick, Vector};
 
 /// The result of a step and its two operands, which run from their starts to some later end.
 #[inline(always)]
@@ -60,12 +62,13 @@ pub(super) fn forward_blocked(
     mirrored: bool,
     layout: usize,
     arena: &mut [Lanes],
-) {
-    for nest in loops {
-        nest.for_each_slice(mirrored, |slice| {
+    tick: Tick,
+) -> ControlFlow<()> {
+    loops.iter().try_for_each(|nest| {
+        nest.for_each_slice(mirrored, tick, |slice| {
             nest.members.iter().for_each(|member| run_slice(level, member, slice, layout, arena));
-        });
-    }
+        })
+    })
 }
 
 pub(super) fn run_slice(

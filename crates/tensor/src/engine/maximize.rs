@@ -3,11 +3,14 @@
 use std::ops::ControlFlow;
 
 use bitvec::vec::BitVec;
+use forrelation_graph::parts::whatever_the_limit;
 
 use super::kernel::operands;
 use super::plan::{Limit, Program, REUSED, Step};
 use super::schedule::Schedule;
 use super::{Network, Planner};
+use crate::allocate::{reserved, zeros};
+use crate::observer::{Tick, paced};
 use crate::{Error, Progress, Work};
 
 /// Finds the bits that maximise `Σ_f table_f(x on the scope of f)`.
@@ -18,6 +21,8 @@ use crate::{Error, Progress, Work};
 pub struct Maximizer {
     program: Program,
     schedule: Schedule,
+    /// The bits that are kept for the way back.
+    choices: usize,
     work: Work,
 }
 
@@ -35,7 +40,12 @@ impl Maximizer {
             ));
         }
         let limit = Limit { memory, entry_bytes: size_of::<f64>() as f64 };
-        let (program, schedule) = Planner::new().into_program(network, limit)?;
+        let within = |memory| Planner::new().into_program(network, Limit { memory, ..limit });
+        let (program, schedule) =
+            whatever_the_limit(memory, within).map_err(|error| match error {
+                Error::TooLarge { job, needed, .. } => Error::too_large(job, needed, memory),
+                other => other,
+            })?;
         let sums = schedule.products.iter().filter(|product| product.summed.is_some());
         let choices: f64 = sums.map(|product| schedule.shapes[product.out as usize].entries).sum();
         let entries = program.extent[REUSED] as f64 + choices / 64.0;
@@ -43,7 +53,7 @@ impl Maximizer {
             return Err(limit.refuse(program.width, entries));
         }
         let work = Work::new(program.multiplications, entries * limit.entry_bytes);
-        Ok(Self { program, schedule, work })
+        Ok(Self { program, schedule, choices: choices as usize, work })
     }
 
     /// The cost of a run.
@@ -55,25 +65,19 @@ impl Maximizer {
     /// difference it is `false`.
     ///
     /// # Errors
-    /// If a value is not finite, or the observer cancels.
+    /// If a value is not finite, the system has less memory than the limit, or the observer cancels.
     pub fn run(
         &self,
         table: impl FnMut(usize, &[bool]) -> f64,
         mut observer: impl FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<Vec<bool>, Error> {
         let mut arena = self.fill(table)?;
-        let (mut choices, mut starts) = (Choices::default(), Vec::new());
-        let (mut done, mut reported) = (0.0, 0.0);
-        for (step, product) in self.program.steps.iter().zip(&self.schedule.products) {
+        let words = reserved(self.choices / usize::BITS as usize + 1)?;
+        let (mut choices, mut starts) = (Choices { words, last: 0, count: 0 }, Vec::new());
+        let tick = &mut paced(&mut observer, self.work.operations);
+        for step in &self.program.steps {
             starts.push(choices.count);
-            take_step(step, &mut arena, &mut choices);
-            done += self.schedule.cost(product);
-            if done - reported > 1e6 {
-                reported = done;
-                if observer(Progress::new(done as u64, self.work.operations as u64)).is_break() {
-                    return Err(Error::Cancelled);
-                }
-            }
+            take_step(step, &mut arena, &mut choices, tick)?;
         }
 
         let choices = choices.finish();
@@ -89,7 +93,7 @@ impl Maximizer {
     }
 
     fn fill(&self, mut table: impl FnMut(usize, &[bool]) -> f64) -> Result<Vec<f64>, Error> {
-        let mut arena = vec![0.0; self.program.extent[REUSED]];
+        let mut arena = zeros(self.program.extent[REUSED])?;
         let (mut next, mut strides) = (self.program.ones, self.program.strides.as_slice());
         let mut bits = Vec::new();
         for (factor, input) in self.program.inputs.iter().enumerate() {
@@ -112,7 +116,6 @@ impl Maximizer {
 }
 
 /// Bits gathered a word at a time, which is several times faster than pushing each.
-#[derive(Default)]
 struct Choices {
     words: Vec<usize>,
     last: usize,
@@ -135,9 +138,15 @@ impl Choices {
     }
 }
 
-fn take_step(step: &Step, arena: &mut [f64], choices: &mut Choices) {
+fn take_step(
+    step: &Step,
+    arena: &mut [f64],
+    choices: &mut Choices,
+    tick: Tick,
+) -> Result<(), Error> {
     let (out, a, b) = operands(arena, step, REUSED);
     for block in step.maps.blocks() {
+        tick((block.items.len() * step.terms) as f64)?;
         let (a, b) = (&a[block.at.a * step.terms..], &b[block.at.b * step.terms..]);
         let (mut items, mut out) = (block.items, out[block.at.out..].iter_mut());
         if step.terms == 1 {
@@ -160,4 +169,5 @@ fn take_step(step: &Step, arena: &mut [f64], choices: &mut Choices) {
             choices.append(bits, word.len());
         }
     }
+    Ok(())
 }

@@ -27,6 +27,17 @@ impl Plan {
         Work::new(3.0 * self.work().operations, bytes(self.0.extent.iter().sum()))
     }
 
+    /// About the memory that the plan itself takes, without the index maps that plans share.
+    pub fn size(&self) -> usize {
+        let Program { steps, loops, inputs, strides, .. } = &*self.0;
+        let members = loops.iter().flatten().map(|nest| size_of_val(nest.members.as_slice()));
+        size_of::<Program>()
+            + size_of_val(steps.as_slice())
+            + size_of_val(inputs.as_slice())
+            + size_of_val(strides.as_slice())
+            + members.sum::<usize>()
+    }
+
     /// The most variables in any message.
     pub fn width(&self) -> usize {
         self.0.width
@@ -68,6 +79,11 @@ impl Step {
         let varying = [product.a, product.b].map(|table| schedule.shapes[table as usize].varying);
         Self { a, b, out, varying, terms: product.terms as usize, maps }
     }
+
+    /// Its multiply-adds in all lanes, if no symmetry saves any.
+    pub(super) fn operations(&self) -> f64 {
+        (self.maps.entries() * self.terms * LANES) as f64
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -93,6 +109,18 @@ pub(super) struct Program {
     pub(super) mirrored: bool,
     pub(super) multiplications: f64,
     pub(super) width: usize,
+}
+
+impl Program {
+    /// The steps from `first` on in stretches, each with about its operations, between which a run can
+    /// be cancelled. No step of an unsliced plan has more than half a million.
+    pub(super) fn stretches(
+        &self,
+        first: usize,
+    ) -> impl DoubleEndedIterator<Item = (&[Step], f64)> {
+        let each = self.multiplications * LANES as f64 / self.steps.len() as f64;
+        self.steps[first..].chunks(256).map(move |steps| (steps, each * steps.len() as f64))
+    }
 }
 
 /// What a caller can afford.

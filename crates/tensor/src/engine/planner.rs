@@ -22,8 +22,8 @@ const EFFORT: f64 = 0.2;
 const HOPELESS: f64 = 1e4;
 const OUT_OF_REACH: f64 = 100.0;
 
-/// The cache is emptied when its plans hold this many steps, about 10 MB.
-const CACHED_STEPS: usize = 1 << 16;
+/// The cache is emptied when its plans take this many bytes. A lattice's shapes need far fewer.
+const CACHE_BYTES: usize = 10 << 20;
 
 /// Turns networks into plans.
 ///
@@ -34,7 +34,8 @@ pub struct Planner {
     limit: Limit,
     plans: HashMap<Network, Plan, QuickHash>,
     sliced_plans: HashMap<(Network, usize), (Plan, Vec<usize>), QuickHash>,
-    cached_steps: usize,
+    cached_bytes: usize,
+    cache_limit: usize,
     order: Vec<usize>,
     schedule: Schedule,
     compiler: Compiler,
@@ -47,7 +48,8 @@ impl Planner {
             limit: Limit { memory: DEFAULT_MEMORY, entry_bytes: size_of::<Lanes>() as f64 },
             plans: HashMap::default(),
             sliced_plans: HashMap::default(),
-            cached_steps: 0,
+            cached_bytes: 0,
+            cache_limit: CACHE_BYTES,
             order: Vec::new(),
             schedule: Schedule::default(),
             compiler: Compiler::default(),
@@ -58,6 +60,12 @@ impl Planner {
     #[must_use]
     pub fn memory(self, bytes: u64) -> Self {
         Self { limit: Limit { memory: bytes, ..self.limit }, ..Self::new() }
+    }
+
+    /// Keeps fewer plans of earlier networks, if they would take more than so many bytes.
+    #[must_use]
+    pub fn cache(self, bytes: u64) -> Self {
+        Self { cache_limit: bytes.min(CACHE_BYTES as u64) as usize, ..self }
     }
 
     /// Plans a network, searching for an order for a time in proportion to the work at stake.
@@ -205,16 +213,14 @@ impl Planner {
 
     /// Says whether the plan is small enough to cache, and empties the cache if it is full.
     fn make_room(&mut self, plan: &Plan) -> bool {
-        let steps =
-            plan.0.steps.len() + plan.0.loops.as_ref().map_or(0, |loops| 2 * loops.len()) + 1;
-        if steps > CACHED_STEPS / 4 {
+        if plan.size() > self.cache_limit / 4 {
             return false;
         }
-        self.cached_steps += steps;
-        if self.cached_steps > CACHED_STEPS {
+        self.cached_bytes += plan.size();
+        if self.cached_bytes > self.cache_limit {
             self.plans.clear();
             self.sliced_plans.clear();
-            self.cached_steps = steps;
+            self.cached_bytes = plan.size();
         }
         true
     }

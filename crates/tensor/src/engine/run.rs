@@ -1,12 +1,16 @@
 //! One use of a plan: fill the tables, take the sum, and perhaps its derivatives.
 
-use std::ops::{Deref, DerefMut};
+use std::collections::TryReserveError;
+use std::ops::{ControlFlow, Deref, DerefMut};
 
 use fearless_simd::Level;
 
 use super::backward::backward;
 use super::plan::{KEPT, Program, REUSED};
 use super::{Lanes, Plan, kernel};
+
+/// Is told the operations of each part of a run as it ends, and may cancel the rest.
+pub type Tick<'a> = &'a mut dyn FnMut(f64) -> ControlFlow<()>;
 
 /// Working memory for runs. It grows to the largest plan that it has served.
 #[derive(Debug)]
@@ -24,6 +28,20 @@ impl Scratch {
     /// The memory held.
     pub fn bytes(&self) -> usize {
         size_of_val(self.arena.as_slice())
+    }
+
+    /// Makes room for a run of so many bytes, which then allocates nothing.
+    ///
+    /// # Errors
+    /// If the system does not give the memory.
+    pub fn grow(&mut self, bytes: f64) -> Result<&mut Self, TryReserveError> {
+        let entries = (bytes / size_of::<Lanes>() as f64).ceil() as usize;
+        if self.arena.len() < entries {
+            self.arena = Vec::new();
+            self.arena.try_reserve_exact(entries)?;
+            self.arena.resize(entries, Lanes::ZERO);
+        }
+        Ok(self)
     }
 
     fn reserve(&mut self, entries: usize) -> &mut [Lanes] {
@@ -117,21 +135,25 @@ impl<'a> Run<'a> {
 
     /// The sum in each lane.
     pub fn sum(&mut self) -> Lanes {
-        let Program { steps, loops, fixed, mirrored, result, .. } = self.program;
-        let first = if std::mem::replace(&mut self.fixed_steps_done, true) { *fixed } else { 0 };
-        match loops {
-            Some(loops) => kernel::forward_blocked(
-                self.level,
-                &loops[first..],
-                *mirrored,
-                self.layout,
-                self.arena,
-            ),
-            None => {
-                kernel::forward(self.level, &steps[first..], *mirrored, self.layout, self.arena)
+        self.sum_with(&mut |_| ControlFlow::Continue(())).unwrap_or(Lanes::ZERO)
+    }
+
+    /// The same, or `None` if `tick` cancels.
+    pub fn sum_with(&mut self, tick: Tick) -> Option<Lanes> {
+        let Self { program, level, layout, .. } = *self;
+        let Program { loops, fixed, mirrored, result, .. } = program;
+        let first = if std::mem::take(&mut self.fixed_steps_done) { *fixed } else { 0 };
+        let flow = match loops {
+            Some(loops) => {
+                kernel::forward_blocked(level, &loops[first..], *mirrored, layout, self.arena, tick)
             }
-        }
-        self.arena[result[self.layout]]
+            None => program.stretches(first).try_for_each(|(steps, operations)| {
+                kernel::forward(level, steps, *mirrored, layout, self.arena);
+                tick(operations)
+            }),
+        };
+        self.fixed_steps_done = flow.is_continue();
+        flow.is_continue().then(|| self.arena[result[layout]])
     }
 
     #[inline]
@@ -148,32 +170,37 @@ impl<'a> Run<'a> {
 }
 
 impl ReversibleRun<'_> {
-    /// The sum in each lane, and the derivatives of `weight` times that sum for every factor.
-    pub fn differentiate(
-        &mut self,
+    /// The sum in each lane, and the derivatives of `weight` times that sum for every factor, or
+    /// `None` if `tick` cancels.
+    pub fn differentiate<'s>(
+        &'s mut self,
         weight: Lanes,
-    ) -> (Lanes, impl Iterator<Item = Derivatives<'_>>) {
-        self.reverse(weight, false)
+        tick: Tick,
+    ) -> Option<(Lanes, impl Iterator<Item = Derivatives<'s>> + use<'s>)> {
+        self.reverse(weight, false, tick)
     }
 
     /// The same for only the factors that [`Network::vary`](super::Network::vary) named, at less cost.
-    pub fn differentiate_varying(
-        &mut self,
+    pub fn differentiate_varying<'s>(
+        &'s mut self,
         weight: Lanes,
-    ) -> (Lanes, impl Iterator<Item = Derivatives<'_>>) {
-        self.reverse(weight, true)
+        tick: Tick,
+    ) -> Option<(Lanes, impl Iterator<Item = Derivatives<'s>> + use<'s>)> {
+        self.reverse(weight, true, tick)
     }
 
-    fn reverse(
-        &mut self,
+    fn reverse<'s>(
+        &'s mut self,
         weight: Lanes,
         varying_only: bool,
-    ) -> (Lanes, impl Iterator<Item = Derivatives<'_>>) {
-        let sum = self.run.sum();
+        tick: Tick,
+    ) -> Option<(Lanes, impl Iterator<Item = Derivatives<'s>> + use<'s>)> {
+        let sum = self.run.sum_with(tick)?;
         let program = self.run.program;
         let seed = if program.mirrored { Lanes { re: weight.re, ..Lanes::ZERO } } else { weight };
         self.slopes[program.result[REUSED]] = seed;
-        backward(self.run.level, program, varying_only, self.run.arena, self.slopes);
+        backward(self.run.level, program, varying_only, self.run.arena, self.slopes, tick)
+            .continue_value()?;
 
         let count = if varying_only { program.varying_inputs } else { usize::MAX };
         let (mut entries, mut strides) = (&self.slopes[program.ones..], program.strides.as_slice());
@@ -183,7 +210,7 @@ impl ReversibleRun<'_> {
                 strides: strides.split_off(..input.variables as usize)?,
             })
         });
-        (sum, derivatives)
+        Some((sum, derivatives))
     }
 }
 

@@ -123,7 +123,8 @@ impl Example {
             self.seeds[factor] ^= 1 << 40;
             self.fill(run.tables());
             self.seeds[factor] ^= 1 << 40;
-            let slopes = run.differentiate(Lanes::splat(weight)).1.nth(factor).unwrap();
+            let slopes =
+                run.differentiate(Lanes::splat(weight), &mut go_on).unwrap().1.nth(factor).unwrap();
             let mut found = [Complex64::ZERO; LANES];
             for (position, values) in self.entries(factor, slopes.strides) {
                 for (lane, slope) in slopes.entries[position].to_array().iter().enumerate() {
@@ -198,6 +199,10 @@ fn check_maximum(example: &Example) {
     }
 }
 
+fn go_on(_: f64) -> std::ops::ControlFlow<()> {
+    std::ops::ControlFlow::Continue(())
+}
+
 #[test]
 fn products_with_two_index_maps_are_right() {
     clique(7, 4, true).check_sum_and_derivatives();
@@ -233,9 +238,11 @@ fn sums_and_derivatives_a_slice_at_a_time_equal_those_on_whole_tables() {
         example.fill(reversible.tables());
         for _ in 0..2 {
             example.fill(twin.tables());
-            let (sum, expected) = twin.differentiate(Lanes::ONE);
+            let (sum, expected) = twin.differentiate(Lanes::ONE, &mut go_on).unwrap();
             assert_close(run.sum().to_array(), sum.to_array());
-            for (found, expected) in reversible.differentiate(Lanes::ONE).1.zip(expected) {
+            for (found, expected) in
+                reversible.differentiate(Lanes::ONE, &mut go_on).unwrap().1.zip(expected)
+            {
                 let pairs = found.entries.iter().zip(expected.entries);
                 pairs.for_each(|(a, b)| assert_close(a.to_array(), b.to_array()));
             }

@@ -1,7 +1,9 @@
 //! The digits of a block of shots that are drawn together.
 
-use rand::RngExt;
+use std::ops::Range;
+
 use rand::rngs::Xoshiro256PlusPlus;
+use rand::{Rng, RngExt};
 
 use super::wires::{Wire, Wires};
 use crate::sum::weight::{Weight, choose};
@@ -10,20 +12,31 @@ use crate::sum::weight::{Weight, choose};
 /// value before the operator.
 pub(super) struct Block {
     pub(super) shots: usize,
-    pub(super) rng: Xoshiro256PlusPlus,
+    rng: Xoshiro256PlusPlus,
+    /// The shots before and after these that share the generator.
+    others: [usize; 2],
     digits: Vec<u32>,
 }
 
 impl Block {
     /// A block in which the qudits without wires have their values.
-    pub(super) fn new(wires: &Wires, shots: usize, rng: Xoshiro256PlusPlus) -> Self {
-        let mut block = Self { shots, rng, digits: vec![0; shots * wires.wires.len()] };
+    ///
+    /// It is a `part` of the `whole` number of shots that draw from `rng`, and gets the numbers that
+    /// it would get among them. So a block may be split to save memory, and gives the same shots.
+    pub(super) fn new(
+        wires: &Wires,
+        part: Range<usize>,
+        whole: usize,
+        rng: Xoshiro256PlusPlus,
+    ) -> Self {
+        let (shots, others) = (part.len(), [part.start, whole - part.end]);
+        let mut block = Self { shots, rng, others, digits: vec![0; shots * wires.wires.len()] };
         for (index, qudit) in wires.problem.qudits.iter().enumerate() {
             match wires.wires[index] {
-                Wire::Pinned(value) => block.replace(index, |_, _, _| value),
+                Wire::Pinned(value) => block.digits[index * shots..][..shots].fill(value as u32),
                 Wire::Easy => {
                     let shares = shares((0..qudit.dimension).map(|y| qudit.trace(y, y)));
-                    block.replace(index, |_, _, rng| search(&shares, rng.random()));
+                    block.replace(index, |_, _, uniform| search(&shares, uniform));
                 }
                 _ => {}
             }
@@ -35,17 +48,15 @@ impl Block {
         &self.digits[qudit * self.shots..][..self.shots]
     }
 
-    /// Sets a qudit's digit in each shot to `new(shot, old digit, rng)`.
+    /// Sets a qudit's digit in each shot to `new(shot, old digit, uniform random number)`.
     #[inline]
-    pub(super) fn replace(
-        &mut self,
-        qudit: usize,
-        mut new: impl FnMut(usize, usize, &mut Xoshiro256PlusPlus) -> usize,
-    ) {
+    fn replace(&mut self, qudit: usize, mut new: impl FnMut(usize, usize, f64) -> usize) {
+        (0..self.others[0]).for_each(|_| _ = self.rng.next_u64());
         for (shot, digit) in self.digits[qudit * self.shots..][..self.shots].iter_mut().enumerate()
         {
-            *digit = new(shot, *digit as usize, &mut self.rng) as u32;
+            *digit = new(shot, *digit as usize, self.rng.random()) as u32;
         }
+        (0..self.others[1]).for_each(|_| _ = self.rng.next_u64());
     }
 
     /// Turns the value of a classical qudit into its outcome after the operator.
@@ -53,10 +64,10 @@ impl Block {
         let qudit = &wires.problem.qudits[index];
         if qudit.operator.is_some() {
             let mut columns = vec![None; qudit.dimension];
-            self.replace(index, |_, y, rng| {
+            self.replace(index, |_, y, uniform| {
                 let weights = qudit.allowed().map(|outcome| qudit.weight(outcome, y, y));
                 let column = columns[y].get_or_insert_with(|| shares(weights));
-                qudit.allowed().start + search(column, rng.random())
+                qudit.allowed().start + search(column, uniform)
             });
         }
     }
@@ -66,12 +77,12 @@ impl Block {
     pub(super) fn draw<W: Weight>(&mut self, qudit: usize, weights: &[W]) {
         let shots = self.shots;
         if let Some((zero, one)) = (weights.len() == 2 * shots).then(|| weights.split_at(shots)) {
-            self.replace(qudit, |shot, _, rng| {
-                usize::from(zero[shot].share(zero[shot] + one[shot]) <= rng.random())
+            self.replace(qudit, |shot, _, uniform| {
+                usize::from(zero[shot].share(zero[shot] + one[shot]) <= uniform)
             });
         } else {
-            self.replace(qudit, |shot, _, rng| {
-                choose(weights[shot..].iter().step_by(shots).copied(), rng.random())
+            self.replace(qudit, |shot, _, uniform| {
+                choose(weights[shot..].iter().step_by(shots).copied(), uniform)
             });
         }
     }

@@ -5,9 +5,16 @@
 
 use super::block::Block;
 use super::network::{Layout, Network};
+use crate::Error;
+use crate::observer::Tick;
 use crate::sum::weight::Weight;
 
-pub(super) fn draw<W: Weight>(layout: &Layout, network: &Network<W>, block: &mut Block) {
+pub(super) fn draw<W: Weight>(
+    layout: &Layout,
+    network: &Network<W>,
+    block: &mut Block,
+    tick: Tick,
+) -> Result<(), Error> {
     let tree = &layout.schedule.tree;
     let (mut weights, mut rows) = (Vec::new(), vec![0_usize; block.shots]);
     for (node, tensors) in network.nodes.iter().enumerate().rev() {
@@ -35,8 +42,12 @@ pub(super) fn draw<W: Weight>(layout: &Layout, network: &Network<W>, block: &mut
             }
         }
         block.draw(variable, &weights);
+        tick((weights.len() * (1 + tensors.gates.len() + tree.children(node).len())) as f64)?;
     }
-    (0..layout.wires.wires.len()).for_each(|qudit| block.measure(&layout.wires, qudit));
+    (0..layout.wires.wires.len()).try_for_each(|qudit| {
+        block.measure(&layout.wires, qudit);
+        tick(block.shots as f64)
+    })
 }
 
 fn add_digits(rows: &mut [usize], digits: &[u32], stride: usize) {

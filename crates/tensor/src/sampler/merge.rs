@@ -8,6 +8,7 @@
 use super::block::Block;
 use super::network::{Inputs, Layout, Network, both_sides};
 use super::wires::{Role, View};
+use crate::observer::Tick;
 use crate::sum::Scaled;
 use crate::sum::table::{Axes, Axis, Stop, Table};
 use crate::sum::weight::Weight;
@@ -49,16 +50,16 @@ pub(super) struct Traversal<'a, W> {
 }
 
 impl<W: Weight> Traversal<'_, W> {
-    pub(super) fn draw(mut self) -> Result<(), Stop> {
+    pub(super) fn draw(mut self, tick: Tick) -> Result<(), Stop> {
         let (wires, tree) = (&self.layout.wires, &self.layout.schedule.tree);
         let start = |node, outside| Visit { node, outside, finished: 0, measured: Vec::new() };
         let mut path = vec![start(tree.nodes() - 1, None)];
         while let Some(visit) = path.pop() {
             if let Some(&child) = tree.children(visit.node).get(visit.finished) {
-                let outside = self.outside(&visit, child as usize)?;
+                let outside = self.outside(&visit, child as usize, tick)?;
                 path.extend([visit, start(child as usize, outside)]);
             } else {
-                let measured = self.finish(&visit)?;
+                let measured = self.finish(&visit, tick)?;
                 if let Some(parent) = path.last_mut() {
                     parent.finished += 1;
                     parent.measured.extend(measured);
@@ -67,6 +68,7 @@ impl<W: Weight> Traversal<'_, W> {
         }
         for qudit in (0..wires.wires.len()).filter(|&qudit| wires.wires[qudit].is_removed()) {
             self.block.measure(wires, qudit);
+            tick(self.block.shots as f64)?;
         }
         Ok(())
     }
@@ -76,7 +78,12 @@ impl<W: Weight> Traversal<'_, W> {
     }
 
     /// Π of the next child: its earlier siblings are measured, and its later ones traced out.
-    fn outside(&self, visit: &Visit<W>, child: usize) -> Result<Option<Table<W>>, Stop> {
+    fn outside(
+        &self,
+        visit: &Visit<W>,
+        child: usize,
+        tick: Tick,
+    ) -> Result<Option<Table<W>>, Stop> {
         let kept = self.layout.scope(child, View::Traced);
         if kept.is_empty() {
             return Ok(None);
@@ -87,17 +94,17 @@ impl<W: Weight> Traversal<'_, W> {
         let inputs: Inputs<W> =
             local.chain(&visit.measured).chain(self.network.messages(later)).collect();
         let summed = self.layout.beyond(visit.node, child);
-        Table::contract(self.per_shot(kept), &summed, &inputs).map(Some)
+        Table::contract(self.per_shot(kept), &summed, &inputs, tick).map(Some)
     }
 
     /// Measures a node's qudit, and returns σ unless its scope is empty.
-    fn finish(&mut self, visit: &Visit<W>) -> Result<Option<Table<W>>, Stop> {
+    fn finish(&mut self, visit: &Visit<W>, tick: Tick) -> Result<Option<Table<W>>, Stop> {
         let (layout, node) = (self.layout, visit.node);
         let (qudit, scope) = (layout.measured(node), layout.scope(node, View::Full));
         if qudit.is_none() && scope.is_empty() {
             return Ok(None);
         }
-        let varying = self.varying_gates(node)?;
+        let varying = self.varying_gates(node, tick)?;
         let gates = self.network.nodes[node].gates.iter().chain(varying.iter().flatten());
         let below = gates.chain(&visit.measured);
         let own = layout.wires.axes(qudit, View::Full);
@@ -105,12 +112,12 @@ impl<W: Weight> Traversal<'_, W> {
         if let Some(qudit) = qudit {
             let inputs: Inputs<W> = below.clone().chain(&visit.outside).collect();
             let summed = layout.scope(node, View::Traced);
-            let rest = Table::contract(self.per_shot(own.clone()), &summed, &inputs)?;
+            let rest = Table::contract(self.per_shot(own.clone()), &summed, &inputs, tick)?;
             projector = Some(self.measure(qudit, &rest));
         }
         let inputs: Inputs<W> = below.chain(&projector).collect();
         (!scope.is_empty())
-            .then(|| Table::contract(self.per_shot(scope), &own, &inputs))
+            .then(|| Table::contract(self.per_shot(scope), &own, &inputs, tick))
             .transpose()
     }
 
@@ -133,7 +140,7 @@ impl<W: Weight> Traversal<'_, W> {
     }
 
     /// The node's gates that touch easy qudits, restricted to the values of those in each shot.
-    fn varying_gates(&self, node: usize) -> Result<Option<[Table<W>; 2]>, Stop> {
+    fn varying_gates(&self, node: usize, tick: Tick) -> Result<Option<[Table<W>; 2]>, Stop> {
         let wires = &self.layout.wires;
         let restricted = |&index: &usize| {
             let gate = wires.problem.gates.factor(index);
@@ -145,6 +152,6 @@ impl<W: Weight> Traversal<'_, W> {
         };
         let gates = self.layout.schedule.factors(node).iter();
         let gates = gates.filter(|&&index| wires.roles[index] == Role::PerShot);
-        both_sides(wires, &gates.map(restricted).collect::<Vec<_>>())
+        both_sides(wires, &gates.map(restricted).collect::<Vec<_>>(), tick)
     }
 }

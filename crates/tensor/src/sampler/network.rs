@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 
 use super::wires::{Role, View, Wire, Wires};
 use crate::Complex64;
+use crate::observer::Tick;
 use crate::sum::Scaled;
 use crate::sum::schedule::Schedule;
 use crate::sum::table::{Axes, Stop, Table};
@@ -11,6 +12,9 @@ use crate::sum::weight::Weight;
 
 /// A sum this much smaller than its terms is what rounding left of zero.
 const RESIDUE: f64 = 1e-14;
+
+/// The ratio of two scaled numbers costs about as much as this many products.
+const RATIO_OPERATIONS: f64 = 16.0;
 
 pub(super) type Inputs<'a, W> = SmallVec<[&'a Table<W>; 12]>;
 
@@ -59,11 +63,11 @@ pub(super) struct Network<W> {
 }
 
 impl<W: Weight> Network<W> {
-    pub(super) fn new(layout: &Layout) -> Result<Self, Stop> {
+    pub(super) fn new(layout: &Layout, tick: Tick) -> Result<Self, Stop> {
         let (wires, tree) = (&layout.wires, &layout.schedule.tree);
         let mut nodes: Vec<Node<W>> = Vec::with_capacity(tree.nodes());
         for node in 0..tree.nodes() {
-            let gates = gates(layout, node)?;
+            let gates = gates(layout, node, tick)?;
             let own = wires.axes(tree.variable(node), View::Traced);
             let trace = tree.variable(node).map(|index| {
                 let qudit = &wires.problem.qudits[index];
@@ -77,9 +81,10 @@ impl<W: Weight> Network<W> {
             let trace = trace.transpose()?;
             let children = tree.children(node).iter().map(|&child| &nodes[child as usize].message);
             let inputs: Inputs<W> = gates.iter().chain(&trace).chain(children).collect();
-            let mut message = Table::contract(layout.scope(node, View::Traced), &own, &inputs)?;
+            let mut message =
+                Table::contract(layout.scope(node, View::Traced), &own, &inputs, tick)?;
             if tree.variable(node).is_some_and(|qudit| wires.wires[qudit] == Wire::Double) {
-                clear_residue(&mut message, &own, &inputs)?;
+                clear_residue(&mut message, &own, &inputs, tick)?;
             }
             drop(inputs);
             nodes.push(Node { gates, trace, message });
@@ -98,10 +103,10 @@ impl<W: Weight> Network<W> {
 
     /// The distribution of each qudit's outcome, by one downward pass. No wire may be
     /// [`Wire::Unitary`], since its messages lack the bra.
-    pub(super) fn marginals(&self, layout: &Layout) -> Result<Vec<Vec<f64>>, Stop> {
+    pub(super) fn marginals(&self, layout: &Layout, tick: Tick) -> Result<Vec<Vec<f64>>, Stop> {
         let (wires, tree) = (&layout.wires, &layout.schedule.tree);
         let mut marginals = vec![Vec::new(); wires.wires.len()];
-        let mut outsides = vec![Table::contract(Axes::new(), &[], &[])?];
+        let mut outsides = vec![Table::contract(Axes::new(), &[], &[], tick)?];
         for (node, Node { gates, trace, .. }) in self.nodes.iter().enumerate().rev() {
             let outside = outsides.pop();
             let children = tree.children(node);
@@ -109,7 +114,7 @@ impl<W: Weight> Network<W> {
             if let Some(index) = tree.variable(node) {
                 let inputs: Inputs<W> = around().chain(self.messages(children)).collect();
                 let own = wires.axes([index], View::Full);
-                let rest = Table::contract(own, &layout.scope(node, View::Full), &inputs)?;
+                let rest = Table::contract(own, &layout.scope(node, View::Full), &inputs, tick)?;
                 let qudit = &wires.problem.qudits[index];
                 let mut weights = vec![Scaled::ZERO; qudit.dimension];
                 for (place, (ket, bra)) in wires.pairs(index, View::Full).enumerate() {
@@ -132,6 +137,7 @@ impl<W: Weight> Network<W> {
                     kept,
                     &layout.beyond(node, child as usize),
                     &inputs,
+                    tick,
                 )?);
             }
         }
@@ -141,7 +147,7 @@ impl<W: Weight> Network<W> {
 
 /// The tables of a node's gates. Those that act on bras are first multiplied together on the kets,
 /// which costs d^w a gate in place of d^2w.
-fn gates<W: Weight>(layout: &Layout, node: usize) -> Result<Vec<Table<W>>, Stop> {
+fn gates<W: Weight>(layout: &Layout, node: usize, tick: Tick) -> Result<Vec<Table<W>>, Stop> {
     let wires = &layout.wires;
     let (mut tables, mut coherent) = (Vec::new(), Vec::new());
     let square = |entry: &Complex64| Scaled::from(*entry) * entry.conj().into();
@@ -157,7 +163,7 @@ fn gates<W: Weight>(layout: &Layout, node: usize) -> Result<Vec<Table<W>>, Stop>
             Role::Coherent => coherent.push(Table::new(kets, entries().iter().map(|&e| e.into()))?),
         }
     }
-    tables.extend(both_sides(wires, &coherent)?.into_iter().flatten());
+    tables.extend(both_sides(wires, &coherent, tick)?.into_iter().flatten());
     Ok(tables)
 }
 
@@ -165,6 +171,7 @@ fn gates<W: Weight>(layout: &Layout, node: usize) -> Result<Vec<Table<W>>, Stop>
 pub(super) fn both_sides<W: Weight>(
     wires: &Wires,
     gates: &[Table<W>],
+    tick: Tick,
 ) -> Result<Option<[Table<W>; 2]>, Stop> {
     if gates.is_empty() {
         return Ok(None);
@@ -175,8 +182,8 @@ pub(super) fn both_sides<W: Weight>(
             kets.push(*axis);
         }
     }
-    let product = Table::contract(kets, &[], &gates.iter().collect::<Inputs<W>>())?;
-    Ok(Some([product.map(wires.mirror(&product.axes), W::conj), product]))
+    let product = Table::contract(kets, &[], &gates.iter().collect::<Inputs<W>>(), tick)?;
+    Ok(Some([product.map(wires.mirror(&product.axes), W::conj)?, product]))
 }
 
 /// Sets the entries of a message that cancelled to zero, so that a state that vanishes is reported
@@ -185,19 +192,21 @@ fn clear_residue<W: Weight>(
     message: &mut Table<W>,
     summed: &Axes,
     inputs: &[&Table<W>],
+    tick: Tick,
 ) -> Result<(), Stop> {
     let modulus = |entry: W| {
         let entry = entry.to_scaled();
         W::from_scaled(Scaled::new(entry.mantissa().norm().into(), entry.exponent()))
     };
-    let moduli: Vec<_> =
-        inputs.iter().map(|input| input.map(input.axes.clone(), modulus)).collect();
+    let moduli = inputs.iter().map(|input| input.map(input.axes.clone(), modulus));
+    let moduli = moduli.collect::<Result<Vec<_>, _>>()?;
     let terms =
-        Table::contract(message.axes.clone(), summed, &moduli.iter().collect::<Inputs<W>>())?;
+        Table::contract(message.axes.clone(), summed, &moduli.iter().collect::<Inputs<W>>(), tick)?;
     for index in 0..message.entries.len() {
         if message.value(index).ratio(terms.value(index)).norm() < RESIDUE {
             message.entries[index] = W::ZERO;
         }
+        tick(RATIO_OPERATIONS)?;
     }
     Ok(())
 }

@@ -1,5 +1,6 @@
 //! Planning a sampling problem.
 
+use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use forrelation_graph::TreeDecomposition;
@@ -7,11 +8,12 @@ use forrelation_graph::TreeDecomposition;
 use super::network::{Layout, Network};
 use super::wires::{View, Wires};
 use super::{Problem, Sampler};
+use crate::observer::{Tick, paced, unobserved};
 use crate::sum::Scaled;
 use crate::sum::schedule::{Schedule, Settings};
 use crate::sum::table::{Stop, or_wide};
 use crate::sum::weight::Weight;
-use crate::{Complex64, Error, Work};
+use crate::{Complex64, Error, Progress, Work};
 
 /// Where every shot visits whole tables, the search for an order assumes this many shots.
 const SHOTS_ASSUMED: f64 = 1000.0;
@@ -61,12 +63,25 @@ impl<'a> Planner<'a> {
     /// # Errors
     /// As [`plan`](Self::plan) and [`Plan::compile`].
     pub fn marginals(&self) -> Result<Vec<Vec<f64>>, Error> {
+        self.marginals_with(unobserved)
+    }
+
+    /// The same with an observer, which is told of operations done.
+    ///
+    /// # Errors
+    /// As [`marginals`](Self::marginals), or [`Error::Cancelled`].
+    pub fn marginals_with(
+        &self,
+        mut observer: impl FnMut(Progress) -> ControlFlow<()>,
+    ) -> Result<Vec<Vec<f64>>, Error> {
         let plan = self.plan_for(View::Full)?;
+        // The way down visits each table twice: for its qudit, and for a child.
+        let tick = &mut paced(&mut observer, 3.0 * plan.counts.upward);
         let plain = match plan.layout.wires.is_classical() {
-            true => plan.marginals::<f64>(),
-            false => plan.marginals::<Complex64>(),
+            true => plan.marginals::<f64>(tick),
+            false => plan.marginals::<Complex64>(tick),
         };
-        or_wide(plain, || plan.marginals::<Scaled>())
+        or_wide(plain, || plan.marginals::<Scaled>(tick))
     }
 
     fn plan_for(&self, messages: View) -> Result<Plan, Error> {
@@ -158,20 +173,32 @@ impl Plan {
     /// [`Error::NoValidOutput`] if every string has weight zero. [`Error::TooLarge`] if weights lie
     /// so far apart that each needs its own exponent, and those do not fit in memory.
     pub fn compile(&self) -> Result<Sampler, Error> {
+        self.compile_with(unobserved)
+    }
+
+    /// The same with an observer, which is told of operations done.
+    ///
+    /// # Errors
+    /// As [`compile`](Self::compile), or [`Error::Cancelled`].
+    pub fn compile_with(
+        &self,
+        mut observer: impl FnMut(Progress) -> ControlFlow<()>,
+    ) -> Result<Sampler, Error> {
+        let tick = &mut paced(&mut observer, self.counts.upward);
         let plain = match self.layout.wires.is_classical() {
-            true => Sampler::compile::<f64>(self),
-            false => Sampler::compile::<Complex64>(self),
+            true => Sampler::compile::<f64>(self, tick),
+            false => Sampler::compile::<Complex64>(self, tick),
         };
-        or_wide(plain, || Sampler::compile::<Scaled>(self))
+        or_wide(plain, || Sampler::compile::<Scaled>(self, tick))
     }
 
-    pub(super) fn network<W: Weight>(&self) -> Result<Network<W>, Stop> {
+    pub(super) fn network<W: Weight>(&self, tick: Tick) -> Result<Network<W>, Stop> {
         self.check_memory(size_of::<W>())?;
-        Network::new(&self.layout)
+        Network::new(&self.layout, tick)
     }
 
-    fn marginals<W: Weight>(&self) -> Result<Vec<Vec<f64>>, Stop> {
-        self.network::<W>()?.marginals(&self.layout)
+    fn marginals<W: Weight>(&self, tick: Tick) -> Result<Vec<Vec<f64>>, Stop> {
+        self.network::<W>(tick)?.marginals(&self.layout, tick)
     }
 
     fn check_memory(&self, entry: usize) -> Result<(), Error> {

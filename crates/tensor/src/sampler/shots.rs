@@ -3,15 +3,17 @@
 use std::fmt::Debug;
 use std::ops::ControlFlow;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, SeedableRng};
-use rayon::prelude::*;
 
 use super::block::Block;
 use super::merge::{Traversal, projectors};
 use super::network::{Layout, Network};
 use super::{Plan, Planner, Problem, classical};
+use crate::allocate::zeros;
+use crate::observer::{Observer, Tasks, Tick, ask};
 use crate::sum::Scaled;
 use crate::sum::table::Stop;
 use crate::sum::weight::Weight;
@@ -20,12 +22,10 @@ use crate::{Error, Progress};
 /// A block has at most this many shots, and fewer if they would take more than `BLOCK_BYTES`.
 const BLOCK_SHOTS: f64 = 256.0;
 const BLOCK_BYTES: f64 = (16 << 20) as f64;
-/// The blocks for each thread between two calls of an observer.
-const BLOCKS_PER_REPORT: usize = 8;
 
 /// A network of any kind of number.
 trait Source: Debug + Send + Sync {
-    fn draw(&self, layout: &Layout, block: &mut Block);
+    fn draw(&self, layout: &Layout, block: &mut Block, tick: Tick) -> Result<(), Error>;
 }
 
 #[derive(Debug)]
@@ -36,13 +36,14 @@ struct Compiled<W> {
 }
 
 impl<W: Weight> Source for Compiled<W> {
-    fn draw(&self, layout: &Layout, block: &mut Block) {
+    fn draw(&self, layout: &Layout, block: &mut Block, tick: Tick) -> Result<(), Error> {
         let network = &self.network;
         match &self.projectors {
-            None => classical::draw(layout, network, block),
-            Some(projectors) => Traversal { layout, network, projectors, block }
-                .draw()
-                .expect("tables of shots have no limit on their range"),
+            None => classical::draw(layout, network, block, tick),
+            Some(projectors) => {
+                let drawn = Traversal { layout, network, projectors, block }.draw(tick);
+                drawn.map_err(Stop::into_error)
+            }
         }
     }
 }
@@ -65,8 +66,8 @@ impl Sampler {
         Planner::new(problem).plan()?.compile()
     }
 
-    pub(super) fn compile<W: Weight>(plan: &Plan) -> Result<Self, Stop> {
-        let network = plan.network::<W>()?;
+    pub(super) fn compile<W: Weight>(plan: &Plan, tick: Tick) -> Result<Self, Stop> {
+        let network = plan.network::<W>(tick)?;
         let coherent = !plan.layout.wires.is_classical();
         let projectors = coherent.then(|| projectors(&plan.layout)).transpose()?;
         let norm = network.norm;
@@ -80,7 +81,7 @@ impl Sampler {
         self.norm.ln_abs()
     }
 
-    /// Draws independent shots. They depend on `rng` alone, whatever the number of threads.
+    /// Draws independent shots. They depend on `rng` alone, whatever the threads and the memory.
     ///
     /// # Errors
     /// [`Error::TooLarge`] if the shots do not fit in memory beside the sampler.
@@ -101,12 +102,7 @@ impl Sampler {
         self.draw(shots, rng.next_u64(), &mut observer)
     }
 
-    fn draw(
-        &self,
-        shots: usize,
-        seed: u64,
-        observer: &mut dyn FnMut(Progress) -> ControlFlow<()>,
-    ) -> Result<Shots, Error> {
+    fn draw(&self, shots: usize, seed: u64, observer: Observer) -> Result<Shots, Error> {
         let Plan { layout, counts, memory, .. } = &self.plan;
         let qudits = layout.wires.wires.len();
         let scratch = counts.scratch * self.entry as f64;
@@ -119,26 +115,27 @@ impl Sampler {
                 *memory,
             ));
         }
-        let block = (room.min(BLOCK_BYTES) / scratch).clamp(1.0, BLOCK_SHOTS) as usize;
-        let fitting = (room / (block as f64 * scratch)).max(1.0) as usize;
-        let threads = rayon::current_num_threads();
-        let wave = if fitting < threads { fitting } else { threads * BLOCKS_PER_REPORT };
+        let block = (BLOCK_BYTES / scratch).clamp(1.0, BLOCK_SHOTS) as usize;
+        let part = block.min((room / scratch) as usize);
+        let abreast = (room / (part as f64 * scratch)) as usize;
 
-        let mut digits = vec![0; shots * qudits];
-        let mut done = 0;
-        for (round, rows) in digits.chunks_mut((wave * block * qudits).max(1)).enumerate() {
-            rows.par_chunks_mut(block * qudits).enumerate().for_each(|(index, rows)| {
-                let stream = seed.wrapping_add((round * wave + index) as u64);
-                let rng = Xoshiro256PlusPlus::seed_from_u64(stream);
-                let mut block = Block::new(&layout.wires, rows.len() / qudits, rng);
-                self.source.draw(layout, &mut block);
+        let mut digits = zeros(shots * qudits)?;
+        let done = AtomicU64::new(0);
+        let mut report = |_| observer(Progress::new(done.load(Ordering::Relaxed), shots as u64));
+        let blocks = digits.chunks_mut((block * qudits).max(1));
+        Tasks::fill(blocks, abreast, &mut report, |index, rows, tick| {
+            let whole = rows.len() / qudits;
+            for (first, rows) in (0..).step_by(part).zip(rows.chunks_mut(part * qudits)) {
+                let rng = Xoshiro256PlusPlus::seed_from_u64(seed.wrapping_add(index as u64));
+                let mut block =
+                    Block::new(&layout.wires, first..whole.min(first + part), whole, rng);
+                self.source.draw(layout, &mut block, tick)?;
                 block.transpose_into(rows);
-            });
-            done += rows.len() / qudits;
-            if observer(Progress::new(done as u64, shots as u64)).is_break() {
-                return Err(Error::Cancelled);
             }
-        }
+            done.fetch_add(whole as u64, Ordering::Relaxed);
+            Ok::<_, Error>(())
+        })?;
+        ask(observer, Progress::new(shots as u64, shots as u64))?;
         Ok(Shots { shots, qudits, digits })
     }
 }

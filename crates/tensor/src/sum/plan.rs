@@ -8,10 +8,8 @@ use super::schedule::{Schedule, Settings};
 use super::table::{Axes, Axis, Stop, Table, or_wide};
 use super::weight::Weight;
 use super::{Scaled, Sum};
+use crate::observer::{Observer, Tick, ask, paced};
 use crate::{Complex64, Error, Progress, Work};
-
-/// The operations between two calls of an observer.
-const OPERATIONS_PER_REPORT: f64 = 4e6;
 
 impl Sum {
     /// The sum over all values of the variables, with the default options of [`Planner`].
@@ -97,7 +95,7 @@ impl Plan {
     ///
     /// # Errors
     /// [`Error::TooLarge`] if the entries of a message lie so far apart that each needs its own
-    /// exponent, and those do not fit in memory.
+    /// exponent, and those do not fit in memory, or if the system has less memory than the limit.
     pub fn run(&self) -> Result<Scaled, Error> {
         self.run_with(|_| ControlFlow::Continue(()))
     }
@@ -113,13 +111,16 @@ impl Plan {
         self.observed(&mut observer)
     }
 
-    fn observed(
-        &self,
-        observer: &mut dyn FnMut(Progress) -> ControlFlow<()>,
-    ) -> Result<Scaled, Error> {
-        let plain =
-            if self.real { self.pass::<f64>(observer) } else { self.pass::<Complex64>(observer) };
-        or_wide(plain, || self.pass::<Scaled>(observer))
+    fn observed(&self, observer: Observer) -> Result<Scaled, Error> {
+        let total = self.work.operations;
+        let value = {
+            let tick = &mut paced(observer, total);
+            let plain =
+                if self.real { self.pass::<f64>(tick) } else { self.pass::<Complex64>(tick) };
+            or_wide(plain, || self.pass::<Scaled>(tick))?
+        };
+        ask(observer, Progress::new(total as u64, total as u64))?;
+        Ok(value)
     }
 
     fn check_memory(&self, entry: usize) -> Result<(), Error> {
@@ -131,15 +132,11 @@ impl Plan {
         Ok(())
     }
 
-    fn pass<W: Weight>(
-        &self,
-        observer: &mut dyn FnMut(Progress) -> ControlFlow<()>,
-    ) -> Result<Scaled, Stop> {
+    fn pass<W: Weight>(&self, tick: Tick) -> Result<Scaled, Stop> {
         self.check_memory(size_of::<W>())?;
         let (tree, sizes) = (&self.schedule.tree, self.sum.sizes());
         let axis = |variable: usize| Axis::ket(variable, sizes[variable]);
         let mut unread: Vec<Table<W>> = Vec::new();
-        let (mut done, mut reported) = (0.0, 0.0);
         for node in 0..tree.nodes() {
             let first = unread.len() - tree.children(node).len();
             for &index in self.schedule.factors(node) {
@@ -154,18 +151,10 @@ impl Plan {
                 Some(free) if inputs.is_empty() => {
                     Table::new(kept, [(free.size() as f64).into()].into_iter())
                 }
-                _ => Table::contract(kept, summed.as_slice(), &inputs),
+                _ => Table::contract(kept, summed.as_slice(), &inputs, tick),
             };
             unread.truncate(first);
             unread.push(message?);
-
-            done += self.schedule.operations(node, sizes);
-            if done - reported >= OPERATIONS_PER_REPORT || node + 1 == tree.nodes() {
-                reported = done;
-                if observer(Progress::new(done as u64, self.work.operations as u64)).is_break() {
-                    return Err(Error::Cancelled.into());
-                }
-            }
         }
         Ok(unread[0].value(0))
     }

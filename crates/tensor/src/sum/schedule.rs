@@ -1,6 +1,6 @@
 //! Which factor is multiplied in at which node of the tree.
 
-use forrelation_graph::parts::{DEFAULT_MEMORY, Groups};
+use forrelation_graph::parts::{DEFAULT_MEMORY, Groups, whatever_the_limit};
 use forrelation_graph::{Graph, OrderSearch, TreeDecomposition};
 
 use super::Tree;
@@ -58,8 +58,8 @@ impl Schedule {
             Some(decomposition) => given_order(&graph, sizes, decomposition),
             None => {
                 let search = OrderSearch::new(&graph).sizes(sizes).effort(settings.effort);
-                let entries = settings.memory as f64 / entry as f64;
-                search.max_table(entries).run().map(|order| order.into_order())
+                let within = |bytes| search.max_table(bytes as f64 / entry as f64).run();
+                whatever_the_limit(settings.memory, within).map(|order| order.into_order())
             }
         };
         let tree = Tree::new(&graph, &order.map_err(refuse)?);

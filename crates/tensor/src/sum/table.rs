@@ -1,13 +1,16 @@
 //! Tables with a shared exponent, and the one operation on them: multiply some and sum out axes.
 
-use rayon::prelude::*;
+use std::ops::ControlFlow;
+
 use smallvec::SmallVec;
 
 use super::Scaled;
 use super::scaled::{binary_exponent, power_of_two};
 use super::walk::Walk;
 use super::weight::Weight;
-use crate::Error;
+use crate::allocate::{refused, reserved};
+use crate::observer::{Tasks, Tick};
+use crate::{Error, Progress};
 
 /// Products whose factors span more powers of two than this could underflow.
 const MAX_RANGE: i64 = 700;
@@ -57,6 +60,16 @@ pub(crate) enum Stop {
     Failed(Error),
 }
 
+impl Stop {
+    /// The error of a pass on scaled numbers, or on tables of shots.
+    pub(crate) fn into_error(self) -> Error {
+        match self {
+            Self::Failed(error) => error,
+            Self::Range => unreachable!("these tables have no limit on their range"),
+        }
+    }
+}
+
 impl From<Error> for Stop {
     fn from(error: Error) -> Self {
         Self::Failed(error)
@@ -69,10 +82,7 @@ pub(crate) fn or_wide<T>(
     wide: impl FnOnce() -> Result<T, Stop>,
 ) -> Result<T, Error> {
     let result = if matches!(plain, Err(Stop::Range)) { wide() } else { plain };
-    result.map_err(|stop| match stop {
-        Stop::Failed(error) => error,
-        Stop::Range => unreachable!("scaled numbers have no limit on their range"),
-    })
+    result.map_err(Stop::into_error)
 }
 
 /// The function `entries · 2^exponent` of some axes, of which the last runs fastest.
@@ -86,8 +96,12 @@ pub(crate) struct Table<W> {
 }
 
 impl<W: Weight> Table<W> {
-    pub(crate) fn new(axes: Axes, values: impl Iterator<Item = Scaled>) -> Result<Self, Stop> {
-        let values: SmallVec<[Scaled; 16]> = values.collect();
+    pub(crate) fn new(axes: Axes, given: impl Iterator<Item = Scaled>) -> Result<Self, Stop> {
+        let mut values: SmallVec<[Scaled; 16]> = SmallVec::new();
+        for value in given {
+            values.try_reserve(1).map_err(|_| refused::<Scaled>(2 * values.len()))?;
+            values.push(value);
+        }
         let exponents = values.iter().filter(|&&v| !W::WIDE && v != Scaled::ZERO);
         let exponents = exponents.map(|value| value.exponent());
         let exponent = exponents.clone().max().unwrap_or(0);
@@ -96,7 +110,9 @@ impl<W: Weight> Table<W> {
             return Err(Stop::Range);
         }
         let entry = |v: &Scaled| W::from_scaled(Scaled::new(v.mantissa(), v.exponent() - exponent));
-        Ok(Self { axes, entries: values.iter().map(entry).collect(), exponent, range })
+        let mut entries = reserved(values.len())?;
+        entries.extend(values.iter().map(entry));
+        Ok(Self { axes, entries, exponent, range })
     }
 
     /// A table whose first axis is the shot. Each shot's part matters only up to a factor.
@@ -111,8 +127,10 @@ impl<W: Weight> Table<W> {
     }
 
     /// The table with each entry changed in a way that keeps its size.
-    pub(crate) fn map(&self, axes: Axes, change: impl Fn(W) -> W) -> Self {
-        Self { axes, entries: self.entries.iter().map(|&entry| change(entry)).collect(), ..*self }
+    pub(crate) fn map(&self, axes: Axes, change: impl Fn(W) -> W) -> Result<Self, Error> {
+        let mut entries = reserved(self.entries.len())?;
+        entries.extend(self.entries.iter().map(|&entry| change(entry)));
+        Ok(Self { axes, entries, ..*self })
     }
 
     /// Each axis with the distance between its successive entries, the fastest first.
@@ -127,7 +145,12 @@ impl<W: Weight> Table<W> {
     ///
     /// An input's bra axis that is not listed follows its ket, which reads the diagonal. Any other
     /// axis that is not listed stays at zero.
-    pub(crate) fn contract(kept: Axes, summed: &[Axis], inputs: &[&Self]) -> Result<Self, Stop> {
+    pub(crate) fn contract(
+        kept: Axes,
+        summed: &[Axis],
+        inputs: &[&Self],
+        tick: Tick,
+    ) -> Result<Self, Stop> {
         let constants = inputs.iter().filter(|input| input.entries.len() == 1);
         let constant = constants.fold(Scaled::ONE, |product, input| product * input.value(0));
         let inputs: SmallVec<[&Self; 8]> =
@@ -140,13 +163,20 @@ impl<W: Weight> Table<W> {
 
         let walk = Walk::new(&kept, summed, &inputs);
         let start = W::from_scaled(constant.mantissa().into());
-        let mut entries = vec![W::ZERO; kept.iter().map(|axis| axis.size()).product()];
+        let mut entries = W::zeros(kept.iter().map(|axis| axis.size()).product())?;
         let task = (TASK / walk.terms.max(walk.block)).max(1) * (walk.block / walk.terms).max(1);
         if per_shot || entries.len() <= task {
-            walk.fill(&inputs, start, 0, &mut entries);
+            walk.fill(&inputs, start, 0, &mut entries, tick)?;
         } else {
-            let parts = entries.par_chunks_mut(task).enumerate();
-            parts.for_each(|(index, part)| walk.fill(&inputs, start, index * task, part));
+            let (whole, mut told) = (entries.len() * walk.terms * inputs.len().max(1), 0);
+            let mut relay = |Progress { done, .. }| {
+                let news = done - std::mem::replace(&mut told, done);
+                tick(news as f64).map_or(ControlFlow::Break(()), ControlFlow::Continue)
+            };
+            Tasks::fill(entries.chunks_mut(task), usize::MAX, &mut relay, |index, part, tick| {
+                walk.fill(&inputs, start, index * task, part, tick)
+            })?;
+            tick(whole as f64 - told as f64)?;
         }
         if per_shot {
             return Ok(Self::per_shot(kept, entries));

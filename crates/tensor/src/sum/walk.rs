@@ -4,6 +4,8 @@ use smallvec::{SmallVec, smallvec};
 
 use super::table::{Axis, Table};
 use super::weight::Weight;
+use crate::Error;
+use crate::observer::Tick;
 
 /// The entries that the inner loop visits at a time.
 const BLOCK: usize = 128;
@@ -61,7 +63,8 @@ impl Walk {
         start: W,
         first: usize,
         result: &mut [W],
-    ) {
+        tick: Tick,
+    ) -> Result<(), Error> {
         let mut digits = self.sizes.clone();
         let mut rest = first * self.terms / self.block;
         for digit in digits.iter_mut().rev() {
@@ -95,6 +98,8 @@ impl Walk {
                 }
                 *digit = 0;
             }
+            tick((self.block * inputs.len().max(1)) as f64)?;
         }
+        Ok(())
     }
 }

@@ -8,7 +8,8 @@ use std::ops::{Add, Mul};
 
 use super::Scaled;
 use super::scaled::magnitude;
-use crate::Complex64;
+use crate::allocate::{filled, zeros};
+use crate::{Complex64, Error};
 
 pub(crate) trait Weight:
     Copy + Debug + Add<Output = Self> + Mul<Output = Self> + Send + Sync + 'static
@@ -17,6 +18,9 @@ pub(crate) trait Weight:
     /// Whether each number carries its own exponent.
     const WIDE: bool = false;
 
+    fn zeros(entries: usize) -> Result<Vec<Self>, Error> {
+        filled(entries, Self::ZERO)
+    }
     /// The number, which must be within range, and real if this type is.
     fn from_scaled(value: Scaled) -> Self;
     fn from_real(value: f64) -> Self;
@@ -33,6 +37,9 @@ pub(crate) trait Weight:
 impl Weight for f64 {
     const ZERO: Self = 0.0;
 
+    fn zeros(entries: usize) -> Result<Vec<Self>, Error> {
+        zeros(entries)
+    }
     fn from_scaled(value: Scaled) -> Self {
         value.to_complex().re
     }
@@ -59,6 +66,9 @@ impl Weight for f64 {
 impl Weight for Complex64 {
     const ZERO: Self = Self::new(0.0, 0.0);
 
+    fn zeros(entries: usize) -> Result<Vec<Self>, Error> {
+        zeros(entries)
+    }
     fn from_scaled(value: Scaled) -> Self {
         value.to_complex()
     }

@@ -2,16 +2,20 @@
 
 use fearless_simd::{Simd, dispatch, f64x8, prelude::*};
 use forrelation_tensor::Complex64;
-use forrelation_tensor::engine::{Derivatives, LANES, Lanes, Plan, Scratch};
+use forrelation_tensor::engine::{Derivatives, LANES, Lanes, ReversibleRun};
 
+use super::Wanted;
 use super::evaluate::lay_out;
 use super::pass::{Mixed, Pass, Stretch};
-use super::probe::{STAR, Wanted};
 use super::tables::{Entry, leg_entry};
 use super::{FirstLayer, PairCone};
-use crate::Gradient;
+use crate::cost::picks::Pick;
+use crate::methods::expansion::FIELD;
 use crate::methods::moments::{Harmonics, Moments};
 use crate::methods::real::{Dual, Real};
+use crate::methods::{Point, Slopes};
+use crate::observer::{Tick, go_on};
+use crate::{Error, Gradient};
 
 impl FirstLayer<'_> {
     fn dual_wave(&self, term: u32) -> (Dual, Dual) {
@@ -23,24 +27,29 @@ impl FirstLayer<'_> {
 
 impl PairCone {
     /// ⟨Y_s Z_t⟩ for each neighbour t of the spin s that the cone was built for, at each γ₂ in turn.
-    pub(crate) fn star(
+    pub(super) fn star(
         &mut self,
         layer: &FirstLayer,
         spin: usize,
         gammas: &[f64],
-        plan: &Plan,
-        scratch: &mut Scratch,
-    ) -> Vec<f64> {
+        run: &mut ReversibleRun,
+        tick: Tick,
+    ) -> Result<Vec<f64>, Error> {
         let (mut layout, mut pass) = std::mem::take(&mut self.lanes);
         layout.clear();
-        layout.add(0, &[spin], &STAR, gammas.len());
+        layout.add(0, &[spin], FIELD[1], gammas.len());
         // The inner spins are s and then its neighbours, in their order.
         let mut means = vec![0.0; (self.inner - 1) * gammas.len()];
-        let mut run = plan.start_reversible(scratch);
-        self.fill_fixed(layer, &mut run);
+        self.fill_fixed(layer, run);
         for (stretches, first) in layout.passes().zip((0..).step_by(LANES)) {
-            pass.load(self, layer, stretches, gammas, &mut run);
-            let derivatives = run.differentiate_varying(Lanes::from_array(pass.scales)).1;
+            pass.load(self, layer, stretches, gammas, run);
+            let derivatives = run
+                .differentiate_varying(
+                    Lanes::from_array(pass.scales.map(|scale| -Complex64::I * scale)),
+                    &mut |operations| go_on(tick(operations)),
+                )
+                .ok_or(Error::Cancelled)?
+                .1;
             let spins = pass.operators.iter().zip(&self.values.damping).zip(derivatives).skip(1);
             dispatch!(layer.level, simd => {
                 for (((operator, &damping), table), means) in spins.zip(means.chunks_mut(gammas.len())) {
@@ -51,42 +60,43 @@ impl PairCone {
             });
         }
         self.lanes = (layout, pass);
-        means
+        Ok(means)
     }
 
     /// The sum of the terms' means times `weights`, with its derivatives, at the given (γ₂, β₂).
-    pub(crate) fn gradient(
+    pub(super) fn gradient(
         &mut self,
         layer: &FirstLayer,
-        (terms, weights): (&[u32], &[f64]),
-        (gamma, beta): (f64, f64),
-        plan: &Plan,
-        scratch: &mut Scratch,
-    ) -> Gradient {
+        (point, picks): (&Point, &[Pick]),
+        run: &mut ReversibleRun,
+        tick: Tick,
+    ) -> Result<Slopes, Error> {
+        let (gamma, beta) = (point.angles.gamma[1], point.angles.beta[1]);
         let (mut layout, mut pass) = std::mem::take(&mut self.lanes);
-        lay_out(&mut layout, layer.cost, terms, Wanted::All, 1);
+        lay_out(&mut layout, &point.query, picks, Wanted::All, 1);
         let mut slopes = std::mem::take(&mut self.slopes);
         slopes
             .set(self, layer.couplings, Dual::variable(layer.gamma), |term| layer.dual_wave(term));
         self.slopes = slopes;
 
-        let (mut gradient, mut energy) = (Gradient::zero(2), Harmonics::default());
+        let (mut gradient, mut energy) = (Gradient::zero(point.angles), Harmonics::default());
         let mixer = (2.0 * beta).sin_cos();
         let share = |stretch: &Stretch| {
             let mut parts = [0.0; 3];
-            parts[stretch.probe.part] = weights[stretch.member];
-            Moments::new(stretch.probe.actions.len(), parts)
+            parts[stretch.probe.flips()] = picks[stretch.member].weight;
+            Moments::new(stretch.probe.0.len(), parts)
         };
-        let mut run = plan.start_reversible(scratch);
-        self.fill_fixed(layer, &mut run);
+        self.fill_fixed(layer, run);
         for stretches in layout.passes() {
-            pass.load(self, layer, stretches, &[gamma], &mut run);
+            pass.load(self, layer, stretches, &[gamma], run);
             let mut seeds = [Complex64::ZERO; LANES];
             for stretch in stretches {
                 seeds[stretch.first_lane] =
                     pass.scales[stretch.first_lane] * share(stretch).mean_at(mixer);
             }
-            let (sum, derivatives) = run.differentiate(Lanes::from_array(seeds));
+            let (sum, derivatives) = run
+                .differentiate(Lanes::from_array(seeds), &mut |operations| go_on(tick(operations)))
+                .ok_or(Error::Cancelled)?;
             let [gamma1, beta1, gamma2] =
                 dispatch!(layer.level, simd => self.chain(simd, layer, &pass, derivatives));
             gradient.gamma[0] += gamma1;
@@ -101,7 +111,7 @@ impl PairCone {
         }
         self.lanes = (layout, pass);
         [gradient.energy, gradient.beta[1], _] = energy.expand(beta);
-        gradient
+        Ok(gradient.into())
     }
 
     /// The chain rule from the tables to γ₁, β₁ and γ₂.

@@ -2,16 +2,18 @@
 
 use fearless_simd::{Level, dispatch};
 use forrelation_tensor::Complex64;
-use forrelation_tensor::engine::{Lanes, Plan, Run, Scratch};
+use forrelation_tensor::engine::{Lanes, Run};
 use rayon::prelude::*;
 
-use super::PairCone;
 use super::pass::Layout;
-use super::probe::Wanted;
 use super::tables::leg_entry;
-use crate::Ising;
+use super::{PairCone, Wanted};
 use crate::cost::Couplings;
+use crate::cost::picks::Pick;
 use crate::methods::moments::Moments;
+use crate::methods::{Model, Query};
+use crate::observer::{Tick, go_on};
+use crate::{Angles, Error, Ising};
 
 /// A cost function with the angles of its first layer, shared by all cones.
 #[derive(Debug)]
@@ -27,7 +29,15 @@ pub(crate) struct FirstLayer<'a> {
 }
 
 impl<'a> FirstLayer<'a> {
-    pub(crate) fn new(cost: &'a Ising, couplings: &'a Couplings, gamma: f64, beta: f64) -> Self {
+    /// The layer, if the query's cones will need it.
+    pub(crate) fn for_query(query: &Query<'a>, angles: &'a Angles) -> Option<Self> {
+        let applies = query.request.is_quadratic && query.request.level == 2;
+        applies.then(|| Self::new(query.model, angles))
+    }
+
+    pub(crate) fn new(model: &'a Model, angles: &'a Angles) -> Self {
+        let (cost, gamma, beta) = (&*model.cost, angles.gamma[0], angles.beta[0]);
+        let couplings = model.couplings.as_ref().expect("the cost is quadratic");
         let terms = (0..cost.terms().len()).into_par_iter().with_min_len(2048);
         let waves = terms.map(|term| (gamma * (2.0 * cost.term(term).weight)).sin_cos()).collect();
         Self { cost, couplings, gamma, mixer: (2.0 * beta).sin_cos(), waves, level: Level::new() }
@@ -36,27 +46,29 @@ impl<'a> FirstLayer<'a> {
 
 impl PairCone {
     /// The moments of each of `terms`, for which the cone was built, at each γ₂ in turn.
-    pub(crate) fn moments(
+    pub(super) fn moments(
         &mut self,
         layer: &FirstLayer,
-        (terms, wanted): (&[u32], Wanted),
+        (query, picks): (&Query, &[Pick]),
         gammas: &[f64],
-        plan: &Plan,
-        scratch: &mut Scratch,
-    ) -> Vec<Moments> {
+        run: &mut Run,
+        tick: Tick,
+    ) -> Result<Vec<Moments>, Error> {
         let (mut layout, mut pass) = std::mem::take(&mut self.lanes);
-        lay_out(&mut layout, layer.cost, terms, wanted, gammas.len());
-        let mut parts = vec![[0.0; 3]; terms.len() * gammas.len()];
-        let mut run = plan.start(scratch);
-        self.fill_fixed(layer, &mut run);
+        lay_out(&mut layout, query, picks, query.request.wanted, gammas.len());
+        let mut parts = vec![[0.0; 3]; picks.len() * gammas.len()];
+        self.fill_fixed(layer, run);
         for stretches in layout.passes() {
-            pass.load(self, layer, stretches, gammas, &mut run);
-            let sum = run.sum().to_array();
+            pass.load(self, layer, stretches, gammas, run);
+            let sum = run
+                .sum_with(&mut |operations| go_on(tick(operations)))
+                .ok_or(Error::Cancelled)?
+                .to_array();
             for stretch in stretches {
                 let parts = &mut parts[stretch.member * gammas.len()..][..gammas.len()];
                 for (lane, gamma) in stretch.lanes() {
                     let value = (pass.scales[lane] * sum[lane]).re;
-                    match stretch.probe.part {
+                    match stretch.probe.flips() {
                         0 => parts.iter_mut().for_each(|parts| parts[0] = value),
                         part => parts[gamma][part] += value,
                     }
@@ -65,11 +77,11 @@ impl PairCone {
         }
         self.lanes = (layout, pass);
         let mut moments = Vec::with_capacity(parts.len());
-        for (&term, parts) in terms.iter().zip(parts.chunks(gammas.len())) {
-            let spins = layer.cost.term(term as usize).on.len();
+        for (pick, parts) in picks.iter().zip(parts.chunks(gammas.len())) {
+            let spins = query.on(pick).len();
             moments.extend(parts.iter().map(|&parts| Moments::new(spins, parts)));
         }
-        moments
+        Ok(moments)
     }
 
     /// Fills the tables of links and legs, which all lanes and all passes share.
@@ -103,25 +115,25 @@ impl PairCone {
 
 pub(super) fn lay_out(
     layout: &mut Layout,
-    cost: &Ising,
-    terms: &[u32],
+    query: &Query,
+    picks: &[Pick],
     wanted: Wanted,
     gammas: usize,
 ) {
     layout.clear();
-    for (member, &term) in terms.iter().enumerate() {
-        let on = cost.term(term as usize).on;
-        wanted.probes(on.len()).iter().for_each(|probe| layout.add(member, on, probe, gammas));
+    for (member, pick) in picks.iter().enumerate() {
+        let on = query.on(pick);
+        wanted.probes(on.len()).iter().for_each(|&probe| layout.add(member, on, probe, gammas));
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use forrelation_tensor::engine::Planner;
-
     use super::*;
-    use crate::Angles;
-    use crate::methods::statevector::Dense;
+    use crate::Options;
+    use crate::methods::level2::Level2;
+    use crate::methods::statevector::plain_means;
+    use crate::methods::{Algorithm, Point, Request, Workers};
 
     #[test]
     fn tables_are_right_at_every_vector_width() {
@@ -132,19 +144,29 @@ mod tests {
             builder.coupling(u, v, 0.3 * k as f64 - 1.0);
         }
         let cost = builder.field(1, 0.7).build().unwrap();
-        let angles = Angles::new([0.4, 0.7], [0.5, 0.3]).unwrap();
-        let expected = Dense::new(&cost).unwrap().means(&cost, &angles).unwrap()[0];
-        let (couplings, mut cone) = (Couplings::new(&cost).unwrap(), PairCone::default());
-        cone.build(&couplings, [0, 1]);
-        let plan = cone.plan(&mut Planner::new(), 1).unwrap();
+        let angles = &Angles::new([0.4, 0.7], [0.5, 0.3]).unwrap();
+        let expected = plain_means(&cost, angles)[0];
+        let (model, workers) = (&Model::new(&cost), &Workers::new(1 << 30));
+        let query = Query {
+            model,
+            observable: &cost,
+            workers,
+            request: &Request::new(2, Options::default()),
+        };
+        let (picks, worker, tick) =
+            (&[Pick { term: 0, weight: 1.0 }], &mut workers.lend(), &mut |_| Ok(()));
+        let plan = Level2.plan(&query, picks, worker, tick).unwrap();
         for level in forrelation_statevec::parts::levels_from(Level::fallback()) {
-            let layer = FirstLayer { level, ..FirstLayer::new(&cost, &couplings, 0.4, 0.5) };
-            let moments =
-                cone.moments(&layer, (&[0], Wanted::All), &[0.7], &plan, &mut Scratch::new());
-            let gradient =
-                cone.gradient(&layer, (&[0], &[1.0]), (0.7, 0.3), &plan, &mut Scratch::new());
-            assert!((moments[0].mean(0.3) - expected).abs() < 1e-14);
-            assert!((gradient.energy - expected).abs() < 1e-14);
+            let layer = FirstLayer { level, ..FirstLayer::new(model, angles) };
+            let point = Point { query, angles, each_term: true, seed: 0, layer: Some(&layer) };
+            assert!(
+                (plan.means(&point, picks, worker, tick).unwrap().values[0] - expected).abs()
+                    < 1e-14
+            );
+            assert!(
+                (plan.gradient(&point, picks, worker, tick).unwrap().energy - expected).abs()
+                    < 1e-14
+            );
         }
     }
 }

@@ -7,9 +7,10 @@ use fearless_simd::{Simd, dispatch, f64x8, prelude::*};
 use forrelation_tensor::Complex64;
 use forrelation_tensor::engine::{LANES, Lanes, Run};
 
-use super::probe::{Action, Probe};
+use super::plan::lanes;
 use super::tables::Entry;
 use super::{FirstLayer, PairCone};
+use crate::methods::expansion::{Letter, Probe, Readout};
 use crate::methods::real::Real;
 
 /// One probe of one observable at a range of γ₂, in neighbouring lanes of one pass.
@@ -18,7 +19,7 @@ pub(super) struct Stretch {
     /// The position of the observable in its group.
     pub(super) member: usize,
     spins: [usize; 2],
-    pub(super) probe: &'static Probe,
+    pub(super) probe: Probe,
     gammas: Range<usize>,
     pass: usize,
     pub(super) first_lane: usize,
@@ -44,14 +45,8 @@ impl Layout {
         self.lanes = 0;
     }
 
-    pub(super) fn add(
-        &mut self,
-        member: usize,
-        on: &[usize],
-        probe: &'static Probe,
-        gammas: usize,
-    ) {
-        let (spins, mut left) = ([on[0], on[on.len() - 1]], 0..probe.lanes(gammas));
+    pub(super) fn add(&mut self, member: usize, on: &[usize], probe: Probe, gammas: usize) {
+        let (spins, mut left) = ([on[0], on[on.len() - 1]], 0..lanes(probe, gammas));
         while !left.is_empty() {
             let (pass, first_lane) = (self.lanes / LANES, self.lanes % LANES);
             let count = left.len().min(LANES - first_lane);
@@ -158,22 +153,24 @@ impl Pass {
         for stretch in stretches {
             let lanes = stretch.first_lane..stretch.first_lane + stretch.gammas.len();
             let mask = f64x8::from_fn(simd, |lane| f64::from(lanes.contains(&lane)));
-            for (&spin, action) in stretch.spins.iter().zip(stretch.probe.actions) {
-                let operator = &mut self.operators[cone.places[spin] as usize];
-                let Action::Flip(sign) = *action else {
+            let mut scale = stretch.probe.coefficient([Readout::MOMENTS; 2]);
+            for (&spin, letter) in stretch.spins.iter().zip(stretch.probe.0) {
+                let operator = &mut self.operators[cone.cone.place(spin)];
+                let Letter::Outer(a, b) = *letter else {
+                    scale *= Complex64::I;
                     add(&mut operator.turn, mask, -FRAC_PI_2);
                     continue;
                 };
+                let sign = b as f64 - a as f64;
                 add(&mut operator.flip, mask, sign);
                 add(&mut self.rates, mask, 2.0 * sign * layer.couplings.fields[spin]);
                 for neighbor in layer.couplings.neighbors(spin) {
-                    let operator =
-                        &mut self.operators[cone.places[neighbor.spin as usize] as usize];
+                    let operator = &mut self.operators[cone.cone.place(neighbor.spin as usize)];
                     add(&mut operator.rate, mask, 2.0 * sign * neighbor.weight);
                 }
             }
             for (lane, gamma) in stretch.lanes() {
-                (self.gammas[lane], self.scales[lane]) = (gammas[gamma], stretch.probe.scale);
+                (self.gammas[lane], self.scales[lane]) = (gammas[gamma], scale);
                 if self.rates[lane] != 0.0 {
                     self.scales[lane] *= Complex64::cis(self.rates[lane] * gammas[gamma]);
                 }

@@ -73,7 +73,7 @@ impl<T: Real> Values<T> {
     ) {
         let (zero, one) = (gamma.constant(0.0), gamma.constant(1.0));
         self.damping.clear();
-        self.damping.extend(cone.spins[..cone.inner].iter().map(|&spin| {
+        self.damping.extend(cone.cone.spins[..cone.inner].iter().map(|&spin| {
             let field = couplings.fields[spin as usize];
             let (sin, cos) =
                 if field == 0.0 { (zero, one) } else { (gamma * (2.0 * field)).sin_cos() };

@@ -5,9 +5,10 @@ use std::f64::consts::PI;
 use forrelation::graph::parts::{Network, Phases};
 use forrelation_graph::{Graph, Partition, PartitionSearch};
 
-use crate::cost::Incidence;
+use crate::Work;
+use crate::methods::Model;
+use crate::methods::light_cone::{Contact, LightCone};
 use crate::methods::moments::Moments;
-use crate::{Ising, Work};
 
 /// The spins are numbered from the observed ones, then their neighbours, then the neighbours of
 /// those. Only the first two kinds carry an operator; terms that touch neither cancel.
@@ -26,33 +27,15 @@ pub(super) struct Cone {
 }
 
 impl Cone {
-    pub(super) fn new(cost: &Ising, incidence: &Incidence, on: &[usize]) -> Self {
-        // Each spin's number in the cone plus one, or zero.
-        let mut places = vec![0_u32; cost.spins()];
-        let mut members = on.to_vec();
-        on.iter().zip(1..).for_each(|(&spin, place)| places[spin] = place);
-        let (mut fields, mut couplings) = (Vec::new(), Vec::new());
-        let mut carriers = on.len();
-        while fields.len() < carriers {
-            let (place, mut field) = (fields.len() as u32, 0.0);
-            let spin = members[place as usize];
-            for term in incidence.terms_at(spin).iter().map(|&index| cost.term(index as usize)) {
-                let [u, v] = *term.on else {
-                    field = term.weight;
-                    continue;
-                };
-                let other = u + v - spin;
-                if places[other] == 0 {
-                    members.push(other);
-                    places[other] = members.len() as u32;
-                }
-                if places[other] > place {
-                    couplings.push((place, places[other] - 1, term.weight));
-                }
-            }
-            fields.push(field);
-            if fields.len() <= on.len() {
-                carriers = members.len();
+    pub(super) fn new(model: &Model, cone: &mut LightCone, on: &[usize]) -> Self {
+        cone.collect(model, on.iter().copied(), 2);
+        let carriers = cone.within(1);
+        let (mut fields, mut couplings) = (vec![0.0; carriers], Vec::new());
+        for &Contact { from, to, term } in &cone.contacts {
+            let weight = model.cost.term(term as usize).weight;
+            match from == to {
+                true => fields[from as usize] = weight,
+                false => couplings.push((from, to, weight)),
             }
         }
         let mut pulls = vec![[0.0; 2]; carriers];
@@ -65,7 +48,7 @@ impl Cone {
         let pairs = couplings.iter().map(|&(u, v, _)| (u as usize, v as usize));
         let graph = Graph::new(carriers, pairs.filter(|&(_, v)| v < carriers))
             .expect("a cone that fits in memory is within the limits of a graph");
-        Self { observed: on.len(), pulls, fields, couplings, spins: members.len(), graph }
+        Self { observed: on.len(), pulls, fields, couplings, spins: cone.spins.len(), graph }
     }
 
     /// Whether flipping all spins changes nothing.
@@ -79,8 +62,8 @@ impl Cone {
         memory: u64,
         samples: f64,
     ) -> Result<Partition, forrelation::Error> {
-        let search = PartitionSearch::new(&self.graph).max_table(Network::max_table(memory));
-        Network::checked(search.effort(samples.min(1e12) / 4.0).run(), self.size(), memory)
+        let search = PartitionSearch::new(&self.graph).effort(samples.min(1e12) / 4.0);
+        Network::partition(search, self.size(), memory)
     }
 
     /// The cost of one sample.
@@ -89,7 +72,11 @@ impl Cone {
     }
 
     /// The forrelation with `U_f = e^{−iγC}` and `U_g = e^{iγC}`.
-    pub(super) fn network(&self, partition: &Partition, gamma: f64) -> Network {
+    pub(super) fn network(
+        &self,
+        partition: &Partition,
+        gamma: f64,
+    ) -> Result<Network, forrelation::Error> {
         // In bits, z = 1 − 2x. Constants cancel between f and g, and so do all terms in the outer
         // spins alone.
         let reduced = |turns: f64| if turns.abs() < 1e3 { turns } else { turns.fract() };

@@ -11,44 +11,47 @@ use forrelation_f2::TernaryGray;
 use forrelation_statevec::{DenseState, Diagonal};
 use num_complex::Complex64;
 
-use super::{neighbourhood, tabulate, terms_at};
-use crate::cost::Incidence;
+use super::{Near, tabulate};
 use crate::methods::moments::Moments;
 use crate::methods::statevector::refused;
-use crate::{Error, Ising, Term, Work};
+use crate::observer::Tick;
+use crate::{Error, Term, Work};
+
+/// The operations of a block of ρ with this side, some four million, are told to the observer at once.
+const TICKED_SIDE: usize = 1 << 10;
 
 /// The cost of a call with one value of γ₂. Further values add next to nothing.
-pub(crate) fn work(cost: &Ising, incidence: &Incidence, on: &[usize]) -> Work {
-    let inner = neighbourhood(cost, incidence, on);
-    let outer = (neighbourhood(cost, incidence, &inner).len() - inner.len()) as f64;
+pub(super) fn work(near: &mut Near, on: &[usize]) -> Work {
+    let inner = near.spins(on, 1);
+    let outer = (near.spins(on, 2).len() - inner.len()) as f64;
     let [twos, threes, fours] =
         [2.0, 3.0, 4.0].map(|base: f64| base.powf(inner.len().min(450) as f64));
     Work::new(4.0 * fours + (20.0 + outer / 4.0) * threes, 8.0 * threes + 180.0 * twos)
 }
 
 /// The moments of a field or a coupling, for each value of γ₂.
-pub(crate) fn moments(
-    cost: &Ising,
-    incidence: &Incidence,
+pub(super) fn moments(
+    near: &mut Near,
     on: &[usize],
-    gamma1: f64,
-    beta1: f64,
+    [gamma1, beta1]: [f64; 2],
     gamma2: &[f64],
+    tick: Tick,
 ) -> Result<Vec<Moments>, Error> {
     // The observable's spins are the highest bits.
-    let mut qubits = neighbourhood(cost, incidence, on);
+    let mut qubits = near.spins(on, 1);
     qubits.retain(|spin| !on.contains(spin));
     qubits.extend(on);
 
-    let terms = terms_at(cost, incidence, &qubits);
+    let terms = near.terms(on, 2);
     let (sin, cos) = beta1.sin_cos();
     let density = Density {
-        damping: damping(&terms, &qubits, gamma1)?,
+        damping: damping(&terms, &qubits, gamma1, tick)?,
         state: evolved(&tabulate(&terms, &qubits)?, gamma1)?,
         mixer: [cos.into(), Complex64::new(0.0, -sin)],
     };
-    let (size, blocks) = (1 << on.len(), density.mixed_blocks(qubits.len() - on.len(), on.len()));
-    let second = tabulate(&terms_at(cost, incidence, on), &qubits)?;
+    let (size, blocks) =
+        (1 << on.len(), density.mixed_blocks(qubits.len() - on.len(), on.len(), tick)?);
+    let second = tabulate(&near.terms(on, 1), &qubits)?;
 
     let moments = |&gamma2: &f64| {
         let phases = evolved(&second, gamma2)?;
@@ -80,9 +83,8 @@ fn evolved(cost: &Diagonal, gamma: f64) -> Result<DenseState, Error> {
 
 /// The table of f(z) = Π_p cos(2γ Σ_q J_pq z_q) over the spins p beyond `qubits`, with z_q + 1 as
 /// ternary digit q of the index.
-fn damping(terms: &[Term], qubits: &[usize], gamma: f64) -> Result<Vec<f64>, Error> {
-    let refusal =
-        || Error::invalid("A″", format!("3^{} cosines cannot be allocated", qubits.len()));
+fn damping(terms: &[Term], qubits: &[usize], gamma: f64, tick: Tick) -> Result<Vec<f64>, Error> {
+    let refusal = || Error::out_of_memory("A″", 8.0 * 3_f64.powi(qubits.len() as i32));
     let steps = TernaryGray::new(qubits.len()).map_err(|_| refusal())?;
     let (mut table, len) = (Vec::new(), 3_usize.saturating_pow(qubits.len() as u32));
     table.try_reserve_exact(len).map_err(|_| refusal())?;
@@ -113,6 +115,7 @@ fn damping(terms: &[Term], qubits: &[usize], gamma: f64) -> Result<Vec<f64>, Err
         index = if step.up { index + place } else { index - place };
         touched[step.position].iter().for_each(|&spin| cosines[spin] = cosine(spin, &z));
         table[index] = cosines.iter().product();
+        tick(20.0 + cosines.len() as f64)?;
     }
     Ok(table)
 }
@@ -143,7 +146,12 @@ impl Corner {
 impl Density {
     /// For each pair (a, b) of values of the `kept` highest qubits, the entries ⟨a, z|ρ|b, z⟩ after
     /// the mixer, for all values z of the other qubits.
-    fn mixed_blocks(&self, others: usize, kept: usize) -> Vec<Vec<Complex64>> {
+    fn mixed_blocks(
+        &self,
+        others: usize,
+        kept: usize,
+        tick: Tick,
+    ) -> Result<Vec<Vec<Complex64>>, Error> {
         let (size, zeros) = (1_usize << kept, vec![Complex64::ZERO; 1 << others]);
         let (mut blocks, mut scratch, mut part) =
             (vec![zeros.clone(); size * size], zeros.repeat(2), zeros);
@@ -154,7 +162,8 @@ impl Density {
             let bits = (0..kept).rev();
             let corner =
                 bits.fold(Corner::default(), |corner, bit| corner.then(x >> bit & 1, y >> bit & 1));
-            self.mixed_diagonal(corner, &mut part, &mut scratch);
+            self.mixed_diagonal(corner, &mut part, &mut scratch, tick)?;
+            tick(4.0 * part.len().min(TICKED_SIDE).pow(2) as f64)?;
             for (position, block) in blocks.iter_mut().enumerate() {
                 let (a, b) = (position / size, position % size);
                 let direct = mixer(a ^ x) * mixer(b ^ y).conj();
@@ -164,7 +173,7 @@ impl Density {
                 }
             }
         }
-        blocks
+        Ok(blocks)
     }
 
     /// The diagonal of one square block of ρ after the mixer, from those of its four quarters.
@@ -173,7 +182,11 @@ impl Density {
         corner: Corner,
         diagonal: &mut [Complex64],
         scratch: &mut [Complex64],
-    ) {
+        tick: Tick,
+    ) -> Result<(), Error> {
+        if diagonal.len() == TICKED_SIDE {
+            tick(4.0 * TICKED_SIDE.pow(2) as f64)?;
+        }
         const QUARTERS: [(usize, usize); 4] = [(0, 0), (0, 1), (1, 0), (1, 1)];
         let state = self.state.amplitudes();
         let entry =
@@ -197,12 +210,13 @@ impl Density {
                 for ((x, y), quarter) in
                     QUARTERS.into_iter().zip([&mut *first, upper, lower, second])
                 {
-                    self.mixed_diagonal(corner.then(x, y), quarter, rest);
+                    self.mixed_diagonal(corner.then(x, y), quarter, rest, tick)?;
                 }
                 for z in 0..first.len() {
                     (first[z], second[z]) = combine([first[z], upper[z], lower[z], second[z]]);
                 }
             }
         }
+        Ok(())
     }
 }

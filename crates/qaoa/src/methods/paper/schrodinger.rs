@@ -6,31 +6,35 @@
 use forrelation_statevec::{DenseState, Diagonal, Gate, State};
 use num_complex::Complex64;
 
-use super::{neighbourhood, tabulate, terms_at};
-use crate::cost::Incidence;
+use super::{Near, tabulate};
 use crate::methods::moments::Moments;
 use crate::methods::statevector::refused;
-use crate::{Error, Ising, Work};
+use crate::observer::Tick;
+use crate::{Error, Work};
 
-/// The cost for each value of γ₂.
-pub(crate) fn work(cost: &Ising, incidence: &Incidence, on: &[usize]) -> Work {
-    on.iter().fold(Work::default(), |work, &spin| {
-        let qubits = cone(cost, incidence, spin).len().min(900) as f64;
-        let (operations, bytes) = ((20.0 + qubits / 2.0) * qubits.exp2(), 80.0 * qubits.exp2());
-        Work::new(work.operations + operations, work.bytes + bytes)
-    })
+/// The cost of so many values of γ₂.
+pub(super) fn work(near: &mut Near, on: &[usize], gammas: usize) -> Work {
+    let Work { operations, bytes, .. } = on.iter().fold(Work::default(), |work, &spin| {
+        let qubits = near.spins(&[spin], 2).len().min(900) as f64;
+        Work::new(work.operations + side_operations(qubits), work.bytes + 80.0 * qubits.exp2())
+    });
+    Work::new(operations * gammas as f64, bytes)
+}
+
+/// Two phases of about eight multiply-adds an entry, a mixer and a projection.
+fn side_operations(qubits: f64) -> f64 {
+    (20.0 + qubits / 2.0) * qubits.exp2()
 }
 
 /// The moments of a field or a coupling, for each value of γ₂.
-pub(crate) fn moments(
-    cost: &Ising,
-    incidence: &Incidence,
+pub(super) fn moments(
+    near: &mut Near,
     on: &[usize],
-    gamma1: f64,
-    beta1: f64,
+    [gamma1, beta1]: [f64; 2],
     gamma2: &[f64],
+    tick: Tick,
 ) -> Result<Vec<Moments>, Error> {
-    let cones: Vec<Vec<usize>> = on.iter().map(|&spin| cone(cost, incidence, spin)).collect();
+    let cones: Vec<Vec<usize>> = on.iter().map(|&spin| near.spins(&[spin], 2)).collect();
     let shared: Vec<usize> = match &cones[..] {
         [s, t] => s.iter().copied().filter(|spin| t.binary_search(spin).is_ok()).collect(),
         _ => Vec::new(),
@@ -39,36 +43,34 @@ pub(crate) fn moments(
     for (&spin, cone) in on.iter().zip(&cones) {
         let own = cone.iter().filter(|spin| shared.binary_search(spin).is_err());
         let qubits: Vec<usize> = shared.iter().chain(own).copied().collect();
-        let near = terms_at(cost, incidence, &neighbourhood(cost, incidence, &[spin]));
         sides.push(Side {
             qubit: qubits.iter().take_while(|&&qubit| qubit != spin).count(),
             shared: shared.len(),
-            near: tabulate(&near, &qubits)?,
-            own: tabulate(&terms_at(cost, incidence, &[spin]), &qubits)?,
+            near: tabulate(&near.terms(&[spin], 2), &qubits)?,
+            own: tabulate(&near.terms(&[spin], 1), &qubits)?,
             gamma1,
             beta1,
         });
     }
-    combine(&sides, gamma2).map_err(refused)
-}
-
-fn cone(cost: &Ising, incidence: &Incidence, spin: usize) -> Vec<usize> {
-    neighbourhood(cost, incidence, &neighbourhood(cost, incidence, &[spin]))
+    combine(&sides, gamma2, tick)
 }
 
 type Attempt<T> = Result<T, forrelation_statevec::Error>;
 
-fn combine(sides: &[Side], gamma2: &[f64]) -> Attempt<Vec<Moments>> {
-    let prepared: Vec<_> = sides.iter().map(Side::prepare).collect::<Attempt<_>>()?;
+fn combine(sides: &[Side], gamma2: &[f64], tick: Tick) -> Result<Vec<Moments>, Error> {
+    let mut ticked = |side: &Side| tick(side_operations(side.near.qubits() as f64));
+    let prepare = |side| ticked(side).and_then(|()| side.prepare().map_err(refused));
+    let prepared: Vec<_> = sides.iter().map(prepare).collect::<Result<_, _>>()?;
     let inner = |left: &[Complex64], right: &[Complex64]| -> f64 {
         left.iter().zip(right).map(|(a, b)| a.re * b.re + a.im * b.im).sum()
     };
     let moments = |&gamma2: &f64| {
-        let z_and_y = |side: usize| {
+        let mut z_and_y = |side: usize| {
+            ticked(&sides[side])?;
             // e^{iγC} Y e^{-iγC} = e^{2iγ·own} Y, since Y anticommutes with the spin's own terms.
             let (z, mut flipped) = (&prepared[side].0, prepared[side].1.clone());
-            flipped.evolve(&sides[side].own, -2.0 * gamma2)?;
-            Ok((z, sides[side].finish(flipped)?))
+            flipped.evolve(&sides[side].own, -2.0 * gamma2).map_err(refused)?;
+            Ok::<_, Error>((z, sides[side].finish(flipped).map_err(refused)?))
         };
         let (zs, ys) = z_and_y(0)?;
         if sides.len() == 1 {

@@ -36,6 +36,13 @@ pub enum Method {
     Paper,
 }
 
+impl Method {
+    /// Whether its means are exact up to rounding.
+    pub(crate) fn is_exact(self) -> bool {
+        !matches!(self, Self::Forrelation | Self::Paper)
+    }
+}
+
 const NAMES: [(Method, &str); 8] = [
     (Method::Auto, "auto"),
     (Method::ClosedForm, "closed-form"),

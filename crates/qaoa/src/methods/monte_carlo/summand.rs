@@ -9,16 +9,8 @@ use forrelation::Complex64;
 use forrelation::graph::parts::{Operator, adjoint, product};
 
 use super::cone::Cone;
-
-/// The operator on one observed spin.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Letter {
-    /// `|a⟩⟨b|`.
-    Outer(usize, usize),
-    Z,
-}
-
-use Letter::{Outer, Z};
+use crate::methods::expansion::Letter::{self, Outer, Z};
+use crate::methods::expansion::{COUPLING, FIELD, Probe, Readout};
 
 /// One forrelation Φ. Each of the moments gets `Re(coefficient·Φ)` from it.
 #[derive(Clone, Copy, Debug)]
@@ -30,23 +22,18 @@ pub(super) struct Summand {
 }
 
 const O: Complex64 = Complex64::ZERO;
-const TWO: Complex64 = Complex64::new(2.0, 0.0);
-const MINUS_TWO_I: Complex64 = Complex64::new(0.0, -2.0);
 
-/// The fewest forrelations that give the moments with a Y, by `Y = −i|0⟩⟨1| + h.c.`: one for a field
-/// and four for a coupling, with or without fields.
+/// The probes with a σ^±, which give the moments with a Y: those with one, and then those with two.
 pub(super) fn short(observed: usize) -> Vec<Summand> {
-    let summand = |letters, coefficients| Summand { letters, coefficients };
-    let with_one_y = summand([Outer(0, 1), Z], [O, MINUS_TWO_I, O]);
-    if observed == 1 {
-        return vec![with_one_y];
+    let summand = |probe: Probe| {
+        let mut coefficients = [O; 3];
+        coefficients[probe.flips()] = probe.coefficient([Readout::MOMENTS; 2]);
+        Summand { letters: [probe.0[0], probe.0.get(1).copied().unwrap_or(Z)], coefficients }
+    };
+    match observed {
+        1 => vec![summand(FIELD[1])],
+        _ => [3, 4, 2, 1].map(|probe| summand(COUPLING[probe])).into(),
     }
-    vec![
-        with_one_y,
-        summand([Z, Outer(0, 1)], [O, MINUS_TWO_I, O]),
-        summand([Outer(0, 1), Outer(0, 1)], [O, O, -TWO]),
-        summand([Outer(0, 1), Outer(1, 0)], [O, O, TWO]),
-    ]
 }
 
 /// The paper's forrelations, which give all moments: six for a coupling, or ten with fields.

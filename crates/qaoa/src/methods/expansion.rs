@@ -1,0 +1,64 @@
+//! The mean of a field or a coupling as a sum of means of product operators.
+//!
+//! With σ⁺ = |0⟩⟨1|, the last mixer turns a Z into `z·Z + c·σ⁺ + c̄·σ⁻`. The cost layer before it turns
+//! `σ^±_s` into `σ^±_s·exp(±2iγ(h_s + Σ_p J_sp Z_p))`, a product of one-spin operators. Of two
+//! conjugate products one is enough, which leaves five *probes* for a coupling, with or without
+//! fields, where §5.1 has six or ten.
+
+use forrelation::Complex64;
+
+/// The operator on one observed spin, just before the last mixer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Letter {
+    /// `|a⟩⟨b|`.
+    Outer(usize, usize),
+    Z,
+}
+
+const RAISE: Letter = Letter::Outer(0, 1);
+const LOWER: Letter = Letter::Outer(1, 0);
+
+/// One letter for each observed spin.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Probe(pub(super) &'static [Letter]);
+
+pub(super) const FIELD: [Probe; 2] = [Probe(&[Letter::Z]), Probe(&[RAISE])];
+
+pub(super) const COUPLING: [Probe; 5] = [
+    Probe(&[Letter::Z, Letter::Z]),
+    Probe(&[RAISE, LOWER]),
+    Probe(&[RAISE, RAISE]),
+    Probe(&[RAISE, Letter::Z]),
+    Probe(&[Letter::Z, RAISE]),
+];
+
+/// What the last mixer makes of a spin's Z: the coefficients z of Z and c of σ⁺.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Readout {
+    z: f64,
+    raise: Complex64,
+}
+
+impl Readout {
+    /// Z + Y. A probe's coefficient is then its share of the [`Moments`](super::moments::Moments).
+    pub(super) const MOMENTS: Self = Self { z: 1.0, raise: Complex64::new(0.0, -1.0) };
+}
+
+impl Probe {
+    /// How many of its letters are not Z, which is also the part of the moments that it adds to.
+    #[inline]
+    pub(super) fn flips(self) -> usize {
+        self.0.iter().filter(|&&letter| letter != Letter::Z).count()
+    }
+
+    /// The term's mean is the sum of `Re(coefficient·⟨probe⟩)` over its probes.
+    #[inline]
+    pub(super) fn coefficient(self, readouts: [Readout; 2]) -> Complex64 {
+        let both = Complex64::from(if self.flips() == 0 { 1.0 } else { 2.0 });
+        self.0.iter().zip(readouts).fold(both, |product, (&letter, readout)| match letter {
+            Letter::Z => product * readout.z,
+            RAISE => product * readout.raise,
+            _ => product * readout.raise.conj(),
+        })
+    }
+}

@@ -1,0 +1,181 @@
+//! What is asked of a method, and the limits that it must keep.
+
+use super::level2::{FirstLayer, Wanted};
+use super::moments::Moments;
+use super::{Estimates, Method, Model, Options, Workers, algorithm};
+use crate::circuit::Circuit;
+use crate::circuit::angles::check_level;
+use crate::cost::picks::Pick;
+use crate::{Angles, Error, Ising};
+
+/// What means are planned for.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Request {
+    pub(crate) level: usize,
+    pub(crate) options: Options,
+    /// The values of γ₂ in a scan of level-2 moments, or `None` for means at given angles.
+    pub(crate) scan: Option<usize>,
+    /// About how many times the plan will be evaluated, which the planner's effort follows.
+    pub(crate) uses: usize,
+    /// The most operations of one evaluation.
+    pub(crate) allowance: f64,
+    /// Whether the circuit will start in |+⟩, mix by ΣX and have one γ and one β a layer.
+    pub(crate) is_plain: bool,
+    /// Whether no term, of the cost or of the observable, has more than two spins.
+    pub(crate) is_quadratic: bool,
+    /// The most bytes of one plan's work. Planning sets this and the next two.
+    pub(crate) room: u64,
+    /// The most bytes of one contraction, which may be less.
+    pub(crate) table_room: u64,
+    /// Which moments the level-2 cones give.
+    pub(crate) wanted: Wanted,
+}
+
+impl Request {
+    pub(crate) fn new(level: usize, options: Options) -> Self {
+        Self {
+            level,
+            options,
+            scan: None,
+            uses: 1,
+            allowance: f64::INFINITY,
+            is_plain: true,
+            is_quadratic: true,
+            room: options.memory,
+            table_room: options.memory,
+            wanted: Wanted::All,
+        }
+    }
+
+    pub(crate) fn gammas(&self) -> usize {
+        self.scan.unwrap_or(1)
+    }
+
+    /// Whether sampled terms share their samples.
+    pub(crate) fn shares_samples(&self) -> bool {
+        !self.options.each_term && self.scan.is_none() && self.options.method != Method::Paper
+    }
+
+    /// Refuses a level out of range, or a named method that does not apply.
+    pub(crate) fn check(&self, is_quadratic: bool) -> Result<(), Error> {
+        check_level(self.level)?;
+        let needed = match self.options.method {
+            Method::Auto => return Ok(()),
+            Method::Paper if self.level == 1 => Method::ClosedForm,
+            Method::Paper => Method::Forrelation,
+            method => method,
+        };
+        let refusal = |cause| Error::invalid(format!("method {}", self.options.method), cause);
+        algorithm(needed, &Self { is_quadratic, ..*self }).map(drop).map_err(refusal)
+    }
+
+    /// The objection of a method that takes only fields and couplings, at one level.
+    pub(super) fn unless_quadratic_at(&self, level: usize) -> Option<String> {
+        if self.level != level {
+            return Some(format!("it does not apply at level {}", self.level));
+        }
+        let cause = "it takes only fields and couplings, and a term has more than two spins";
+        (!self.is_quadratic).then(|| cause.to_owned())
+    }
+
+    /// The objection of one of the paper's level-2 methods.
+    pub(super) fn unless_as_in_paper(&self) -> Option<String> {
+        let plain = "it takes only the plain circuit: the start |+⟩, the mixer ΣX, and one gamma \
+                     and one beta a layer";
+        self.unless_quadratic_at(2)
+            .or_else(|| (!self.is_plain).then(|| plain.to_owned()))
+            .or_else(|| self.options.gradient.then(|| "it gives no gradient".to_owned()))
+    }
+
+    pub(crate) fn fits(&self, job: impl FnOnce() -> String, bytes: f64) -> Result<(), Error> {
+        if bytes > self.room as f64 {
+            return Err(Error::too_large(job(), bytes.min(f64::MAX), self.room));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn affords(&self, operations: f64) -> Result<(), Error> {
+        if operations > self.allowance {
+            return Err(Error::OverBudget { level: self.level });
+        }
+        Ok(())
+    }
+}
+
+/// A request about the terms of an observable, in the state that a model's cost function makes.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Query<'a> {
+    pub(crate) model: &'a Model<'a>,
+    /// Picks are terms of this. It is usually the cost function itself.
+    pub(crate) observable: &'a Ising,
+    pub(crate) workers: &'a Workers,
+    pub(crate) request: &'a Request,
+}
+
+impl<'a> Query<'a> {
+    /// The spins of a pick.
+    #[inline]
+    pub(crate) fn on(&self, pick: &Pick) -> &'a [usize] {
+        self.observable.term(pick.term).on
+    }
+
+    /// Whether the observable is the cost function.
+    pub(crate) fn observes_cost(&self) -> bool {
+        std::ptr::eq(self.observable, &*self.model.cost)
+    }
+
+    /// A task on the light cone of a pick, for a refusal.
+    pub(crate) fn describe(&self, pick: &Pick, task: &str) -> String {
+        let (level, on) = (self.request.level, self.on(pick));
+        format!("for the level-{level} light cone of the term on {on:?}, {task}")
+    }
+
+    /// Why the engine found no plan for a light cone.
+    pub(super) fn refusal(&self, pick: &Pick, error: forrelation_tensor::Error) -> Error {
+        let Request { level, allowance, room, .. } = *self.request;
+        match Error::from_tensor(error) {
+            Error::TooLarge { limit, needed, .. }
+                if allowance.is_finite() && limit < room && needed <= room as f64 =>
+            {
+                Error::OverBudget { level }
+            }
+            Error::TooLarge { job, needed, limit } => {
+                Error::too_large(self.describe(pick, &job), needed, limit)
+            }
+            other => other,
+        }
+    }
+}
+
+/// The angles at which a query is answered.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Point<'a> {
+    pub(crate) query: Query<'a>,
+    pub(crate) angles: &'a Angles,
+    /// Whether each term's mean is wanted, and not only their weighted sum.
+    pub(crate) each_term: bool,
+    pub(crate) seed: u64,
+    /// What all cones share, for the methods that need it.
+    pub(crate) layer: Option<&'a FirstLayer<'a>>,
+}
+
+impl<'a> Point<'a> {
+    pub(crate) fn circuit(&self) -> Circuit<'a> {
+        let Model { cost, ansatz, .. } = self.query.model;
+        Circuit { cost, ansatz, angles: self.angles }
+    }
+
+    /// The means that level-2 moments give at this β₂.
+    pub(super) fn after_last_mixer(&self, moments: Estimates<Moments>) -> Estimates<f64> {
+        let mixer = (2.0 * self.angles.beta[1]).sin_cos();
+        moments.map(|moments| moments.mean_at(mixer))
+    }
+
+    /// Runs a job on the first layer, which is made only if none was given.
+    pub(super) fn with_layer<T>(&self, job: impl FnOnce(&FirstLayer) -> T) -> T {
+        match self.layer {
+            Some(layer) => job(layer),
+            None => job(&FirstLayer::new(self.query.model, self.angles)),
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! Working memory for each thread, kept from one cone to the next.
+
+use std::ops::{Deref, DerefMut};
+use std::sync::{Mutex, MutexGuard};
+
+use forrelation_tensor::engine::{Planner, Scratch};
+
+use super::histories::Factors;
+use super::level2::PairCone;
+use super::light_cone::LightCone;
+use crate::Error;
+
+/// Idle workers together keep no more scratch than one part in so many of the memory limit, and as
+/// much again in their planners' caches.
+const KEPT_PARTS: u64 = 8;
+
+/// Nothing that a worker holds affects a result, so any worker may take any job.
+#[derive(Debug, Default)]
+pub(crate) struct Worker {
+    pub(crate) light_cone: LightCone,
+    pub(super) planners: Planners,
+    pub(super) scratch: Scratch,
+    pub(super) pair_cone: PairCone,
+    pub(super) factors: Factors,
+}
+
+/// A planner for each memory limit in use, of which a run has two or three.
+#[derive(Debug, Default)]
+pub(super) struct Planners {
+    each: Vec<(u64, Planner)>,
+    cache: u64,
+}
+
+impl Planners {
+    pub(super) fn limited_to(&mut self, bytes: u64) -> &mut Planner {
+        let index = self.each.iter().position(|entry| entry.0 == bytes).unwrap_or_else(|| {
+            self.each.push((bytes, Planner::new().memory(bytes).cache(self.cache)));
+            self.each.len() - 1
+        });
+        &mut self.each[index].1
+    }
+}
+
+/// Scratch memory of so many bytes.
+pub(super) fn grown(scratch: &mut Scratch, bytes: f64) -> Result<&mut Scratch, Error> {
+    scratch.grow(bytes).map_err(|_| Error::out_of_memory("a contraction", bytes))
+}
+
+/// The idle workers. There are as many as have been busy at once, on whatever pool.
+#[derive(Debug)]
+pub(crate) struct Workers {
+    idle: Mutex<Vec<Worker>>,
+    memory: u64,
+}
+
+impl Workers {
+    pub(crate) fn new(memory: u64) -> Self {
+        Self { idle: Mutex::default(), memory }
+    }
+
+    /// A worker for one thread, which comes back when it is dropped.
+    pub(crate) fn lend(&self) -> Lent<'_> {
+        let mut worker = self.idle().pop().unwrap_or_default();
+        worker.planners.cache = self.share();
+        // Its last cone may be of another problem.
+        worker.pair_cone.forget();
+        Lent { worker: Some(worker), home: self }
+    }
+
+    /// How many jobs of so many bytes fit side by side, beside what idle workers keep.
+    pub(crate) fn abreast(&self, bytes: f64) -> usize {
+        ((self.room() / bytes.max(1.0)) as usize).max(1)
+    }
+
+    /// Frees the idle workers' scratch, if a job of so many bytes would not fit beside it.
+    pub(crate) fn make_room(&self, bytes: f64) {
+        if bytes > self.room() {
+            self.idle().iter_mut().for_each(|worker| worker.scratch = Scratch::new());
+        }
+    }
+
+    fn room(&self) -> f64 {
+        (self.memory - self.memory / KEPT_PARTS) as f64
+    }
+
+    fn share(&self) -> u64 {
+        self.memory / KEPT_PARTS / rayon::current_num_threads() as u64
+    }
+
+    fn idle(&self) -> MutexGuard<'_, Vec<Worker>> {
+        self.idle.lock().unwrap_or_else(|poisoned| poisoned.into_inner())
+    }
+}
+
+pub(crate) struct Lent<'a> {
+    worker: Option<Worker>,
+    home: &'a Workers,
+}
+
+impl Deref for Lent<'_> {
+    type Target = Worker;
+
+    fn deref(&self) -> &Worker {
+        self.worker.as_ref().expect("a worker is taken only when it is dropped")
+    }
+}
+
+impl DerefMut for Lent<'_> {
+    fn deref_mut(&mut self) -> &mut Worker {
+        self.worker.as_mut().expect("a worker is taken only when it is dropped")
+    }
+}
+
+impl Drop for Lent<'_> {
+    fn drop(&mut self) {
+        if self.scratch.bytes() as u64 > self.home.share() {
+            self.scratch = Scratch::new();
+        }
+        self.home.idle().extend(self.worker.take());
+    }
+}
