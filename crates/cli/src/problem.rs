@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 use std::fmt::{self, Display};
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 
 use forrelation_formats::{Cost, Labels, Problem};
-use forrelation_qaoa::{Direction, Method};
+use forrelation_qaoa::{Direction, Ising, Method};
 use serde::{Serialize, Serializer};
 
+use crate::context::Context;
 use crate::report::{Joined, Number, counted, row};
 
 /// The methods that `--method` offers.
@@ -66,20 +67,46 @@ impl<'a> About<'a> {
         spins
     }
 
-    /// Writes all values on one line, or each beside its label.
+    /// Writes the values on one line, or each beside its label. A terminal gets only the first few.
     pub(crate) fn write_assignment(
         &self,
         out: &mut impl Write,
         assignment: &[i8],
     ) -> io::Result<()> {
+        self.write_values(out, assignment, io::stdout().is_terminal())
+    }
+
+    fn write_values(&self, out: &mut impl Write, all: &[i8], is_terminal: bool) -> io::Result<()> {
+        let (longest, kept) = if self.labels.is_none() { (100, 24) } else { (30, 10) };
+        let shown = if is_terminal && all.len() > longest { &all[..kept] } else { all };
         if self.labels.is_none() {
-            return row(out, "assignment", Joined(assignment, " "));
+            row(out, "assignment", Joined(shown, " "))?;
+        } else {
+            writeln!(out, "assignment")?;
+            let mut values = shown.iter().enumerate();
+            values
+                .try_for_each(|(spin, value)| writeln!(out, "  {value:>2}  {}", self.name(spin)))?;
         }
-        writeln!(out, "assignment")?;
-        assignment
-            .iter()
-            .enumerate()
-            .try_for_each(|(spin, value)| writeln!(out, "  {value:>2}  {}", self.name(spin)))
+        match all.len() - shown.len() {
+            0 => Ok(()),
+            more => row(out, "", format!("and {more} more; --json gives them all")),
+        }
+    }
+}
+
+/// Says so if doubles cannot carry QAOA on these weights.
+pub(crate) fn warn_of_weights(cost: &Ising, context: &Context) {
+    let [finest, largest] = cost.weight_range();
+    if largest > 1e12 * finest {
+        context.warn(format!(
+            "the weights range from {finest:.0e} to {largest:.0e}, so QAOA's angles and energies lose \
+             the light ones to rounding; the value of an assignment stays exact"
+        ));
+    } else if largest > 0.0 && largest < 1e-300 {
+        context.warn(format!(
+            "the weights are at most {largest:.0e}, so good values of gamma may be beyond the range of \
+             doubles; multiply the weights by a constant"
+        ));
     }
 }
 
@@ -102,4 +129,23 @@ pub(crate) fn show_methods(methods: &BTreeMap<Method, usize>) -> String {
     let each =
         methods.iter().map(|(method, &terms)| format!("{method} ({})", counted(terms, "term")));
     if methods.is_empty() { "none".into() } else { Joined(each, ", ").to_string() }
+}
+
+#[cfg(test)]
+mod tests {
+    use forrelation_formats::{Input, Reader};
+
+    use super::About;
+
+    #[test]
+    fn only_a_terminal_gets_a_long_assignment_shortened() {
+        let cost = Reader::new().cost(Input::bytes(b"500 1\n1 2 1\n")).unwrap().value;
+        let [piped, shown] = [false, true].map(|is_terminal| {
+            let mut out = Vec::new();
+            About::new(&cost).write_values(&mut out, &[1; 500], is_terminal).unwrap();
+            String::from_utf8(out).unwrap()
+        });
+        assert_eq!(piped, format!("assignment {}\n", " 1".repeat(500)));
+        assert!(shown.len() < 120 && shown.ends_with("and 476 more; --json gives them all\n"));
+    }
 }

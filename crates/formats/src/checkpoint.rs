@@ -154,8 +154,8 @@ fn from_difference<'a>(text: &'a str, other: &str) -> &'a str {
 fn fingerprint(cost: &Ising, options: &str) -> Fingerprint {
     let mut hash = Fingerprint::new();
     hash.count(cost.spins()).count(usize::from(cost.direction() == Direction::Minimize));
-    hash.real(cost.constant()).count(cost.terms().len());
-    for term in cost.terms() {
+    hash.real(cost.constant()).count(cost.firm_terms().count());
+    for term in cost.firm_terms() {
         hash.counts(term.on).real(term.weight);
     }
     *hash.text(options)

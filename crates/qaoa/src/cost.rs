@@ -1,6 +1,7 @@
 //! What is optimised: cost functions, and indexes and samples of their terms.
 
 mod couplings;
+mod exact_sum;
 mod incidence;
 mod ising;
 pub(crate) mod parity;
@@ -9,6 +10,7 @@ mod random;
 mod scales;
 
 pub(crate) use couplings::Couplings;
+pub(crate) use exact_sum::ExactSum;
 pub(crate) use incidence::Incidence;
 pub use ising::{Direction, Ising, IsingBuilder, MAX_SPINS, Term};
 pub use random::Weights;

@@ -21,6 +21,7 @@
 //! | energies, means and gradients at any level | [`Simulator`] |
 //! | good angles | [`Optimizer`] |
 //! | a good assignment, by Recursive QAOA | [`Rqaoa`] |
+//! | a better one, by local search | [`Polisher`] |
 //! | the best assignment, where the treewidth is small | [`Solver`] |
 //!
 //! # Conventions
@@ -57,7 +58,7 @@ pub use forrelation::{Accuracy, Complex64, Progress, Work};
 pub use forrelation_graph::{Graph, generate};
 pub use means::{Evaluation, Simulator};
 pub use methods::{Method, Options};
-pub use optimum::{Solution, Solver, SolverPlan};
+pub use optimum::{Polisher, Solution, Solver, SolverPlan};
 #[doc(no_inline)]
 pub use rand;
 pub use rqaoa::{Eliminate, Elimination, Event, Outcome, Rqaoa, Schedule, Step};

@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 
+use forrelation_tensor::parts::INTERVAL;
 pub(crate) use forrelation_tensor::parts::{Observer, Tasks, ask, paced, unobserved};
 
 use crate::{Error, Progress};
@@ -20,7 +21,10 @@ pub(crate) fn relay(tick: Tick, operations: f64) -> impl FnMut(Progress) -> Cont
     let mut told = 0.0;
     move |Progress { done, total, .. }| {
         let now = operations * done as f64 / total.max(1) as f64;
-        go_on(tick((now - std::mem::replace(&mut told, now)).max(0.0)))
+        // Inside one long piece the progress stands still, and the news must get through all the same.
+        let news = if now > told { now - told } else { INTERVAL };
+        told += news;
+        go_on(tick(news))
     }
 }
 

@@ -2,6 +2,9 @@
 
 mod choices;
 mod correlate;
+mod effort;
+mod finish;
+mod ledger;
 mod record;
 mod reduce;
 mod select;
@@ -14,12 +17,16 @@ pub use choices::{Eliminate, Schedule};
 pub use record::{Elimination, Event, Outcome, Step};
 
 use crate::cost::Scales;
-use crate::means::Request;
-use crate::means::Workers;
+use crate::means::{Request, Workers};
 use crate::methods::Model;
-use crate::{Accuracy, Angles, Error, Ising, Method, Options, Progress, Solution, Solver};
-use correlate::Stage;
+use crate::observer::{Observer, ask};
+use crate::{Accuracy, Angles, Error, Ising, Method, Options, Progress, Solution};
+use correlate::{Correlations, Stage};
+use effort::{Effort, highest_level, is_too_costly};
 use reduce::Reduced;
+
+/// A caller's choice among the eliminations that the means suggest.
+type Rule<'a> = &'a mut dyn FnMut(&[Elimination]) -> Elimination;
 
 /// Copies of the problem, its indexes and the level-1 scan take about this many bytes a term.
 const BYTES_PER_TERM: f64 = 400.0;
@@ -50,7 +57,7 @@ pub struct Rqaoa<'a> {
     eliminate: Eliminate,
     schedule: Schedule,
     options: Options,
-    budget: f64,
+    budget: Option<f64>,
     strict: bool,
     taken: Vec<Step>,
 }
@@ -66,7 +73,7 @@ impl<'a> Rqaoa<'a> {
             eliminate: Eliminate::Auto,
             schedule: Schedule::Paper,
             options: Options::default().accuracy(accuracy).each_term(true),
-            budget: 1e8,
+            budget: None,
             strict: false,
             taken: Vec::new(),
         }
@@ -77,7 +84,8 @@ impl<'a> Rqaoa<'a> {
         Self { level, ..self }
     }
 
-    /// Solves exactly once the terms hold no more than this many spins (default: 10).
+    /// Solves exactly once the terms hold no more than this many spins (default: 10). A cutoff that is
+    /// sure not to fit in memory is refused at the start. If it turns out not to fit, the steps go on.
     pub fn cutoff(self, spins: usize) -> Self {
         Self { cutoff: spins, ..self }
     }
@@ -107,11 +115,15 @@ impl<'a> Rqaoa<'a> {
         Self { options: self.options.accuracy(accuracy), ..self }
     }
 
-    /// The most that the automatic method spends in one step, in multiply-adds per term on average
-    /// (default: 10⁸). A step beyond this, or beyond the memory, is taken at the highest level that
-    /// fits. Level 1 is always within the budget.
+    /// The most that the automatic method spends in one step, in multiply-adds per term on average.
+    /// A step beyond this, or beyond the memory, is taken at the highest level that fits. Level 1 is
+    /// always within the budget.
+    ///
+    /// The default is 10⁸, except in a run at level 2 that is not strict, on a graph that is neither
+    /// planar nor as thin as a 3-regular one of 500 spins. There it is 10⁶, or 3·10⁸ for a whole step,
+    /// and the first step beyond it ends level 2 for good.
     pub fn budget(self, operations: f64) -> Self {
-        Self { budget: operations, ..self }
+        Self { budget: Some(operations), ..self }
     }
 
     /// Whether to fail where a step would be taken at a lower level (default: no).
@@ -143,130 +155,179 @@ impl<'a> Rqaoa<'a> {
         rng: &mut (impl Rng + ?Sized),
         mut observer: impl FnMut(Event<'_>) -> ControlFlow<()>,
     ) -> Result<Outcome, Error> {
+        self.recurse(rng.next_u64(), None, &mut observer)
+    }
+
+    /// As [`run_with`](Self::run_with), with the caller's own rule in place of the strongest mean.
+    ///
+    /// Each step offers the elimination that each term's mean suggests, and takes the one that the
+    /// rule returns. That may be a changed copy, such as one with the other sign.
+    ///
+    /// ```
+    /// use std::ops::ControlFlow;
+    ///
+    /// use forrelation_qaoa::{Elimination, Ising, Rqaoa, generate};
+    /// use forrelation_qaoa::rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
+    ///
+    /// let cost = Ising::maxcut(&generate::cycle(20)?)?;
+    /// let last = |offers: &[Elimination]| offers[offers.len() - 1].clone();
+    /// let rng = &mut Xoshiro256PlusPlus::seed_from_u64(0);
+    /// let outcome = Rqaoa::new(&cost).run_by(last, rng, |_| ControlFlow::Continue(()))?;
+    /// assert_eq!((outcome.steps[0].eliminated[0].spin, outcome.value), (19, 20.0));
+    /// # Ok::<(), forrelation_qaoa::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Also if the rule names a spin that has left the problem.
+    pub fn run_by(
+        &self,
+        mut rule: impl FnMut(&[Elimination]) -> Elimination,
+        rng: &mut (impl Rng + ?Sized),
+        mut observer: impl FnMut(Event<'_>) -> ControlFlow<()>,
+    ) -> Result<Outcome, Error> {
+        let single = self.clone().eliminate(Eliminate::Count(1));
+        single.recurse(rng.next_u64(), Some(&mut rule), &mut observer)
+    }
+
+    fn recurse(
+        &self,
+        seed: u64,
+        mut rule: Option<Rule>,
+        observer: &mut dyn FnMut(Event<'_>) -> ControlFlow<()>,
+    ) -> Result<Outcome, Error> {
         self.check()?;
-        let (seed, workers) = (rng.next_u64(), Workers::new(self.options.memory));
+        let (memory, workers) = (self.options.memory, &Workers::new(self.options.memory));
         let mut problem = Reduced::new(self.cost);
+        finish::check_cutoff(&problem.cost, self.cutoff, memory)?;
+        let effort = Effort::new(self.cost, self.budget, self.level == 2 && !self.strict);
         let total = problem.cost.spins().saturating_sub(self.cutoff) as u64;
-        let (mut steps, mut previous) = (Vec::<Step>::new(), None);
-        while problem.cost.spins() > self.cutoff || steps.len() < self.taken.len() {
-            let done =
-                total.saturating_sub(problem.cost.spins().saturating_sub(self.cutoff) as u64);
+        let (mut steps, mut previous) = (Vec::<Step>::new(), None::<Angles>);
+        let mut cutoff = self.cutoff;
+        let assignment = loop {
+            let (number, spins) = (steps.len(), problem.cost.spins());
+            let progress =
+                Progress::new(total.saturating_sub(spins.saturating_sub(cutoff) as u64), total);
+            let tick: Observer = &mut |_| observer(Event::Progress(progress));
+            if spins <= cutoff && number >= self.taken.len() {
+                match finish::assignment((self.cost, &problem), &steps, memory, tick) {
+                    Err(Error::TooLarge { .. }) if spins > 1 => cutoff = spins - spins.div_ceil(10),
+                    found => break found?,
+                }
+            }
+            let misfit = |cause: String| Error::invalid(format!("step {}", number + 1), cause);
             let scales = Scales::new(&problem.cost);
-            let step = match self.taken.get(steps.len()) {
-                Some(step) if self.strict && step.level < self.level => {
-                    let cause = format!(
-                        "it was taken at level {}, which a strict run does not allow",
-                        step.level
-                    );
-                    return Err(Error::invalid(format!("step {}", steps.len() + 1), cause));
+            let step = match self.taken.get(number) {
+                Some(Step { level, .. }) if self.strict && *level < self.level => {
+                    let cause =
+                        format!("it was taken at level {level}, which a strict run does not allow");
+                    return Err(misfit(cause));
                 }
                 Some(step) => step.clone(),
                 None => {
-                    let mut tick = |_| observer(Event::Progress(Progress::new(done, total)));
-                    if tick(Progress::new(done, total)).is_break() {
-                        return Err(Error::Cancelled);
-                    }
-                    let start = previous
-                        .as_ref()
-                        .map(|angles: &Angles| angles.scaled(1.0 / scales.typical_norm));
-                    // Each step has its own seed, so that a resumed run draws the same samples.
-                    let seed = seed ^ (steps.len() as u64).wrapping_mul(0xD134_2543_DE82_EF95);
-                    let stage = Stage {
-                        model: Model::new(&problem.cost),
-                        workers: &workers,
-                        scales,
-                        start,
-                        seed,
-                        first_layers: Default::default(),
-                    };
-                    let step = self.step(&problem, &stage, &mut tick)?;
-                    if observer(Event::Step(&step)).is_break() {
-                        return Err(Error::Cancelled);
-                    }
-                    step
+                    ask(tick, progress)?;
+                    let start = previous.map(|angles| angles.scaled(1.0 / scales.typical_norm));
+                    let model = Model::new(&problem.cost);
+                    let stage = Stage::new(model, workers, scales, start, (seed, number));
+                    let found = self.correlate(&stage, &effort, tick)?;
+                    self.step(&problem, &stage.model, found, cutoff, &mut rule)
                 }
             };
-            let misfit = |cause: String| Error::invalid(format!("step {}", steps.len() + 1), cause);
-            let angles = Angles::new(step.gamma.clone(), step.beta.clone())
+            let angles = Angles::new(&*step.gamma, &*step.beta)
                 .map_err(|error| misfit(error.to_string()))?;
-            previous = Some(angles.scaled(problem.unit * scales.typical_norm));
+            previous = Some(angles.scaled(problem.unit).scaled(scales.typical_norm));
             problem.apply(&step).map_err(misfit)?;
+            if number >= self.taken.len() && observer(Event::Step(&step)).is_break() {
+                return Err(Error::Cancelled);
+            }
             steps.push(step);
-        }
-
-        let tick = |_| observer(Event::Progress(Progress::new(total, total)));
-        let rest = Solver::new(&problem.cost).memory(self.options.memory).plan()?.run_with(tick)?;
-        let Solution { value, assignment } =
-            Solution::new(self.cost, problem.expand(&rest.assignment, &steps))?;
+        };
+        let Solution { value, assignment } = Solution::new(self.cost, assignment)?;
         Ok(Outcome { value, assignment, steps })
     }
 
     fn check(&self) -> Result<(), Error> {
         self.eliminate.check()?;
-        if self.budget.is_nan() || self.budget <= 0.0 {
-            return Err(Error::invalid(
-                "budget",
-                format!("{} is not a positive number", self.budget),
-            ));
+        if let Some(budget) = self.budget.filter(|budget| budget.is_nan() || *budget <= 0.0) {
+            return Err(Error::invalid("budget", format!("{budget} is not a positive number")));
         }
-        let bytes = BYTES_PER_TERM * self.cost.terms().len() as f64;
-        if bytes > self.options.memory as f64 {
-            return Err(Error::too_large(
-                format!("a recursion on {} terms", self.cost.terms().len()),
-                bytes,
-                self.options.memory,
-            ));
+        let (terms, memory) = (self.cost.terms().len(), self.options.memory);
+        let bytes = BYTES_PER_TERM * terms as f64;
+        if bytes > memory as f64 {
+            return Err(Error::too_large(format!("a recursion on {terms} terms"), bytes, memory));
         }
         let options = self.options.gradient(self.schedule == Schedule::Optimize);
         Request::new(self.level, options).check(self.cost.is_quadratic())
     }
 
+    /// The means at the highest level that the step can afford.
+    fn correlate(
+        &self,
+        stage: &Stage,
+        effort: &Effort,
+        observer: Observer,
+    ) -> Result<Correlations, Error> {
+        let (spins, terms) = (stage.model.cost.spins(), stage.model.cost.terms().len());
+        let request = |level, allowance| Request { allowance, ..Request::new(level, self.options) };
+        let is_batch = |level| self.eliminate.count(spins, self.cost.spins(), level) > 1;
+        let at = |level, allowance, observer: Observer| {
+            stage.correlate(request(level, allowance), self.schedule, is_batch(level), observer)
+        };
+        if self.options.method != Method::Auto || self.level == 1 {
+            return at(self.level, f64::INFINITY, observer);
+        }
+        if self.strict {
+            return at(self.level, effort.allowance(terms), observer);
+        }
+        let before = stage.start.as_ref().map(Angles::level);
+        let plan = |level| {
+            stage.plan_training(request(level, effort.allowance(terms)), is_batch(level), observer)
+        };
+        if let Some(training) = highest_level([3, self.level], before.unwrap_or(0), plan)? {
+            return stage.train(training, observer);
+        }
+        match effort.at_level_2(terms, before == Some(1), |allowance| at(2, allowance, observer)) {
+            Err(error) if is_too_costly(&error) => at(1, f64::INFINITY, observer),
+            found => found,
+        }
+    }
+
     fn step(
         &self,
         problem: &Reduced,
-        stage: &Stage,
-        observer: crate::observer::Observer,
-    ) -> Result<Step, Error> {
-        let (cost, mut level) = (&problem.cost, self.level);
-        let is_auto = self.options.method == Method::Auto;
-        let found = loop {
-            let mut request = Request::new(level, self.options);
-            if is_auto && level > 1 {
-                request.allowance = self.budget * cost.terms().len() as f64;
+        model: &Model,
+        found: Correlations,
+        cutoff: usize,
+        rule: &mut Option<Rule>,
+    ) -> Step {
+        let (spins, level, means) =
+            (problem.cost.spins(), found.angles.level(), &found.means.values);
+        let named = |elimination| problem.in_original_spins(elimination);
+        let eliminated = match rule {
+            Some(rule) => {
+                let offers =
+                    (0..means.len()).map(|term| select::suggested(model, term, means[term]));
+                vec![rule(&offers.map(named).collect::<Vec<_>>())]
             }
-            match stage.correlate(
-                request,
-                self.schedule,
-                self.batch_size(cost.spins(), level) > 1,
-                observer,
-            ) {
-                Err(Error::OverBudget { .. } | Error::TooLarge { .. })
-                    if is_auto && level > 1 && !self.strict =>
-                {
-                    level -= 1
-                }
-                found => break found?,
+            None => {
+                let count =
+                    self.eliminate.count(spins, self.cost.spins(), level).min(spins - cutoff);
+                select::strongest(model, &found.angles, means, count)
+                    .into_iter()
+                    .map(named)
+                    .collect()
             }
         };
-        let count = self.batch_size(cost.spins(), level).min(cost.spins() - self.cutoff);
-        let chosen = select::strongest(&stage.model, &found.angles, &found.means.values, count);
-        Ok(Step {
+        let unscaled = |gamma: &f64| (gamma / problem.unit.max(5e-324)).clamp(f64::MIN, f64::MAX);
+        Step {
             spins: problem.spins_left,
             level,
-            gamma: found.angles.scaled(1.0 / problem.unit).gamma,
+            gamma: found.angles.gamma.iter().map(unscaled).collect(),
             beta: found.angles.beta,
             energy: problem.constant + problem.unit * found.energy,
             error: problem.unit * found.error,
             methods: found.methods,
             operations: found.operations,
-            eliminated: chosen
-                .into_iter()
-                .map(|elimination| problem.in_original_spins(elimination))
-                .collect(),
-        })
-    }
-
-    fn batch_size(&self, spins: usize, level: usize) -> usize {
-        self.eliminate.count(spins, self.cost.spins(), level)
+            eliminated,
+        }
     }
 }

@@ -4,5 +4,6 @@ pub(crate) mod descent;
 pub(crate) mod ladder;
 mod optimizer;
 pub(crate) mod scan;
+mod wide;
 
 pub use optimizer::{Optimizer, Trained};

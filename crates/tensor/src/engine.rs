@@ -49,7 +49,7 @@ mod tests;
 mod vector;
 
 pub use lanes::{LANES, Lanes};
-pub use maximize::Maximizer;
+pub use maximize::{Maximizer, Score};
 pub use network::Network;
 pub use plan::Plan;
 pub use planner::Planner;

@@ -49,7 +49,7 @@ pub use work::{Progress, Work};
 #[doc(hidden)]
 pub mod parts {
     pub use crate::allocate::{filled, reserved, zeros};
-    pub use crate::observer::{Cancelled, Observer, Tasks, Tick, ask, paced, unobserved};
+    pub use crate::observer::{Cancelled, INTERVAL, Observer, Tasks, Tick, ask, paced, unobserved};
 }
 
 #[cfg(doctest)]

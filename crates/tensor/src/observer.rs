@@ -9,7 +9,7 @@ use std::time::Duration;
 use crate::{Error, Progress};
 
 /// The observer is asked after this many operations: some ten milliseconds, so asking costs nothing.
-const INTERVAL: f64 = 2e7;
+pub const INTERVAL: f64 = 2e7;
 
 /// A thread takes tasks in about this many helpings: few enough to share one counter, and enough to
 /// end at nearly the same time as the others.

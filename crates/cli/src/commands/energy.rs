@@ -11,7 +11,7 @@ use crate::angles::AngleFlags;
 use crate::context::Context;
 use crate::failure::{Advise, Failure};
 use crate::input::{self, CostFlags, choice};
-use crate::problem::{About, METHODS, show_energy, show_methods};
+use crate::problem::{About, METHODS, show_energy, show_methods, warn_of_weights};
 use crate::report::{Joined, Number, Report, row};
 use crate::size::show_bytes;
 
@@ -98,6 +98,7 @@ impl Flags {
             .each_term(self.terms)
             .gradient(self.gradient);
         let cost = self.cost.read(input::open(&self.file), context)?;
+        warn_of_weights(&cost.ising, context);
         let simulator = Simulator::with_options(&cost.ising, level, options)
             .if_too_large(self.alternative())?;
         let (methods, about) = (simulator.methods(), About::new(&cost));

@@ -11,7 +11,7 @@ use crate::context::Context;
 use crate::failure::{Advise, Failure};
 use crate::input::{self, CostFlags};
 use crate::plot::{self, landscape::Landscape};
-use crate::problem::{About, show_energy};
+use crate::problem::{About, show_energy, warn_of_weights};
 use crate::report::{Joined, Report, row};
 
 /// Train the QAOA angles, starting from --gamma and --beta if they are given
@@ -50,6 +50,7 @@ impl Flags {
         let (start, accuracy) = (self.start.given()?, context.accuracy(self.epsilon)?);
         let plot = plot::destination(self.plot.as_deref(), [self.file.as_path()])?;
         let cost = self.cost.read(input::open(&self.file), context)?;
+        warn_of_weights(&cost.ising, context);
         let optimizer = Optimizer::new(&cost.ising).memory(context.memory()).accuracy(accuracy);
         let optimizer = self.level.into_iter().fold(optimizer, Optimizer::level);
         let optimizer = start.into_iter().fold(optimizer, Optimizer::start);

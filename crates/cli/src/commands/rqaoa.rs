@@ -7,14 +7,14 @@ mod summary;
 use std::path::{Path, PathBuf};
 
 use forrelation_formats::{Cost, Input, write_ising_text};
-use forrelation_qaoa::Solver;
+use forrelation_qaoa::{Polisher, Solver};
 
 use super::generate;
 use crate::context::Context;
 use crate::failure::{Advise, Failure};
 use crate::input::{self, CostFlags};
 use crate::plot;
-use crate::problem::About;
+use crate::problem::{self, About};
 use journal::Journal;
 use settings::Settings;
 use summary::Summary;
@@ -26,6 +26,12 @@ pub(crate) struct Flags {
     file: Option<PathBuf>,
     #[command(flatten)]
     settings: Settings,
+    /// Improve the answer by local search; RQAOA's own value is then given as unpolished
+    #[arg(long)]
+    polish: bool,
+    /// Spend this many times the usual operations on --polish, which it implies
+    #[arg(long, value_name = "FACTOR", allow_negative_numbers = true)]
+    polish_effort: Option<f64>,
     /// Also find the exact optimum
     #[arg(long)]
     check: bool,
@@ -48,6 +54,10 @@ impl Flags {
         let plot = plot::destination(self.plot.as_deref(), others)?;
         let cost = self.read(context)?;
         let rqaoa = self.settings.rqaoa(&cost.ising, context)?;
+        problem::warn_of_weights(&cost.ising, context);
+        let polisher = Polisher::new(&cost.ising).memory(context.memory());
+        let effort = self.polish_effort.or(self.polish.then_some(1.0));
+        effort.map(|effort| polisher.effort(effort).check()).transpose()?;
         // Planned first, so that a check that cannot fit is refused before the long part.
         let solver = (self.check || self.file.is_none())
             .then(|| Solver::new(&cost.ising).memory(context.memory()).plan());
@@ -63,13 +73,24 @@ impl Flags {
             self.settings.recurse(rqaoa, resumed.unwrap_or_default(), journal.as_ref(), context);
         let saved = journal.map_or(Ok(()), Journal::close);
         let (outcome, times) = outcome?;
+        let polished = effort.map(|effort| {
+            let (bar, start) = (context.progress("polish"), &outcome.assignment);
+            polisher
+                .effort(effort)
+                .run_with(start, &mut context.rng(), |progress| bar.show(progress))
+        });
+        let polished = polished.transpose()?;
+        if polished.is_none() && polisher.one_flip_improves(&outcome.assignment) {
+            context
+                .note("flipping one spin would improve this answer; --polish adds a local search");
+        }
         let bar = context.progress("check");
         let optimum =
             solver.map(move |solver| solver.run_with(|progress| bar.show(progress))).transpose()?;
 
         let summary = Summary::new(
             About::new(&cost),
-            &outcome,
+            (&outcome, polished),
             &times,
             optimum.map(|best| best.value),
             self.steps,

@@ -4,7 +4,8 @@ mod builder;
 
 pub use builder::IsingBuilder;
 
-use crate::Error;
+use super::ExactSum;
+use crate::{Error, Graph};
 
 /// The most spins that a cost function may have.
 pub const MAX_SPINS: usize = 100_000_000;
@@ -42,7 +43,8 @@ pub struct Term<'a> {
 /// A cost function `C = constant + Σ weight·Z…Z`, and the direction in which to optimise it.
 ///
 /// MaxCut and QUBO problems are built as this form, with bit 0 as spin +1. Terms are distinct and
-/// sorted by their spins, whatever the order in which they were added.
+/// sorted by their spins, whatever the order in which they were added. Their weights are rounded
+/// sums, but [`value`](Self::value) is that of the entries as they were added.
 ///
 /// ```
 /// use forrelation_qaoa::Ising;
@@ -51,18 +53,60 @@ pub struct Term<'a> {
 /// assert_eq!(cost.value(&[-1, -1, 1])?, 2.5);
 /// # Ok::<(), forrelation_qaoa::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Ising {
     spins: usize,
     constant: f64,
     direction: Direction,
     terms: TermList,
+    rounding: Rounding,
+}
+
+/// What adding up the entries did to them.
+#[derive(Clone, Debug, Default)]
+struct Rounding {
+    /// What the terms and the constant lack to be the exact sum of the entries.
+    lost: TermList,
+    /// The terms that are tiny beside the entries whose difference they are, in order.
+    faint: Vec<u32>,
+    /// The smallest magnitude that an entry added to a term.
+    finest: f64,
+}
+
+/// Functions are equal if their rounded weights are.
+impl PartialEq for Ising {
+    fn eq(&self, other: &Self) -> bool {
+        (self.spins, self.constant, self.direction)
+            == (other.spins, other.constant, other.direction)
+            && self.terms == other.terms
+    }
 }
 
 impl Ising {
     /// Starts a cost function on spins `0..spins`.
     pub fn builder(spins: usize) -> IsingBuilder {
         IsingBuilder::new(spins)
+    }
+
+    /// The number of a graph's edges that are cut, to be maximised.
+    ///
+    /// # Errors
+    /// If the graph has more than [`MAX_SPINS`] vertices.
+    pub fn maxcut(graph: &Graph) -> Result<Self, Error> {
+        Self::weighted_maxcut(graph.vertices(), graph.edges().map(|(u, v)| (u, v, 1.0)))
+    }
+
+    /// The weight of the edges `(u, v, weight)` that are cut, to be maximised.
+    ///
+    /// # Errors
+    /// As [`IsingBuilder::build`].
+    pub fn weighted_maxcut(
+        vertices: usize,
+        edges: impl IntoIterator<Item = (usize, usize, f64)>,
+    ) -> Result<Self, Error> {
+        let mut builder = Self::builder(vertices);
+        edges.into_iter().for_each(|(u, v, weight)| _ = builder.cut(u, v, weight));
+        builder.try_into()
     }
 
     /// The number of spins, including any that no term holds.
@@ -91,7 +135,7 @@ impl Ising {
         (0..self.terms.len()).map(|index| self.term(index))
     }
 
-    /// The value of an assignment of +1 or −1 to each spin.
+    /// The value of an assignment of +1 or −1 to each spin: the exact sum of the entries, rounded once.
     ///
     /// # Errors
     /// If the assignment has another length or another entry.
@@ -106,7 +150,36 @@ impl Ising {
         }
         let sign =
             |on: &[usize]| f64::from(on.iter().map(|&spin| assignment[spin]).product::<i8>());
-        Ok(self.terms().fold(self.constant, |sum, term| sum + term.weight * sign(term.on)))
+        let parts = self.exact_terms().map(|term| term.weight * sign(term.on));
+        Ok(parts.chain([self.constant]).collect::<ExactSum>().rounded())
+    }
+
+    /// The smallest magnitude that an entry added to a term, and the largest weight.
+    #[doc(hidden)]
+    pub fn weight_range(&self) -> [f64; 2] {
+        let largest = self.terms.weights.iter().fold(0.0, |most, weight| weight.abs().max(most));
+        [self.rounding.finest.min(largest), largest]
+    }
+
+    /// The terms by which a checkpoint knows the function: all but those that are less than 10⁻¹³ of
+    /// the entries whose difference they are.
+    #[doc(hidden)]
+    pub fn firm_terms(&self) -> impl Iterator<Item = Term<'_>> + Clone {
+        let is_firm = |index: &u32| self.rounding.faint.binary_search(index).is_err();
+        (0..self.terms.len() as u32).filter(is_firm).map(|index| self.term(index as usize))
+    }
+
+    /// The terms, and then corrections that make them exact. Those may repeat a term or hold no spin.
+    pub(crate) fn exact_terms(&self) -> impl Iterator<Item = Term<'_>> + Clone {
+        let lost = &self.rounding.lost;
+        self.terms().chain((0..lost.len()).map(|index| lost.get(index)))
+    }
+
+    /// Whether sums in doubles could blur the lightest entry. Up to this spread, a sum of a thousand
+    /// terms keeps six of its digits.
+    pub(crate) fn is_spread(&self) -> bool {
+        let [finest, largest] = self.weight_range();
+        largest > finest * f64::from(1 << 24)
     }
 
     pub(crate) fn term(&self, index: usize) -> Term<'_> {
@@ -121,16 +194,17 @@ impl Ising {
     /// The function without its constant and divided by its largest weight, and that divisor.
     /// Weights too small to survive the division become the smallest that do.
     pub(crate) fn normalized(&self) -> (Self, f64) {
-        let largest = self.terms.weights.iter().fold(0.0, |most, weight| weight.abs().max(most));
-        let unit = if largest == 0.0 { 1.0 } else { largest.max(1e-290) };
-        let mut cost = Self { constant: 0.0, ..self.clone() };
+        let [finest, largest] = self.weight_range();
+        let unit = if largest == 0.0 { 1.0 } else { largest };
+        let rounding = Rounding { finest: finest / unit, ..Rounding::default() };
+        let mut cost = Self { constant: 0.0, terms: self.terms.clone(), rounding, ..*self };
         for weight in &mut cost.terms.weights {
             *weight = (*weight / unit).abs().max(f64::MIN_POSITIVE).copysign(*weight);
         }
         (cost, unit)
     }
 
-    /// The function on only the spins that its terms hold, and their former positions.
+    /// A normalised function on only the spins that its terms hold, and their former positions.
     pub(crate) fn without_free_spins(mut self) -> (Self, Vec<usize>) {
         let mut places = vec![u32::MAX; self.spins];
         self.terms.spins.iter().for_each(|&spin| places[spin] = 0);

@@ -12,13 +12,17 @@
 //! cached, so a coupling costs its triangles and not its degrees. Nothing is divided, so a cosine of
 //! zero does no harm.
 
+mod dense;
 mod scan;
 
 use std::ops::Range;
 
+use fearless_simd::Level;
 use rayon::prelude::*;
 
 pub(crate) use scan::best_angles;
+#[cfg(test)]
+mod tests;
 
 use crate::cost::Couplings;
 use crate::cost::picks::Pick;
@@ -37,10 +41,8 @@ pub(crate) fn work(cost: &Ising, couplings: &Couplings, picks: &[Pick]) -> Work 
     let degree =
         |pick: &Pick| cost.term(pick.term).on.iter().map(|&spin| couplings.span(spin).len()).min();
     let steps: usize = picks.iter().filter_map(degree).map(|degree| 8 + 2 * degree).sum();
-    Work::new(
-        steps as f64,
-        (cost.terms().len() * size_of::<[Dual; 2]>() + picks.len() * size_of::<[Dual; 3]>()) as f64,
-    )
+    let waves = dense::bytes(cost).unwrap_or(0).max(cost.terms().len() * size_of::<[Dual; 2]>());
+    Work::new(steps as f64, (waves + picks.len() * size_of::<[Dual; 3]>()) as f64)
 }
 
 /// The moments of the given terms.
@@ -50,7 +52,10 @@ pub(crate) fn moments(
     picks: &[Pick],
     gamma: f64,
 ) -> Vec<Moments> {
-    let parts = parts(cost, couplings, picks, gamma);
+    let parts = match dense::bytes(cost) {
+        Some(_) => dense::parts(Level::new(), cost, picks, gamma),
+        None => parts(cost, couplings, picks, gamma),
+    };
     picks
         .iter()
         .zip(parts)

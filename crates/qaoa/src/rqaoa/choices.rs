@@ -10,7 +10,8 @@ const SINGLE_STEPS_UP_TO: usize = 300;
 const LEVEL_1_SHARE: f64 = 0.02;
 const DEEPER_SHARE: f64 = 0.1;
 
-/// How many spins one step eliminates, at most. The terms of one step share no spin but a hub.
+/// How many spins one step eliminates, at most. The terms of one step share no spin but a hub, and one
+/// whose mean the others weaken waits for a later step.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Eliminate {
@@ -42,7 +43,7 @@ impl Eliminate {
             Self::Count(count) => return count,
             Self::Fraction(share) => share,
             Self::Auto if spins <= SINGLE_STEPS_UP_TO => return 1,
-            Self::Auto if level == 1 => LEVEL_1_SHARE,
+            Self::Auto if level == 1 => super::select::knob("SHARE", LEVEL_1_SHARE),
             Self::Auto => DEEPER_SHARE,
         };
         ((share * left as f64) as usize).max(1)

@@ -8,17 +8,14 @@ use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 
 use super::Schedule;
-use crate::cost::Couplings;
-use crate::cost::Scales;
-use crate::cost::picks::{self, Pick};
-use crate::means::Workers;
-use crate::means::{Estimates, MeansPlan, Request};
+use crate::cost::{Couplings, Scales, picks};
+use crate::means::{Estimates, MeansPlan, Request, Workers};
 use crate::methods::Model;
 use crate::observer::Observer;
 use crate::train::descent::Patience;
-use crate::train::ladder::Ladder;
+use crate::train::ladder::{Ladder, resampled};
 use crate::train::scan;
-use crate::{Angles, Error, Method, Term};
+use crate::{Angles, Error, Method, Options, Progress, Term};
 
 /// Angles are chosen on a sample of this many terms: when one spin goes a step, only beyond the size
 /// of any planar problem that does so by default; in batches, much sooner.
@@ -34,16 +31,33 @@ const UNWRAPPED: f64 = FRAC_PI_4;
 /// One step changes the problem little, so the angles before need only a short descent.
 const WARM: Patience = Patience { gradients: 12, tolerance: 1e-3 };
 
+/// With so many terms a spin, the level-1 scan outweighs the means. A step then only follows the peak
+/// of the step before, and every so many steps one looks at all γ again.
+const DENSE: usize = 5;
+const FULL_SCAN_EVERY: usize = 32;
+
 /// The problem at one step.
 pub(super) struct Stage<'a> {
     pub(super) model: Model<'a>,
-    pub(super) workers: &'a Workers,
-    pub(super) scales: Scales,
+    workers: &'a Workers,
+    scales: Scales,
     /// The angles of the step before, in this step's units.
     pub(super) start: Option<Angles>,
-    pub(super) seed: u64,
+    seed: u64,
+    /// How many steps came before.
+    number: usize,
     /// For a step of one spin, and for a batch.
-    pub(super) first_layers: [OnceLock<Angles>; 2],
+    first_layers: [OnceLock<Angles>; 2],
+}
+
+/// The plans of a step that trains its angles.
+pub(super) struct Training {
+    options: Options,
+    /// For the gradients, on a sample of the terms.
+    sample: MeansPlan,
+    all: MeansPlan,
+    /// The operations that the gradients may take.
+    allowance: f64,
 }
 
 pub(super) struct Correlations {
@@ -55,7 +69,19 @@ pub(super) struct Correlations {
     pub(super) operations: f64,
 }
 
-impl Stage<'_> {
+impl<'a> Stage<'a> {
+    pub(super) fn new(
+        model: Model<'a>,
+        workers: &'a Workers,
+        scales: Scales,
+        start: Option<Angles>,
+        (seed, number): (u64, usize),
+    ) -> Self {
+        // Each step has its own seed, so that a resumed run draws the same samples.
+        let seed = seed ^ (number as u64).wrapping_mul(0xD134_2543_DE82_EF95);
+        Self { model, workers, scales, start, seed, number, first_layers: Default::default() }
+    }
+
     /// Whatever is costly is planned before it runs, so a refusal costs little.
     pub(super) fn correlate(
         &self,
@@ -65,14 +91,9 @@ impl Stage<'_> {
         observer: Observer,
     ) -> Result<Correlations, Error> {
         let (model, workers) = (&self.model, self.workers);
-        let degree = |&spin: &usize| model.incidence.terms_at(spin).len();
-        let price = |term: Term| term.on.iter().map(degree).sum::<usize>() as f64;
-        let picks = || {
-            picks::sample(&model.cost, if is_batch { BATCH_SAMPLE } else { SINGLE_SAMPLE }, price)
-        };
         let follows_paper = schedule == Schedule::Paper && request.level <= 2;
         let Some(couplings) = model.couplings.as_ref().filter(|_| follows_paper) else {
-            return self.train(request, &picks(), observer);
+            return self.train(self.plan_training(request, is_batch, observer)?, observer);
         };
         let first_layer = || self.first_layer(couplings, is_batch);
         if request.level == 1 {
@@ -86,7 +107,7 @@ impl Stage<'_> {
         let scan = Request { scan: Some(scan::GAMMAS), ..request };
         let scan = rayon::in_place_scope(|scope| {
             scope.spawn(|_| drop(first_layer()));
-            MeansPlan::plan(model, workers, picks(), scan, observer)
+            MeansPlan::plan(model, workers, self.sample(is_batch), scan, observer)
         });
         let (scan, first) = (scan?, first_layer());
         let spent = scan.work.operations;
@@ -111,47 +132,63 @@ impl Stage<'_> {
     fn first_layer(&self, couplings: &Couplings, is_batch: bool) -> Angles {
         let unwrapped = UNWRAPPED * self.scales.rms / self.scales.largest;
         let reach = if is_batch { unwrapped.min(1.0) } else { 1.0 };
-        let scan = || scan::first_layer(&self.model.cost, couplings, &self.scales, reach);
+        let cost = &*self.model.cost;
+        let follows = cost.terms().len() >= DENSE * cost.spins()
+            && !self.number.is_multiple_of(FULL_SCAN_EVERY);
+        let guess = self.start.as_ref().filter(|_| follows).map(|start| start.gamma[0]);
+        let scan =
+            || scan::first_layer((cost, couplings), &self.scales, reach / self.scales.rms, guess);
         self.first_layers[usize::from(is_batch)].get_or_init(scan).clone()
     }
 
-    fn train(
+    /// The terms on which angles are chosen.
+    fn sample(&self, is_batch: bool) -> Vec<picks::Pick> {
+        let degree = |&spin: &usize| self.model.incidence.terms_at(spin).len();
+        let price = |term: Term| term.on.iter().map(degree).sum::<usize>() as f64;
+        picks::sample(&self.model.cost, if is_batch { BATCH_SAMPLE } else { SINGLE_SAMPLE }, price)
+    }
+
+    pub(super) fn plan_training(
         &self,
         request: Request,
-        picks: &[Pick],
+        is_batch: bool,
         observer: Observer,
-    ) -> Result<Correlations, Error> {
-        let ladder = Ladder {
-            model: &self.model,
-            workers: self.workers,
-            picks,
-            options: request.options,
-            scales: self.scales,
-        };
-        let gradients = WARM.gradients as f64;
-        let top = Request {
+    ) -> Result<Training, Error> {
+        let (options, gradients) = (request.options, WARM.gradients as f64);
+        let each = Request {
             uses: WARM.gradients,
             allowance: request.allowance / gradients,
-            ..ladder.request(request.level)
+            options: options.gradient(true),
+            ..request
         };
-        let top = ladder.plan(top, observer)?;
-        let spent = gradients * top.work.operations;
-        let all = self.plan_all(request, spent, None, observer)?;
+        let sample =
+            MeansPlan::plan(&self.model, self.workers, self.sample(is_batch), each, observer)?;
+        let all = self.plan_all(request, gradients * sample.work.operations, None, observer)?;
+        Ok(Training { options, allowance: request.allowance - all.work.operations, sample, all })
+    }
+
+    pub(super) fn train(
+        &self,
+        training: Training,
+        observer: Observer,
+    ) -> Result<Correlations, Error> {
+        let Training { options, sample, all, allowance } = training;
+        let ladder = Ladder::new((&self.model, self.workers), &sample.picks, options, allowance);
         let mut point = None;
-        if let Some(start) = self.start.as_ref().filter(|start| start.level() == request.level) {
-            // The old angles may have slid to a flat spot, where all means are zero.
-            let floor = 1e-3 * self.model.cost.total_weight();
-            point = Some(ladder.descend(&top, start, WARM, observer)?)
-                .filter(|point| point.gain > floor);
+        // Angles of a level far below are a poor start.
+        if let Some(start) =
+            self.start.as_ref().filter(|start| start.level() >= sample.level().min(3))
+        {
+            point = ladder.descend(&sample, &resampled(start, sample.level()), WARM, observer)?;
         }
-        let point = match point {
-            Some(point) => point,
-            None => {
-                let mut rng = Xoshiro256PlusPlus::seed_from_u64(self.seed);
-                ladder.climb(&top, &mut rng, &mut |_| observer(crate::Progress::new(0, 1)))?
-            }
-        };
-        self.finish(all, point.angles, spent, observer)
+        // The old angles may have slid to a flat spot, where all means are zero.
+        let floor = 1e-3 * self.model.cost.total_weight();
+        if point.as_ref().is_none_or(|point| point.gain <= floor) {
+            let rng = &mut Xoshiro256PlusPlus::seed_from_u64(self.seed);
+            point = ladder.climb(&sample, rng, &mut |_| observer(Progress::new(0, 1)))?.or(point);
+        }
+        let angles = point.map_or_else(|| ladder.ramp(sample.level()), |point| point.angles);
+        self.finish(all, angles, ladder.spent(), observer)
     }
 
     fn plan_all(

@@ -25,7 +25,8 @@ pub struct Step {
     pub spins: usize,
     /// The level at which it was taken.
     pub level: usize,
-    /// The angles of the cost layers.
+    /// The angles of the cost layers. Weights below about 10⁻³⁰⁸ have angles beyond the range of `f64`,
+    /// which are given as its largest number.
     pub gamma: Vec<f64>,
     /// The angles of the mixer layers.
     pub beta: Vec<f64>,

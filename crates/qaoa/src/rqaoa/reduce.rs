@@ -1,4 +1,4 @@
-//! The shrinking problem: substitutes eliminated spins, and recovers them at the end.
+//! The shrinking problem: substitutes eliminated spins.
 
 use smallvec::SmallVec;
 
@@ -97,15 +97,10 @@ impl Reduced {
         Ok(())
     }
 
-    /// The whole assignment, from that of the spins of `cost`. Spins that no term holds are +1.
-    pub(super) fn expand(&self, rest: &[i8], steps: &[Step]) -> Vec<i8> {
+    /// The values of the spins of `cost`, in their original places. All others are +1.
+    pub(super) fn spread_out(&self, rest: &[i8]) -> Vec<i8> {
         let mut assignment = vec![1; self.original_spins];
         self.names.iter().zip(rest).for_each(|(&spin, &value)| assignment[spin] = value);
-        for Elimination { spin, onto, sign, .. } in
-            steps.iter().rev().flat_map(|step| &step.eliminated)
-        {
-            assignment[*spin] = onto.iter().fold(*sign, |value, &other| value * assignment[other]);
-        }
         assignment
     }
 }

@@ -1,8 +1,10 @@
 //! The classical half of a step: which spins to tie, given the means.
 
+use std::collections::VecDeque;
 use std::f64::consts::PI;
 
 use super::Elimination;
+use super::ledger::Ledger;
 use crate::Angles;
 use crate::methods::Model;
 
@@ -16,6 +18,16 @@ const DEPTH: usize = 2;
 /// A hub may take in one neighbour a step for every so many of its terms.
 const TERMS_PER_SEAT: usize = 8;
 
+/// An elimination waits for the next step once the batch has taken this share from its mean.
+const STALE: f64 = 0.1;
+
+/// Fields whose means reach this share of the one in hand are about as good a choice.
+const PEER: f64 = 0.8;
+
+pub(crate) fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name).map_or(default, |v| v.parse().unwrap())
+}
+
 #[derive(Clone, Copy, PartialEq)]
 enum Role {
     Free,
@@ -24,57 +36,142 @@ enum Role {
     Kept(usize),
 }
 
-/// Up to `count` eliminations, in the spins of the model, from the strongest means.
+/// The elimination that a term's mean suggests, in the spins of the model.
+pub(super) fn suggested(model: &Model, index: usize, mean: f64) -> Elimination {
+    let (term, degree) = (model.cost.term(index), |spin| model.incidence.terms_at(spin).len());
+    // The spin with the fewest terms goes, which changes the problem least.
+    let spin = term.on.iter().copied().rev().min_by_key(|&spin| degree(spin)).unwrap_or(0);
+    let onto = term.on.iter().copied().filter(|&other| other != spin).collect();
+    let leaning = if mean.abs() > TIE { mean } else { model.cost.direction().sign() * term.weight };
+    Elimination { spin, onto, sign: if leaning > 0.0 { 1 } else { -1 }, mean }
+}
+
+/// Up to `count` eliminations from the strongest means, strongest first.
 ///
-/// Their terms share no spin, so no frustrated cycle can close. The exception is a hub, whose star
-/// would otherwise take as many steps as it has rays: it may take in several neighbours at once if
-/// no term joins two of them.
+/// Their terms share no spin but a hub, whose star would otherwise take as many steps as it has rays.
+/// None is taken whose mean the ones before it have weakened.
 pub(super) fn strongest(
     model: &Model,
     angles: &Angles,
     means: &[f64],
     count: usize,
 ) -> Vec<Elimination> {
-    let Model { cost, incidence, .. } = model;
-    let degree = |spin: usize| incidence.terms_at(spin).len();
-    let mut roles = vec![Role::Free; cost.spins()];
-    let mut chosen = Vec::new();
+    let cost = &model.cost;
     // A batch reaches far down the ranking, where it meets heavy terms whose phases have wrapped
     // around. Their means point against their weights for that reason alone.
     let rate = 2.0 * angles.gamma().iter().map(|gamma| gamma.abs()).sum::<f64>();
-    let strengths = cost.terms().zip(means).map(|(term, &mean)| {
-        let is_contrary = cost.direction().sign() * term.weight * mean < 0.0;
-        if count > 1 && is_contrary && rate * term.weight.abs() > PI { 0.0 } else { mean.abs() }
-    });
-    for index in ranking(model, strengths, DEPTH.saturating_mul(count)) {
-        let (term, mean) = (cost.term(index), means[index]);
-        // The spin with the fewest terms goes, which changes the problem least.
-        let Some(&spin) = term.on.iter().rev().min_by_key(|&&spin| degree(spin)) else { continue };
-        let neighbors =
-            || incidence.terms_at(spin).iter().flat_map(|&other| cost.term(other as usize).on);
-        let is_open = |other: &usize| match roles[*other] {
-            Role::Free => true,
-            Role::Kept(guests) if *other != spin && guests < degree(*other) / TERMS_PER_SEAT => {
-                neighbors().all(|&neighbor| roles[neighbor] != Role::Gone)
+    let strength = |index: usize| {
+        let (weight, mean) = (cost.term(index).weight, means[index]);
+        let is_contrary = cost.direction().sign() * weight * mean < 0.0;
+        if count > 1 && is_contrary && rate * weight.abs() > PI { 0.0 } else { mean.abs() }
+    };
+    let ranked = ranking(model, (0..means.len()).map(strength), DEPTH.saturating_mul(count));
+    if count == 1 {
+        return vec![suggested(model, ranked[0], means[ranked[0]])];
+    }
+    let (roles, is_met) = (vec![Role::Free; cost.spins()], vec![false; cost.spins()]);
+    let mut batch =
+        Batch { model, means, ledger: Ledger::new(model), roles, is_met, chosen: Vec::new() };
+    let mut queue = VecDeque::new();
+    let peer = knob("PEER", PEER);
+    for first in ranked {
+        queue.push_back(first);
+        while batch.chosen.len() < count
+            && let Some(index) = queue.pop_front()
+        {
+            if batch.admit(index) {
+                batch.follow(index, |other| strength(other) >= peer * strength(first), &mut queue);
             }
-            _ => false,
-        };
-        if !term.on.iter().all(is_open) {
-            continue;
-        }
-        let onto: Vec<usize> = term.on.iter().copied().filter(|&other| other != spin).collect();
-        for &other in &onto {
-            roles[other] =
-                Role::Kept(if let Role::Kept(guests) = roles[other] { guests + 1 } else { 1 });
-        }
-        roles[spin] = Role::Gone;
-        let leaning = if mean.abs() > TIE { mean } else { cost.direction().sign() * term.weight };
-        chosen.push(Elimination { spin, onto, sign: if leaning > 0.0 { 1 } else { -1 }, mean });
-        if chosen.len() == count {
-            break;
         }
     }
-    chosen
+    batch.chosen[1..].sort_by(|a, b| b.mean.abs().total_cmp(&a.mean.abs()));
+    batch.chosen
+}
+
+struct Batch<'a> {
+    model: &'a Model<'a>,
+    means: &'a [f64],
+    ledger: Ledger<'a>,
+    roles: Vec<Role>,
+    /// Whether the spin's field has been followed up already.
+    is_met: Vec<bool>,
+    chosen: Vec<Elimination>,
+}
+
+impl Batch<'_> {
+    /// Takes the term's elimination if it is safe.
+    fn admit(&mut self, index: usize) -> bool {
+        let one = suggested(self.model, index, self.means[index]);
+        let seats = |spin: usize| self.model.incidence.terms_at(spin).len() / TERMS_PER_SEAT;
+        let has_room = |&spin: &usize| match self.roles[spin] {
+            Role::Free => true,
+            Role::Kept(guests) => guests < seats(spin),
+            Role::Gone => false,
+        };
+        if self.roles[one.spin] != Role::Free
+            || !one.onto.iter().all(has_room)
+            || self.is_stale(&one)
+        {
+            return false;
+        }
+        for &spin in &one.onto {
+            let guests = if let Role::Kept(guests) = self.roles[spin] { guests } else { 0 };
+            self.roles[spin] = Role::Kept(guests + 1);
+        }
+        self.roles[one.spin] = Role::Gone;
+        self.ledger.apply(&one);
+        self.chosen.push(one);
+        true
+    }
+
+    fn is_stale(&self, one: &Elimination) -> bool {
+        !self.chosen.is_empty()
+            && self.ledger.change(one) < -knob("STALE", STALE) * one.mean.abs() - TIE
+    }
+
+    /// Fixing a spin at the expense of an equally good neighbour breaks a symmetry. Single steps would
+    /// go on from there, to the spins that gain by that neighbour's loss. So does a batch, or it would
+    /// break the symmetry differently in many places, and leave walls between them.
+    fn follow(
+        &mut self,
+        index: usize,
+        is_peer: impl Fn(usize) -> bool,
+        queue: &mut VecDeque<usize>,
+    ) {
+        let (model, means) = (self.model, self.means);
+        let &[spin] = model.cost.term(index).on else { return };
+        let peers_beside = |spin: usize| {
+            let terms = model.incidence.terms_at(spin).iter();
+            let spins = terms.flat_map(|&term| model.cost.term(term as usize).on);
+            let fields = spins.filter_map(|&other| field(model, other));
+            fields
+                .filter(|&field| is_peer(field))
+                .map(|field| (model.cost.term(field).on[0], field))
+        };
+        let is_new =
+            |batch: &Self, spin: usize| batch.roles[spin] == Role::Free && !batch.is_met[spin];
+        for (rival, field) in peers_beside(spin) {
+            if !is_new(self, rival) || !self.is_stale(&suggested(model, field, means[field])) {
+                continue;
+            }
+            self.is_met[rival] = true;
+            for (next, field) in peers_beside(rival) {
+                if is_new(self, next)
+                    && self.ledger.change(&suggested(model, field, means[field])) > TIE
+                {
+                    self.is_met[next] = true;
+                    queue.push_back(field);
+                }
+            }
+        }
+    }
+}
+
+/// The term that is a spin's field. Terms are sorted, so it is the first that starts with the spin.
+fn field(model: &Model, spin: usize) -> Option<usize> {
+    let terms = model.incidence.terms_at(spin);
+    let first = terms.partition_point(|&term| model.cost.term(term as usize).on[0] < spin);
+    terms.get(first).map(|&term| term as usize).filter(|&term| model.cost.term(term).on.len() == 1)
 }
 
 /// The first `count` terms by strength. Of equal ones, heavier and earlier terms lead.

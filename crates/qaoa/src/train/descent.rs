@@ -13,6 +13,8 @@ use crate::{Angles, Error, Gradient, Ising};
 pub(crate) struct Point {
     pub(crate) angles: Angles,
     pub(crate) gain: f64,
+    /// Whether the descent to it ended by itself, and not for want of gradients.
+    pub(crate) converged: bool,
 }
 
 /// When a descent ends.
@@ -37,7 +39,7 @@ pub(crate) fn descend(
     let unit = scales.typical_norm;
     let x: Vec<f64> =
         start.gamma.iter().map(|gamma| gamma * unit).chain(start.beta.iter().copied()).collect();
-    let reach = |index: usize| if index < start.level() { PI * unit / scales.rms } else { PI };
+    let reach = |index: usize| if index < start.gamma.len() { PI * unit / scales.rms } else { PI };
     let search = RefCell::new(Search {
         objective,
         best: None,
@@ -47,6 +49,7 @@ pub(crate) fn descend(
     let problem = Problem {
         lower: x.iter().enumerate().map(|(index, x)| x - reach(index)).collect(),
         upper: x.iter().enumerate().map(|(index, x)| x + reach(index)).collect(),
+        start,
         unit,
         sign: cost.direction().sign(),
         weight: cost.total_weight().max(f64::MIN_POSITIVE),
@@ -57,10 +60,10 @@ pub(crate) fn descend(
     _ = Executor::new(problem, solver, FirstOrderState::new(x))
         .max_iter(patience.gradients as u64)
         .run();
-    search
-        .into_inner()
-        .best
-        .unwrap_or_else(|| Err(Error::invalid("angles", "the search could not start")))
+    let Search { best, left, .. } = search.into_inner();
+    let best =
+        best.unwrap_or_else(|| Err(Error::invalid("angles", "the search could not start")))?;
+    Ok(Point { converged: left > 0, ..best })
 }
 
 /// The solver's cost at a point, and its derivatives.
@@ -77,6 +80,7 @@ struct Search<'a> {
 struct Problem<'a, 'b> {
     lower: Vec<f64>,
     upper: Vec<f64>,
+    start: &'a Angles,
     unit: f64,
     sign: f64,
     weight: f64,
@@ -94,16 +98,19 @@ impl Problem<'_, '_> {
             return Ok(known.clone());
         }
         search.left = search.left.checked_sub(1).ok_or(Stop)?;
-        let (gamma, beta) = x.split_at(x.len() / 2);
-        let gamma: Vec<f64> = gamma.iter().map(|x| x / self.unit).collect();
-        let angles = Angles::new(gamma, beta).map_err(|_| Stop)?;
+        if !x.iter().all(|x| x.is_finite()) {
+            return Err(Stop);
+        }
+        let (gamma, beta) = x.split_at(self.start.gamma.len());
+        let angles =
+            self.start.with_values(gamma.iter().map(|x| x / self.unit).collect(), beta.into());
         let gradient = (search.objective)(&angles).map_err(|error| {
             search.best = Some(Err(error));
             Stop
         })?;
         let gain = self.sign * gradient.energy;
         if !matches!(&search.best, Some(Ok(best)) if best.gain >= gain) {
-            search.best = Some(Ok(Point { angles, gain }));
+            search.best = Some(Ok(Point { angles, gain, converged: false }));
         }
         let slopes = gradient.gamma.iter().map(|slope| slope / self.unit).chain(gradient.beta);
         let result =

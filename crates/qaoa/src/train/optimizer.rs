@@ -6,10 +6,10 @@ use std::ops::ControlFlow;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, SeedableRng};
 
-use super::ladder::{self, FINAL, Ladder};
-use crate::cost::Scales;
+use super::descent::{Patience, Point};
+use super::ladder::{FINAL, Ladder, resampled};
 use crate::cost::picks;
-use crate::means::Workers;
+use crate::means::{MeansPlan, Workers};
 use crate::methods::Model;
 use crate::methods::moments::Harmonics;
 use crate::observer::{Observer, unobserved};
@@ -17,6 +17,10 @@ use crate::{Accuracy, Angles, Error, Ising, Options, Progress, Simulator};
 
 /// The values of γ₂ tried when energies can only be sampled.
 const SAMPLED_GAMMAS: usize = 6;
+
+/// A start on a saddle is left in this many directions, by this much.
+const NUDGES: usize = 4;
+const NUDGE: f64 = 0.1;
 
 /// Trained angles.
 #[derive(Clone, Debug, PartialEq)]
@@ -28,14 +32,17 @@ pub struct Trained {
     pub energy: f64,
     /// A bound on the energy's error, which is 0 unless it had to be sampled.
     pub error: f64,
+    /// Whether the last descent met its tolerance, or the limit of rounding, before its limit of
+    /// iterations. A scan of sampled energies never does.
+    pub converged: bool,
 }
 
 /// Trains QAOA angles in the cost function's direction.
 ///
 /// Level 1 comes from a scan fine enough for the weights. Each deeper level descends, by L-BFGS-B on
 /// exact gradients, from the level before stretched over one more layer, from a linear ramp and from
-/// a few random starts. With the same generator, a deeper level is never worse. The result is a
-/// local optimum.
+/// a few random starts. Where energies are cheap, hundreds more starts cover γ's whole period. With
+/// the same generator, a deeper level is never worse. The result is a local optimum.
 ///
 /// At level 2, light cones too wide for exact gradients get a coarse scan of sampled energies.
 ///
@@ -55,12 +62,13 @@ pub struct Optimizer<'a> {
     level: Option<usize>,
     start: Option<Angles>,
     options: Options,
+    patience: Patience,
 }
 
 impl<'a> Optimizer<'a> {
     /// A search with the default settings.
     pub fn new(cost: &'a Ising) -> Self {
-        Self { cost, level: None, start: None, options: Options::default() }
+        Self { cost, level: None, start: None, options: Options::default(), patience: FINAL }
     }
 
     /// The number of layers (default: that of the start, or else 2).
@@ -84,10 +92,22 @@ impl<'a> Optimizer<'a> {
         Self { options: self.options.accuracy(accuracy), ..self }
     }
 
+    /// The largest slope, per unit of weight, at which a descent ends (default: 10⁻⁸). Slopes in γ are
+    /// taken in units of one over the 2-norm of a spin's weights.
+    pub fn tolerance(self, slope: f64) -> Self {
+        Self { patience: Patience { tolerance: slope, ..self.patience }, ..self }
+    }
+
+    /// The most gradients in one descent (default: 400).
+    pub fn iterations(self, gradients: usize) -> Self {
+        Self { patience: Patience { gradients, ..self.patience }, ..self }
+    }
+
     /// Runs the search.
     ///
     /// # Errors
-    /// If the level is out of range or below that of the start, or no method fits in memory.
+    /// If a setting is out of range, the level is below that of the start, no method fits in memory, or
+    /// the weights are so small that γ is beyond the range of `f64`.
     pub fn run(&self, rng: &mut (impl Rng + ?Sized)) -> Result<Trained, Error> {
         self.run_with(rng, unobserved)
     }
@@ -105,6 +125,12 @@ impl<'a> Optimizer<'a> {
         if let Some(start) = &self.start {
             start.check_at(self.cost, start.level().min(level))?;
         }
+        let Patience { gradients, tolerance } = self.patience;
+        if gradients == 0 || !(0.0..f64::INFINITY).contains(&tolerance) {
+            let cause =
+                "it needs one iteration at least, and a finite tolerance that is not negative";
+            return Err(Error::invalid("descent", cause));
+        }
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(rng.next_u64());
         let mut levels_done = |done: usize| observer(Progress::new(done as u64, level as u64));
 
@@ -112,14 +138,9 @@ impl<'a> Optimizer<'a> {
         let (cost, unit) = self.cost.normalized();
         let (model, workers, picks) =
             (Model::new(&cost), Workers::new(self.options.memory), picks::all(&cost));
-        let ladder = Ladder {
-            model: &model,
-            workers: &workers,
-            picks: &picks,
-            options: self.options,
-            scales: Scales::new(&cost),
-        };
-        let top = match ladder.plan(ladder.request(level), &mut |_| levels_done(0)) {
+        let mut ladder = Ladder::new((&model, &workers), &picks, self.options, f64::INFINITY);
+        (ladder.patience, ladder.is_wide) = (self.patience, true);
+        let top = match ladder.plan(level, &mut |_| levels_done(0)) {
             Err(Error::TooLarge { .. }) if level == 2 && model.couplings.is_some() => {
                 return self.scan_energies(&mut rng, &mut |_| levels_done(1));
             }
@@ -129,19 +150,26 @@ impl<'a> Optimizer<'a> {
             None => ladder.climb(&top, &mut rng, &mut levels_done)?,
             Some(start) => {
                 let mut angles = start.scaled(unit);
-                while angles.level() < level {
-                    let done = angles.level() - 1;
-                    let plan =
-                        ladder.plan(ladder.request(angles.level()), &mut |_| levels_done(done))?;
-                    angles = ladder::stretch(
-                        &ladder.descend(&plan, &angles, FINAL, &mut |_| levels_done(done))?.angles,
-                    );
+                while let done = angles.level() - 1
+                    && done + 1 < level
+                {
+                    let observer: Observer = &mut |_| levels_done(done);
+                    let plan = ladder.plan(done + 1, observer)?;
+                    let point = descend_from(&ladder, &plan, &angles, &mut rng, observer)?;
+                    angles = resampled(&point.map_or(angles, |point| point.angles), done + 2);
                 }
-                ladder.descend(&top, &angles, FINAL, &mut |_| levels_done(level - 1))?
+                descend_from(&ladder, &top, &angles, &mut rng, &mut |_| levels_done(level - 1))?
             }
         };
-        let energy = self.cost.constant() + self.cost.direction().sign() * point.gain * unit;
-        Ok(Trained { angles: point.angles.scaled(1.0 / unit), energy, error: 0.0 })
+        let Point { mut angles, gain, converged } =
+            point.ok_or_else(|| Error::invalid("angles", "the search could not start"))?;
+        angles.gamma.iter_mut().for_each(|gamma| *gamma /= unit);
+        if !angles.gamma.iter().all(|gamma| gamma.is_finite()) {
+            let cause = "they are so small that gamma overflows; multiply them by a constant";
+            return Err(Error::invalid("weights", cause));
+        }
+        let energy = self.cost.constant() + self.cost.direction().sign() * gain * unit;
+        Ok(Trained { angles, energy, error: 0.0, converged })
     }
 
     /// The paper's schedule on whole energies, which share their samples among the terms.
@@ -179,9 +207,42 @@ impl<'a> Optimizer<'a> {
         if let Some(angles) = best {
             let found = simulator.run_with(&angles, rng, observer)?;
             if sign * found.energy > sign * first.energy {
-                return Ok(Trained { angles, energy: found.energy, error: found.error });
+                return Ok(Trained {
+                    angles,
+                    energy: found.energy,
+                    error: found.error,
+                    converged: false,
+                });
             }
         }
-        Ok(Trained { angles: Angles::shared(vec![gamma, 0.0], vec![beta, 0.0]), ..first })
+        Ok(Trained {
+            angles: Angles::shared(vec![gamma, 0.0], vec![beta, 0.0]),
+            converged: false,
+            ..first
+        })
     }
+}
+
+/// A descent from a given start. Symmetry can hold it on a saddle, so it goes on from points nearby if
+/// it could not move at all, or if that is cheap.
+fn descend_from(
+    ladder: &Ladder,
+    plan: &MeansPlan,
+    start: &Angles,
+    rng: &mut Xoshiro256PlusPlus,
+    observer: Observer,
+) -> Result<Option<Point>, Error> {
+    let before = ladder.spent();
+    let Some(end) = ladder.descend(plan, start, ladder.patience, observer)? else {
+        return Ok(None);
+    };
+    let is_stuck = ladder.spent() - before < 1.5 * plan.work.operations;
+    if !end.converged || !is_stuck && ladder.far_starts(plan) == 0 {
+        return Ok(Some(end));
+    }
+    let mut starts: Vec<_> = (0..NUDGES).map(|_| ladder.varied(&end.angles, NUDGE, rng)).collect();
+    starts.extend((is_stuck && start.are_shared()).then(|| ladder.ramp(start.level())));
+    let margin = 1e-9 * ladder.model.cost.total_weight();
+    let beyond = ladder.race(plan, &starts, None, observer)?;
+    Ok(beyond.filter(|beyond| beyond.gain > end.gain + margin).or(Some(end)))
 }

@@ -4,11 +4,10 @@
 //! closed form. The paper gives no range for γ; both scans cover about `[0, 1/rms)`, which follows
 //! the scale of the weights. Since that includes γ₂ = 0, level 2 is never worse than level 1.
 
-use crate::cost::Couplings;
-use crate::cost::Scales;
-use crate::cost::picks;
-use crate::means::Workers;
-use crate::means::{Estimates, MeansPlan};
+use fearless_simd::Level;
+
+use crate::cost::{Couplings, Scales, picks};
+use crate::means::{Estimates, MeansPlan, Workers};
 use crate::methods::Model;
 use crate::methods::level1;
 use crate::methods::moments::Harmonics;
@@ -18,21 +17,23 @@ use crate::{Angles, Error, Ising};
 /// The values of γ₂ in a scan.
 pub(crate) const GAMMAS: usize = 30;
 
-/// The level-1 scan looks at every term up to this many, and at a sample of this size beyond.
+/// The level-1 scan looks at every term up to this many, and at a sample of this size beyond. That
+/// puts γ within about 1% of the best. Following a peak needs a quarter of them.
 const LEVEL_1_SAMPLE: usize = 4096;
 
 /// A later γ₂ must be better by this share of the total weight, so that rounding picks no winner.
 const TIE: f64 = 1e-10;
 
-/// The best level-1 angles with γ up to about `reach/rms`.
+/// The best level-1 angles with γ up to about `range`, or beside a guess of it.
 pub(crate) fn first_layer(
-    cost: &Ising,
-    couplings: &Couplings,
+    (cost, couplings): (&Ising, &Couplings),
     scales: &Scales,
-    reach: f64,
+    range: f64,
+    guess: Option<f64>,
 ) -> Angles {
-    let picks = picks::sample(cost, LEVEL_1_SAMPLE, |_| 1.0);
-    let (gamma, beta) = level1::best_angles(cost, couplings, &picks, scales, reach / scales.rms);
+    let picks = picks::sample(cost, LEVEL_1_SAMPLE / if guess.is_some() { 4 } else { 1 }, |_| 1.0);
+    let (gamma, beta) =
+        level1::best_angles(Level::new(), (cost, couplings), &picks, scales, (range, guess));
     Angles::shared(vec![gamma], vec![beta])
 }
 

@@ -1,8 +1,10 @@
 //! The largest value of a sum of local functions of bits, by max-plus elimination.
 
-use std::ops::ControlFlow;
+use std::marker::PhantomData;
+use std::ops::{Add, ControlFlow};
 
 use bitvec::vec::BitVec;
+use bytemuck::Zeroable;
 use forrelation_graph::parts::whatever_the_limit;
 
 use super::kernel::operands;
@@ -13,20 +15,26 @@ use crate::allocate::{reserved, zeros};
 use crate::observer::{Tick, paced};
 use crate::{Error, Progress, Work};
 
+/// A number that a [`Maximizer`] can add and compare.
+pub trait Score: Copy + Zeroable + PartialOrd + Add<Output = Self> {}
+
+impl<T: Copy + Zeroable + PartialOrd + Add<Output = T>> Score for T {}
+
 /// Finds the bits that maximise `Σ_f table_f(x on the scope of f)`.
 ///
 /// Messages are dropped once used; one bit of each entry, the better choice, is kept for the way
 /// back.
 #[derive(Debug)]
-pub struct Maximizer {
+pub struct Maximizer<T> {
     program: Program,
     schedule: Schedule,
     /// The bits that are kept for the way back.
     choices: usize,
     work: Work,
+    scores: PhantomData<T>,
 }
 
-impl Maximizer {
+impl<T: Score> Maximizer<T> {
     /// Plans the search.
     ///
     /// # Errors
@@ -39,7 +47,7 @@ impl Maximizer {
                 "a maximum is taken over a plain network of bits",
             ));
         }
-        let limit = Limit { memory, entry_bytes: size_of::<f64>() as f64 };
+        let limit = Limit { memory, entry_bytes: size_of::<T>() as f64 };
         let within = |memory| Planner::new().into_program(network, Limit { memory, ..limit });
         let (program, schedule) =
             whatever_the_limit(memory, within).map_err(|error| match error {
@@ -48,12 +56,12 @@ impl Maximizer {
             })?;
         let sums = schedule.products.iter().filter(|product| product.summed.is_some());
         let choices: f64 = sums.map(|product| schedule.shapes[product.out as usize].entries).sum();
-        let entries = program.extent[REUSED] as f64 + choices / 64.0;
+        let entries = program.extent[REUSED] as f64 + choices / 8.0 / limit.entry_bytes;
         if entries > limit.entries() {
             return Err(limit.refuse(program.width, entries));
         }
         let work = Work::new(program.multiplications, entries * limit.entry_bytes);
-        Ok(Self { program, schedule, choices: choices as usize, work })
+        Ok(Self { program, schedule, choices: choices as usize, work, scores: PhantomData })
     }
 
     /// The cost of a run.
@@ -65,10 +73,10 @@ impl Maximizer {
     /// difference it is `false`.
     ///
     /// # Errors
-    /// If a value is not finite, the system has less memory than the limit, or the observer cancels.
+    /// If the system has less memory than the limit, or the observer cancels.
     pub fn run(
         &self,
-        table: impl FnMut(usize, &[bool]) -> f64,
+        table: impl FnMut(usize, &[bool]) -> T,
         mut observer: impl FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<Vec<bool>, Error> {
         let mut arena = self.fill(table)?;
@@ -92,7 +100,7 @@ impl Maximizer {
         Ok(self.schedule.rank.iter().map(|&rank| by_rank[rank as usize]).collect())
     }
 
-    fn fill(&self, mut table: impl FnMut(usize, &[bool]) -> f64) -> Result<Vec<f64>, Error> {
+    fn fill(&self, mut table: impl FnMut(usize, &[bool]) -> T) -> Result<Vec<T>, Error> {
         let mut arena = zeros(self.program.extent[REUSED])?;
         let (mut next, mut strides) = (self.program.ones, self.program.strides.as_slice());
         let mut bits = Vec::new();
@@ -102,12 +110,7 @@ impl Maximizer {
             for entry in 0..input.entries as usize {
                 bits.clear();
                 bits.extend(own.iter().map(|stride| entry & stride != 0));
-                let value = table(factor, &bits);
-                if !value.is_finite() {
-                    let cause = format!("{value} is not a finite number");
-                    return Err(Error::invalid(format!("factor {factor}"), cause));
-                }
-                arena[next + entry] = value;
+                arena[next + entry] = table(factor, &bits);
             }
             next += input.entries as usize;
         }
@@ -138,9 +141,9 @@ impl Choices {
     }
 }
 
-fn take_step(
+fn take_step<T: Score>(
     step: &Step,
-    arena: &mut [f64],
+    arena: &mut [T],
     choices: &mut Choices,
     tick: Tick,
 ) -> Result<(), Error> {

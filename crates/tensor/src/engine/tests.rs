@@ -290,7 +290,8 @@ fn a_plan_knows_its_memory() {
 fn complete_graphs_are_refused_with_their_width() {
     for count in [40, 100] {
         let network = clique(count, 2, false).network();
-        let errors = [Planner::new().plan(&network).err(), Maximizer::new(&network, 1 << 32).err()];
+        let errors =
+            [Planner::new().plan(&network).err(), Maximizer::<f64>::new(&network, 1 << 32).err()];
         for error in errors {
             let Some(Error::TooLarge { job, needed, .. }) = error else { panic!("{error:?}") };
             assert!(job.contains(&format!("width {} ", count - 1)) && needed > 4e12, "{job}");

@@ -31,9 +31,10 @@ pub(super) struct Settings {
     /// Error of each sampled mean
     #[arg(long, value_name = "E", default_value_t = 0.03, allow_negative_numbers = true)]
     epsilon: f64,
-    /// Multiply-adds per term that one step may take before it falls back to a lower level
-    #[arg(long, value_name = "N", default_value = "1e8", allow_negative_numbers = true)]
-    budget: f64,
+    /// Multiply-adds per term that one step may take before it falls back to a lower level [default: 1e8,
+    /// but level 2 is given up for good at 1e6 on a graph that is neither planar nor thin]
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    budget: Option<f64>,
     /// Refuse a step that would fall back to a lower level
     #[arg(long)]
     strict: bool,
@@ -70,14 +71,16 @@ impl Settings {
             ScheduleName::Paper => Schedule::Paper,
             ScheduleName::Optimize => Schedule::Optimize,
         };
-        Ok(Rqaoa::new(cost)
+        Ok(self
+            .budget
+            .into_iter()
+            .fold(Rqaoa::new(cost), Rqaoa::budget)
             .level(self.level)
             .cutoff(self.cutoff)
             .eliminate(self.eliminate)
             .schedule(schedule)
             .method(self.method)
             .accuracy(context.accuracy(self.epsilon)?)
-            .budget(self.budget)
             .strict(self.strict)
             .memory(context.memory()))
     }
@@ -93,7 +96,8 @@ impl Settings {
             _ => "auto".into(),
         };
         let schedule = format!("{schedule:?}").to_lowercase();
-        let (seed, confidence) = (context.seed(), context.confidence());
+        let (seed, confidence, budget) =
+            (context.seed(), context.confidence(), budget.unwrap_or(1e8));
         format!(
             "level {level}, cutoff {cutoff}, eliminate {eliminate}, schedule {schedule}, method \
              {method}, epsilon {epsilon}, confidence {confidence}, budget {budget:e}, seed {seed}"
@@ -142,10 +146,23 @@ impl Settings {
             ControlFlow::Continue(())
         });
         let times = clock.array_windows().map(|[start, end]| end - start).collect();
-        Ok((outcome.map_err(|error| self.explain(error))?, times))
+        let outcome = outcome.map_err(|error| self.explain(error))?;
+        if outcome.steps.last().is_some_and(|step| step.spins <= self.cutoff) {
+            context.warn(
+                "the problem at --cutoff was too wide to solve in --memory, so the steps went on",
+            );
+        }
+        Ok((outcome, times))
     }
 
     fn fall_back(&self, number: usize, step: &Step) -> String {
+        if self.budget.is_none() && self.level == 2 {
+            return format!(
+                "level 2 is costly here, so step {number} ({} spins) was taken at level 1; the output \
+                 gives the level of each step, and --budget 1e8 or more spends more on level 2",
+                step.spins
+            );
+        }
         format!(
             "step {number} ({} spins) is beyond --budget or --memory at level {}, and was taken at \
              level {}; later steps may be too, and the output gives the level of each",
@@ -156,13 +173,16 @@ impl Settings {
     fn explain(&self, error: Error) -> Failure {
         let advice = match error {
             Error::OverBudget { .. } => "raise --budget, lower --level, or leave out --strict",
+            Error::TooLarge { ref job, .. } if job.contains("cutoff") => {
+                "raise --memory, or lower --cutoff"
+            }
             Error::TooLarge { .. } if self.method != Method::Auto => {
                 "raise --memory, or use --method auto"
             }
             Error::TooLarge { .. } if self.strict => {
                 "raise --memory, lower --level, or leave out --strict"
             }
-            Error::TooLarge { .. } if self.cutoff > 20 => "raise --memory, or lower --cutoff",
+
             _ => return error.into(),
         };
         Failure::refused(error).advise(advice)

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use forrelation_qaoa::{Outcome, Step};
+use forrelation_qaoa::{Outcome, Solution, Step};
 use serde::Serialize;
 
 use crate::problem::About;
@@ -11,6 +11,8 @@ use crate::report::{Joined, Number, Report, row};
 #[derive(Serialize)]
 pub(super) struct Summary<'a> {
     value: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    unpolished: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     optimum: Option<f64>,
     assignment: Vec<i8>,
@@ -33,7 +35,7 @@ impl<'a> Summary<'a> {
     /// `times` belong to the last steps, since resumed ones have none.
     pub(super) fn new(
         about: About<'a>,
-        outcome: &'a Outcome,
+        (outcome, polished): (&'a Outcome, Option<Solution>),
         times: &[f64],
         optimum: Option<f64>,
         lists_steps: bool,
@@ -41,8 +43,12 @@ impl<'a> Summary<'a> {
         let untimed = std::iter::repeat_n(None, outcome.steps.len() - times.len());
         let steps = outcome.steps.iter().zip(untimed.chain(times.iter().copied().map(Some)));
         let steps = steps.map(|(step, seconds)| TimedStep { step, seconds }).collect();
-        let assignment = about.assignment(outcome.assignment.clone());
-        Self { value: outcome.value, optimum, assignment, steps, about, lists_steps }
+        let (value, unpolished, spins) = match polished {
+            Some(Solution { value, assignment, .. }) => (value, Some(outcome.value), assignment),
+            None => (outcome.value, None, outcome.assignment.clone()),
+        };
+        let assignment = about.assignment(spins);
+        Self { value, unpolished, optimum, assignment, steps, about, lists_steps }
     }
 
     /// The number of steps, and which of them were taken at which level.
@@ -102,6 +108,7 @@ impl Report for Summary<'_> {
         row(out, "problem", &self.about)?;
         row(out, "steps", self.levels())?;
         row(out, "value", Number(self.value))?;
+        self.unpolished.into_iter().try_for_each(|own| row(out, "unpolished", Number(own)))?;
         if let Some(optimum) = self.optimum {
             let gap = (optimum - self.value).abs();
             let verdict = if gap <= 1e-12 * optimum.abs() {

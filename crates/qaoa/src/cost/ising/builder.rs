@@ -2,11 +2,13 @@
 
 use smallvec::SmallVec;
 
-use super::{Direction, Ising, MAX_SPINS, TermList};
+use super::{Direction, Ising, MAX_SPINS, Rounding, TermList};
 use crate::Error;
+use crate::cost::exact_sum::{ExactSum, two_sum};
 
-/// A sum of repeats this much smaller than its largest part is rounding residue, and is dropped.
-const RESIDUE: f64 = 1e-13;
+/// A sum of repeats this much smaller than its largest part may be nothing but the rounding of that
+/// part, as in 0.1 + 0.2 − 0.3.
+const FAINT: f64 = 1e-13;
 
 /// Builds an [`Ising`] cost function. Repeated terms add up, and terms that cancel are dropped.
 ///
@@ -15,6 +17,8 @@ const RESIDUE: f64 = 1e-13;
 pub struct IsingBuilder {
     spins: usize,
     constant: f64,
+    /// What the constant lacks.
+    lost: ExactSum,
     direction: Direction,
     terms: TermList,
     error: Option<Error>,
@@ -22,8 +26,8 @@ pub struct IsingBuilder {
 
 impl IsingBuilder {
     pub(super) fn new(spins: usize) -> Self {
-        let direction = Direction::default();
-        Self { spins, constant: 0.0, direction, terms: TermList::default(), error: None }
+        let (direction, lost, terms) = Default::default();
+        Self { spins, constant: 0.0, lost, direction, terms, error: None }
     }
 
     /// Sets the direction. The default is to maximise.
@@ -128,7 +132,9 @@ impl IsingBuilder {
 
     fn push(&mut self, on: &[usize], weight: f64) {
         if on.is_empty() {
-            self.constant += weight;
+            let lost;
+            (self.constant, lost) = two_sum(self.constant, weight);
+            self.lost.add(lost);
         } else if weight != 0.0 {
             self.terms.push(on, weight);
         }
@@ -141,8 +147,10 @@ impl TryFrom<IsingBuilder> for Ising {
 
     fn try_from(builder: IsingBuilder) -> Result<Self, Error> {
         builder.check()?;
-        let IsingBuilder { spins, constant, direction, terms, .. } = builder;
-        Ok(Self { spins, constant, direction, terms: merged(sorted(terms)) })
+        let IsingBuilder { spins, constant, lost, direction, terms, .. } = builder;
+        let (terms, mut rounding) = merged(sorted(terms));
+        lost.parts().iter().for_each(|&part| rounding.lost.push(&[], part));
+        Ok(Self { spins, constant, direction, terms, rounding })
     }
 }
 
@@ -165,18 +173,23 @@ fn sorted(terms: TermList) -> TermList {
 }
 
 /// Adds up the repeats of a sorted list in place.
-fn merged(terms: TermList) -> TermList {
+fn merged(terms: TermList) -> (TermList, Rounding) {
     let TermList { mut spins, mut ends, mut weights } = terms;
+    let finest = weights.iter().fold(f64::INFINITY, |least, weight| weight.abs().min(least));
+    let mut rounding = Rounding { finest, ..Rounding::default() };
     let (mut next, mut start, mut kept, mut filled) = (0, 0, 0, 0);
     while next < weights.len() {
-        let (own, mut sum, mut largest) = (start..ends[next] as usize, 0.0, 0.0_f64);
+        let (own, first) = (start..ends[next] as usize, next);
         let is_repeat =
             |start: usize, end: u32| spins[start..end as usize].iter().eq(&spins[own.clone()]);
         while next < weights.len() && is_repeat(start, ends[next]) {
-            (sum, largest) = (sum + weights[next], largest.max(weights[next].abs()));
             (start, next) = (ends[next] as usize, next + 1);
         }
-        if sum.abs() > RESIDUE * largest {
+        let sum = match weights[first..next] {
+            [only] => only,
+            ref parts => rounding.add_up(&spins[own.clone()], parts, kept),
+        };
+        if sum != 0.0 {
             for from in own {
                 spins[filled] = spins[from];
                 filled += 1;
@@ -188,5 +201,33 @@ fn merged(terms: TermList) -> TermList {
     spins.truncate(filled);
     ends.truncate(kept);
     weights.truncate(kept);
-    TermList { spins, ends, weights }
+    (TermList { spins, ends, weights }, rounding)
+}
+
+impl Rounding {
+    /// The weight of the term at `index`, or 0 if its parts cancel. Checkpoints depend on its bits.
+    fn add_up(&mut self, on: &[usize], parts: &[f64], index: usize) -> f64 {
+        let (mut sum, mut lost, mut largest) = (0.0, ExactSum::default(), 0.0_f64);
+        for &part in parts {
+            let error;
+            (sum, error) = two_sum(sum, part);
+            lost.add(error);
+            largest = largest.max(part.abs());
+        }
+        if sum.abs() <= FAINT * largest {
+            lost.add(sum);
+            sum = Some(lost.rounded()).filter(|&sum| !is_residue(sum, parts)).unwrap_or(0.0);
+            lost.add(-sum);
+            self.faint.extend((sum != 0.0).then_some(index as u32));
+        }
+        lost.parts().iter().for_each(|&part| self.lost.push(on, part));
+        sum
+    }
+}
+
+/// Whether a faint sum is only the rounding of its parts. Whole numbers and their halves were not
+/// rounded, and a sum near the size of a part is that part.
+fn is_residue(sum: f64, parts: &[f64]) -> bool {
+    let may_hide = |part: &f64| (8.0 * part).fract() != 0.0 && sum.abs() <= FAINT * part.abs();
+    parts.iter().any(may_hide) && parts.iter().all(|part| sum.abs() < 0.5 * part.abs())
 }

@@ -37,29 +37,39 @@ impl Scales {
     }
 }
 
-/// The γ, from a scan of about `[0, range)`, and the β that give the best weighted sum of means.
+/// The γ, from a scan of about `[0, range)`, and the β that give the best weighted sum of means. If
+/// there is a peak beside a `guess` of γ, it is taken to within 2% and nothing else is scanned.
 pub(crate) fn best_angles(
-    cost: &Ising,
-    couplings: &Couplings,
+    level: Level,
+    (cost, couplings): (&Ising, &Couplings),
     picks: &[Pick],
     scales: &Scales,
-    range: f64,
+    (range, guess): (f64, Option<f64>),
 ) -> (f64, f64) {
     let (mut common, mut ends) = (Vec::new(), Vec::new());
     for pick in picks {
         list_common(couplings, cost.term(pick.term).on, &mut common);
         ends.push(common.len());
     }
-    let grid = scales.grid(range);
-    dispatch!(Level::new(), simd => {
+    dispatch!(level, simd => {
         let cosines = Cosines::new(cost, couplings);
         let mut scan = Scan { simd, cosines, picks, common: &common, ends: &ends };
-        search(&grid, &mut |gammas| simd.vectorize(#[inline(always)] || scan.peaks(gammas)))
+        let peaks: Peaks = &mut |gammas| simd.vectorize(#[inline(always)] || scan.peaks(gammas));
+        let near = guess.and_then(|guess| beside(guess, peaks)).filter(|&(gamma, _)| gamma < range);
+        near.unwrap_or_else(|| search(&scales.grid(range), peaks))
     })
 }
 
 /// The best β and the value there, at each of eight γ.
 type Peaks<'a> = &'a mut dyn FnMut([f64; 8]) -> [(f64, f64); 8];
+
+/// The best of eight γ around a guess, with its β, unless that is the first or the last.
+fn beside(guess: f64, peaks: Peaks) -> Option<(f64, f64)> {
+    let gammas = array::from_fn(|k| guess * 1.04_f64.powi(k as i32 - 4));
+    let found = peaks(gammas);
+    let best = (1..8).fold(0, |best, k| if found[k].1 > found[best].1 { k } else { best });
+    (1..7).contains(&best).then(|| (gammas[best], found[best].0))
+}
 
 fn search(grid: &[f64], peaks: Peaks) -> (f64, f64) {
     let rows = grid.as_chunks::<8>().0.iter();

@@ -1,0 +1,185 @@
+//! Local search from a given assignment.
+
+mod moves;
+mod walker;
+
+use std::ops::ControlFlow;
+
+use forrelation_graph::parts::DEFAULT_MEMORY;
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{Rng, SeedableRng};
+
+use super::Solution;
+use crate::observer::{Observer, Tasks, Tick, unobserved};
+use crate::{Error, Ising, Progress};
+use moves::{Moves, Thresholds};
+use walker::{Gain, Landscape, Walker};
+
+/// Independent searches, whose results are then crossed. Their number is fixed, so that the result
+/// does not depend on the threads.
+const SEARCHES: usize = 2;
+
+/// The default operations of all searches, for each spin and for each spin of each term. That is some
+/// 15,000 sweeps. The floor lets a tiny, rugged problem start afresh a few hundred times.
+const PER_SPIN: f64 = 3e4;
+const PER_END: f64 = 1.2e3;
+const LEAST: f64 = 3e6;
+
+/// One round is a reheat and a cooling, and then chains of flips. Short rounds suit small problems, so
+/// the rounds times the spins are about this many, within the range that follows.
+const ROUND_SPINS: f64 = 3000.0;
+const ROUNDS: [f64; 2] = [4.0, 200.0];
+
+/// How hot the rounds start, in turn, as shares of the heat that melts the assignment. The cool ones
+/// keep its large-scale order.
+const REHEATS: [f64; 4] = [0.55, 1.0, 0.75, 1.0];
+
+/// The share of a round that goes to chains of flips.
+const CHAIN_SHARE: f64 = 0.25;
+
+/// The tables of the search take at most this many bytes for each spin of a term, and for each spin.
+const BYTES_PER_END: f64 = 80.0;
+const BYTES_PER_SPIN: f64 = 100.0 * SEARCHES as f64;
+
+/// A seeded local search that improves an assignment: annealing from several heats, chains of flips
+/// that cross penalties, and crossing of the results.
+///
+/// The result is never worse than the start, and no single flip improves it.
+///
+/// ```
+/// use forrelation_qaoa::{Ising, Polisher, Rqaoa, generate};
+/// use forrelation_qaoa::rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
+///
+/// let cost = Ising::maxcut(&generate::complete(30)?)?;
+/// let mut rng = Xoshiro256PlusPlus::seed_from_u64(0);
+/// let own = Rqaoa::new(&cost).run(&mut rng)?;
+/// assert_eq!(Polisher::new(&cost).run(&own.assignment, &mut rng)?.value, 225.0);
+/// # Ok::<(), forrelation_qaoa::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct Polisher<'a> {
+    cost: &'a Ising,
+    effort: f64,
+    memory: u64,
+}
+
+impl<'a> Polisher<'a> {
+    /// A search with the default effort.
+    pub fn new(cost: &'a Ising) -> Self {
+        Self { cost, effort: 1.0, memory: DEFAULT_MEMORY }
+    }
+
+    /// Multiplies the operations (default: 1, which is 30,000 a spin and 2,400 a coupling).
+    pub fn effort(self, factor: f64) -> Self {
+        Self { effort: factor, ..self }
+    }
+
+    /// The most working memory (default: 4 GiB).
+    pub fn memory(self, bytes: u64) -> Self {
+        Self { memory: bytes, ..self }
+    }
+
+    /// The best assignment found from `start`, which has +1 or −1 for each spin.
+    ///
+    /// # Errors
+    /// If the start is no assignment, the effort is not a positive number, or the tables do not fit.
+    pub fn run(&self, start: &[i8], rng: &mut (impl Rng + ?Sized)) -> Result<Solution, Error> {
+        self.run_with(start, rng, unobserved)
+    }
+
+    /// As [`run`](Self::run), with an observer.
+    ///
+    /// # Errors
+    /// Also if the observer cancels.
+    pub fn run_with(
+        &self,
+        start: &[i8],
+        rng: &mut (impl Rng + ?Sized),
+        mut observer: impl FnMut(Progress) -> ControlFlow<()>,
+    ) -> Result<Solution, Error> {
+        self.check()?;
+        let (own, seed) = (Solution::new(self.cost, start.to_vec())?, rng.next_u64());
+        let found = match self.cost.is_spread() {
+            true => self.search::<i128>(start, seed, &mut observer),
+            false => self.search::<i64>(start, seed, &mut observer),
+        };
+        let found = Solution::new(self.cost, found?)?;
+        Ok(if self.cost.direction().sign() * (found.value - own.value) < 0.0 { own } else { found })
+    }
+
+    /// Checks the settings and the memory, as a run does first.
+    ///
+    /// # Errors
+    /// If the effort is not a positive number, or the tables do not fit.
+    #[doc(hidden)]
+    pub fn check(&self) -> Result<(), Error> {
+        if !(self.effort > 0.0 && self.effort.is_finite()) {
+            let cause = format!("{} is not a positive number", self.effort);
+            return Err(Error::invalid("effort", cause));
+        }
+        let bytes = BYTES_PER_END * self.ends() + BYTES_PER_SPIN * self.cost.spins() as f64;
+        if bytes > self.memory as f64 {
+            return Err(Error::too_large("the local search", bytes, self.memory));
+        }
+        Ok(())
+    }
+
+    /// Whether flipping one spin would improve an assignment, by more than rounding.
+    #[doc(hidden)]
+    pub fn one_flip_improves(&self, assignment: &[i8]) -> bool {
+        let (cost, mut sums) = (self.cost, vec![[0.0; 2]; self.cost.spins()]);
+        for term in cost.terms() {
+            let sign: i8 = term.on.iter().map(|&spin| assignment[spin]).product();
+            for &spin in term.on {
+                sums[spin][0] -= cost.direction().sign() * term.weight * f64::from(sign);
+                sums[spin][1] += term.weight.abs();
+            }
+        }
+        sums.iter().any(|[gain, size]| *gain > 1e-13 * size)
+    }
+
+    fn ends(&self) -> f64 {
+        self.cost.terms().map(|term| term.on.len()).sum::<usize>() as f64
+    }
+
+    fn search<G: Gain>(
+        &self,
+        start: &[i8],
+        seed: u64,
+        observer: Observer,
+    ) -> Result<Vec<i8>, Error> {
+        let landscape = &Landscape::<G>::new(self.cost);
+        let spins = landscape.active.len() as f64;
+        if spins == 0.0 {
+            return Ok(start.to_vec());
+        }
+        let operations = self.effort * (PER_SPIN * spins + PER_END * self.ends()).max(LEAST);
+        // More effort buys both more rounds and longer ones.
+        let rounds = (ROUND_SPINS / spins).clamp(ROUNDS[0], ROUNDS[1]) * self.effort.sqrt();
+        let rounds = rounds.ceil() as usize;
+        let each = operations / SEARCHES as f64 / rounds as f64;
+        let thresholds = &Thresholds::new(&mut Xoshiro256PlusPlus::seed_from_u64(seed));
+        let search = |(): &mut (), index: usize, tick: Tick| {
+            let rng = Xoshiro256PlusPlus::seed_from_u64(seed ^ (index as u64 + 1));
+            let mut moves = Moves::new(start.len(), thresholds, rng);
+            let mut best = Walker::new(landscape, start);
+            best.descend();
+            let mut walker = best.clone();
+            for round in 0..rounds {
+                let reheat = REHEATS[(round + index) % REHEATS.len()];
+                moves.anneal(&mut walker, reheat, (1.0 - CHAIN_SHARE) * each, tick)?;
+                moves.chains(&mut walker, CHAIN_SHARE * each, tick)?;
+                best.cross(&walker);
+                walker.clone_from(&best);
+            }
+            Ok::<_, Error>(best)
+        };
+        let progress = Progress::new(0, operations as u64);
+        let found =
+            Tasks { count: SEARCHES, abreast: SEARCHES, progress }.run(observer, || (), search)?;
+        let mut best = found[0].clone();
+        found[1..].iter().for_each(|other| best.cross(other));
+        Ok(best.spins)
+    }
+}
