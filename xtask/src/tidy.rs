@@ -1,5 +1,7 @@
 //! `cargo xtask tidy`.
 
+mod folders;
+
 use std::path::Path;
 use std::process::Command;
 
@@ -21,7 +23,7 @@ const LAYERS: [&str; 8] = [
 const COMMAND: &str = "forrelation-cli";
 
 /// Dependencies that print, exit or catch signals, which no library may do.
-const COMMAND_ONLY: [&str; 5] = ["clap", "clap_complete", "ctrlc", "indicatif", "plotters"];
+const COMMAND_ONLY: [&str; 6] = ["clap", "clap_complete", "ctrlc", "indicatif", "nix", "plotters"];
 
 /// All that the top level holds, apart from names that start with a dot.
 const TOP_LEVEL: [&str; 10] = [
@@ -37,7 +39,7 @@ const TOP_LEVEL: [&str; 10] = [
     "xtask",
 ];
 
-/// Checks the layering of the crates, their dependencies and files, and the top-level layout.
+/// Checks the layering of the crates and of their folders, their dependencies and files, and the top-level layout.
 #[derive(Debug, clap::Args)]
 pub(crate) struct Flags {}
 
@@ -54,7 +56,7 @@ impl Flags {
             files.push((path, if path.ends_with(".rs") { read()? } else { String::new() }));
         }
 
-        let mut faults = layout_faults(&files);
+        let mut faults = [layout_faults(&files), folders::faults(&files)].concat();
         for package in workspace::metadata()?["packages"].as_array().into_iter().flatten() {
             let manifest = Path::new(package["manifest_path"].as_str().unwrap_or_default());
             let folder = manifest.strip_prefix(workspace::root())?.with_file_name("");

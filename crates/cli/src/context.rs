@@ -13,7 +13,7 @@ use serde::Serialize;
 use crate::failure::Failure;
 use crate::progress::Bar;
 use crate::report::Report;
-use crate::{interrupt, size};
+use crate::{interrupt, machine, size};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Global options")]
@@ -27,9 +27,10 @@ pub(crate) struct GlobalFlags {
     /// Threads to use; results do not depend on it [default: all]
     #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
     threads: Option<u16>,
-    /// Refuse a job that needs more memory than this, such as 500M or 16G
-    #[arg(long, global = true, value_name = "SIZE", default_value = "4G", value_parser = size::parse_bytes)]
-    memory: u64,
+    /// Refuse a job that needs more memory than this, such as 500M or 16G [default: 4G, or what the
+    /// system allows if that is less]
+    #[arg(long, global = true, value_name = "SIZE", value_parser = size::parse_bytes)]
+    memory: Option<u64>,
     /// Probability with which an error bound holds
     #[arg(
         long,
@@ -50,6 +51,7 @@ pub(crate) struct GlobalFlags {
 /// What a subcommand needs besides its own flags.
 pub(crate) struct Context {
     flags: GlobalFlags,
+    memory: u64,
     started: Instant,
 }
 
@@ -63,7 +65,7 @@ struct Timed<'a, R> {
 }
 
 impl Context {
-    /// Starts the threads and the clock, and takes over Ctrl-C.
+    /// Starts the threads and the clock, and takes over the signals.
     pub(crate) fn new(flags: GlobalFlags) -> Result<Self, Failure> {
         Accuracy::default().with_confidence(flags.confidence)?;
         interrupt::listen();
@@ -73,7 +75,11 @@ impl Context {
         pool.build_global().map_err(|error| {
             Failure::refused(format!("cannot start threads: {error}")).advise("try fewer --threads")
         })?;
-        Ok(Self { flags, started: Instant::now() })
+        Ok(Self {
+            memory: flags.memory.unwrap_or_else(machine::default_memory),
+            flags,
+            started: Instant::now(),
+        })
     }
 
     /// The value of `--seed`.
@@ -88,7 +94,7 @@ impl Context {
 
     /// The memory limit in bytes.
     pub(crate) fn memory(&self) -> u64 {
-        self.flags.memory
+        self.memory
     }
 
     /// The value of `--confidence`.

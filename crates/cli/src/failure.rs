@@ -2,7 +2,6 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
-use std::process::ExitCode;
 
 /// The end of a run without a result.
 #[derive(Debug)]
@@ -53,17 +52,17 @@ impl Failure {
     }
 
     /// Tells the user, and gives the exit status.
-    pub(crate) fn report(self) -> ExitCode {
+    pub(crate) fn report(self) -> u8 {
         let (message, advice, status) = match self {
             Self::Refused { message, is_too_large, advice } => {
                 (message, advice.or(is_too_large.then(|| "raise --memory".into())), 1)
             }
             Self::Usage(message) => (message, Some("see --help".into()), 2),
-            Self::ClosedPipe => return ExitCode::SUCCESS,
+            Self::ClosedPipe => return 0,
         };
         let advice = advice.map_or(String::new(), |advice| format!("hint: {advice}\n"));
         _ = write!(io::stderr(), "error: {message}\n{advice}");
-        ExitCode::from(status)
+        status
     }
 }
 

@@ -142,11 +142,8 @@ pub(crate) struct CostFlags {
 
 impl CostFlags {
     pub(crate) fn read(&self, input: Input, context: &Context) -> Result<Cost, Failure> {
-        let mut cost = announce(self.table.reader().cost(input)?, context);
-        if self.minimize || self.maximize {
-            let direction = if self.minimize { Direction::Minimize } else { Direction::Maximize };
-            cost.ising = cost.ising.with_direction(direction);
-        }
-        Ok(cost)
+        let direction = self.minimize.then_some(Direction::Minimize);
+        let direction = direction.or(self.maximize.then_some(Direction::Maximize));
+        Ok(announce(set(self.table.reader(), Reader::direction, direction).cost(input)?, context))
     }
 }

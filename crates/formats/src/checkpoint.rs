@@ -9,7 +9,8 @@ use forrelation_qaoa::{Direction, Ising, Step};
 use crate::checkpoint::fingerprint::Fingerprint;
 use crate::error::{Fault, Parsed, quote};
 use crate::notes::Notes;
-use crate::values::json::{Json, tidy};
+use crate::values::json::Json;
+use crate::values::literal;
 use crate::{AtomicFile, Error, Input, Reader};
 
 const VERSION: usize = 1;
@@ -108,7 +109,7 @@ impl Checkpoint {
 }
 
 fn steps(text: &str, cost: &Ising, options: &str, notes: &mut Notes) -> Parsed<Vec<Step>> {
-    let text = tidy(text, notes)?;
+    let text = literal::strict(text, notes)?;
     let mut object = Json::parse(&text)?.object()?;
     if !object.has("version") || !object.has("fingerprint") {
         return Err(Fault::whole("it is not a checkpoint"));

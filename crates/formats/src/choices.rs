@@ -81,7 +81,7 @@ choice! {
         Pace = "pace" | "gr",
         /// Matrix Market, coordinate or array.
         MatrixMarket = "matrix-market" | "mtx",
-        /// A square table of numbers. It is never recognised from the content.
+        /// A square table of numbers. It is recognised only under its size or in brackets.
         Matrix = "matrix",
         /// nauty's graph6.
         Graph6 = "graph6" | "g6",
@@ -101,6 +101,20 @@ choice! {
         Anf = "anf",
         /// A string of 2ⁿ characters `0` and `1`.
         TruthTable = "truth-table",
+        /// Pauli strings with their weights, as text or as Qiskit holds them.
+        Pauli = "pauli" | "openfermion",
+        /// A Python or NumPy value: a matrix, a list of edges or a dictionary of entries.
+        Literal = "literal" | "python" | "numpy",
+        /// CPLEX's LP, with a quadratic objective over binaries and no constraints.
+        Lp = "lp",
+        /// bqpjson.
+        Bqpjson = "bqpjson",
+        /// OpenQAOA's `QUBO.asdict()`.
+        OpenQaoa = "openqaoa",
+        /// The adjacency lists of METIS.
+        Metis = "metis",
+        /// nauty's sparse6.
+        Sparse6 = "sparse6" | "s6",
     }
 }
 

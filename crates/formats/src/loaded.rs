@@ -21,7 +21,7 @@ pub struct Loaded<T> {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Cost {
-    /// The function in the file's own units, with the default direction of its problem.
+    /// The function in the file's own units, with the reader's direction, the file's or its problem's.
     pub ising: Ising,
     /// What the file's numbers were taken to mean.
     pub problem: Problem,

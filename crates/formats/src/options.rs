@@ -1,5 +1,7 @@
 //! The options of a [`Reader`], which every format consults.
 
+use forrelation_qaoa::Direction;
+
 use crate::error::{Fault, Parsed};
 use crate::{Decimal, Delimiter, Format, OffDiagonal, Problem};
 
@@ -10,6 +12,7 @@ use crate::{Decimal, Delimiter, Format, OffDiagonal, Problem};
 #[derive(Clone, Debug, Default)]
 pub struct Reader {
     pub(crate) problem: Option<Problem>,
+    pub(crate) direction: Option<Direction>,
     pub(crate) format: Option<Format>,
     pub(crate) header: Option<bool>,
     pub(crate) delimiter: Option<Delimiter>,
@@ -30,6 +33,12 @@ impl Reader {
     #[must_use]
     pub fn problem(self, problem: Problem) -> Self {
         Self { problem: Some(problem), ..self }
+    }
+
+    /// Sets the direction of a cost. The default is the one that the file states, or else its problem's.
+    #[must_use]
+    pub fn direction(self, direction: Direction) -> Self {
+        Self { direction: Some(direction), ..self }
     }
 
     /// Sets the format.

@@ -1,6 +1,7 @@
 //! The entry point for reading: one method for each kind of content.
 
 use forrelation_graph::TreeDecomposition;
+use forrelation_qaoa::Ising;
 use forrelation_tensor::sampler;
 
 use crate::error::Parsed;
@@ -15,7 +16,12 @@ impl Reader {
     /// # Errors
     /// If the input cannot be read, or is malformed, ambiguous or beyond a limit.
     pub fn cost(&self, input: Input) -> Result<Loaded<Cost>, Error> {
-        self.load(input, |text, notes| recognise::read(text, self, notes)?.into_cost(self, notes))
+        self.load(input, |text, notes| {
+            let mut cost = recognise::read(text, self, notes)?.into_cost(self, notes)?;
+            cost.ising = self.direction.into_iter().fold(cost.ising, Ising::with_direction);
+            cost.labels.iter().for_each(|labels| labels.warn_of_lookalikes(notes));
+            Ok(cost)
+        })
     }
 
     /// Reads the graph of any problem or graph file. Variables that share a term, a gate or a factor
@@ -24,7 +30,11 @@ impl Reader {
     /// # Errors
     /// As for [`cost`](Self::cost).
     pub fn graph(&self, input: Input) -> Result<Loaded<LabeledGraph>, Error> {
-        self.load(input, |text, notes| recognise::read(text, self, notes)?.into_graph())
+        self.load(input, |text, notes| {
+            let graph = recognise::read(text, self, notes)?.into_graph()?;
+            graph.labels.iter().for_each(|labels| labels.warn_of_lookalikes(notes));
+            Ok(graph)
+        })
     }
 
     /// Reads a tree decomposition in the PACE `.td` format. Bags and vertices then count from 0.
@@ -93,7 +103,7 @@ impl Reader {
         let text = text::decode(bytes, self.encoding.as_deref(), &mut notes);
         let value = text.and_then(|text| parse(text, &mut notes));
         let value = value.map_err(|fault| fault.in_file(&name))?;
-        let (note, warnings) = notes.finish();
+        let (note, warnings) = notes.finish().map_err(|fault| fault.in_file(&name))?;
         Ok(Loaded { value, note, warnings })
     }
 }

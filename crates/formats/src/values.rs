@@ -3,6 +3,7 @@
 pub(crate) mod decimal;
 pub(crate) mod delimiter;
 pub(crate) mod json;
+pub(crate) mod literal;
 pub(crate) mod number;
 pub(crate) mod records;
 pub(crate) mod rows;

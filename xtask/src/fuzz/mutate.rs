@@ -16,7 +16,8 @@ const DICTIONARY: &str = "0¦1¦2¦3¦-1¦-0¦63¦64¦007¦3.0¦0.5¦1,5¦1,234�
     [¦]¦{¦}¦[]¦{}¦:¦null¦true¦{'weight': 2}¦source¦target¦weight¦u¦v¦w¦id¦index¦n m¦sep=;\n¦,0,1,2\n¦\
     A title\n¦c¦e¦n¦b¦p edge¦p tw¦p qubo 0¦s td¦%%MatrixMarket matrix¦array¦pattern¦symmetric¦\
     # vartype=BINARY\n¦MARKOV¦BAYES¦>>graph6<<¦~¦~~¦?¦x0¦x63¦x_1¦x[2]¦*¦+¦=¦\"on\"¦\"states\"¦\"vectors\"¦\
-    \"operators\"¦\"constant\"¦\"links\"¦\"IZZ\"";
+    \"operators\"¦\"constant\"¦\"links\"¦\
+    array(¦dtype=¦...¦(1+0j)¦+0.j¦<¦<=¦^2¦]/2¦Z0¦Z(3)¦Bounds\n¦Generals\n¦End\n¦free¦# offset : 2\n¦\"IZZ\"";
 
 /// A copy of `parent` with a few changes, some of which borrow from the pool.
 pub(super) fn mutant(parent: &[u8], pool: &[Vec<u8>], rng: &mut impl Rng) -> Vec<u8> {

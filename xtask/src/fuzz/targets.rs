@@ -16,7 +16,13 @@ pub(super) struct Target {
     read: fn(&Reader, &[u8], &mut Outcome) -> Result,
 }
 
-pub(super) const TARGETS: [Target; 15] = [
+pub(super) const TARGETS: [Target; 21] = [
+    Target { name: "literal", formats: &[Format::Literal], read: cost },
+    Target { name: "pauli", formats: &[Format::Pauli], read: cost },
+    Target { name: "lp", formats: &[Format::Lp], read: cost },
+    Target { name: "models", formats: &[Format::Bqpjson, Format::OpenQaoa], read: cost },
+    Target { name: "metis", formats: &[Format::Metis], read: cost },
+    Target { name: "sparse6", formats: &[Format::Sparse6], read: cost },
     Target { name: "ising-text", formats: &[Format::IsingText], read: cost },
     Target { name: "ising-json", formats: &[Format::IsingJson], read: cost },
     Target { name: "uai", formats: &[Format::Uai], read: network },

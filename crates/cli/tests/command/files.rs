@@ -47,16 +47,89 @@ fn a_run_killed_several_times_ends_with_the_same_bytes() {
     );
 }
 
-#[cfg(unix)]
+#[cfg(target_os = "linux")]
+fn send(signal: u32, child: &Child) {
+    let line = format!("kill -{signal} {}", child.id());
+    assert!(std::process::Command::new("sh").args(["-c", &line]).status().unwrap().success());
+}
+
+#[cfg(target_os = "linux")]
 #[test]
-fn ctrl_c_saves_the_finished_steps() {
+fn a_signal_saves_the_finished_steps() {
+    // A signal that the tests' own parent ignores is ignored by the command too.
+    let status = std::fs::read_to_string("/proc/self/status").unwrap();
+    let ignored = status.lines().find_map(|line| line.strip_prefix("SigIgn:")).unwrap();
+    let ignored = u64::from_str_radix(ignored.trim(), 16).unwrap();
+    for signal in [1, 2, 15].into_iter().filter(|signal| ignored >> (signal - 1) & 1 == 0) {
+        let folder = Folder::new();
+        let child = run_until_saved(&folder);
+        send(signal, &child);
+        let run = Run::from(child.wait_with_output().unwrap());
+        let saved = format!("saved.json holds {} step", saved_steps(&folder));
+        run.fails(128 + signal as i32, &["interrupted", &saved]);
+        assert_eq!(std::fs::read_dir(folder.path("kept")).unwrap().count(), 1);
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_signal_that_was_ignored_stays_ignored() {
     let folder = Folder::new();
-    let child = run_until_saved(&folder);
-    let signal = format!("kill -INT {}", child.id());
-    assert!(std::process::Command::new("sh").args(["-c", &signal]).status().unwrap().success());
-    let run = Run::from(child.wait_with_output().unwrap());
-    run.fails(130, &["interrupted", &format!("saved.json holds {} step", saved_steps(&folder))]);
-    assert_eq!(std::fs::read_dir(folder.path("kept")).unwrap().count(), 1);
+    std::fs::create_dir(folder.path("kept")).unwrap();
+    let child = folder
+        .in_shell("trap '' HUP", &format!("{LONG_RUN} --checkpoint kept/saved.json"))
+        .spawn()
+        .unwrap();
+    while saved_steps(&folder) == 0 {
+        std::thread::sleep(Duration::from_millis(1));
+    }
+    send(1, &child);
+    assert!(Run::from(child.wait_with_output().unwrap()).json()["value"].is_number());
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_plot_on_standard_output_is_added_to_a_log() {
+    let folder = Folder::new();
+    folder.write("log", "earlier\n");
+    assert!(
+        folder
+            .in_shell("exec >> log", &format!("{SHORT_RUN} --plot /dev/stdout"))
+            .status()
+            .unwrap()
+            .success()
+    );
+    let log = folder.read("log");
+    assert!(log.starts_with("earlier\nproblem") && log.trim_end().ends_with("</svg>"));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_resource_limit_gives_a_refusal_and_changes_no_result_that_fits() {
+    let folder = Folder::new();
+    folder.write("k29.txt", folder.run("generate complete 29").text());
+    let limited = |line: &str| {
+        Run::from(
+            folder.in_shell("ulimit -v 600000", &format!("{line} --threads 2")).output().unwrap(),
+        )
+    };
+    limited("solve k29.txt").fails(1, &["memory limit"]);
+    limited("solve k29.txt --memory 16G").fails(1, &["not available"]);
+    for line in ["solve @grid15_pm1_0.txt", SHORT_RUN] {
+        assert_eq!(limited(line).text(), folder.run(line).text());
+    }
+}
+
+#[test]
+fn an_unfinished_checkpoint_with_default_flags_resumes() {
+    let folder = Folder::new();
+    let stored = std::fs::read_to_string(fixture("checkpoint_unfinished.json")).unwrap();
+    let resumed = folder
+        .write("saved.json", &stored)
+        .run("rqaoa @regular18.txt --checkpoint saved.json --json")
+        .json();
+    assert_eq!(resumed["steps"][0], serde_json::from_str::<Value>(&stored).unwrap()["steps"][0]);
+    assert!(resumed["steps"].as_array().unwrap().len() > 5);
 }
 
 #[test]

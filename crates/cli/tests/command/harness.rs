@@ -55,6 +55,22 @@ impl Folder {
         command
     }
 
+    /// The command, started by a shell after a line of its own.
+    #[cfg(target_os = "linux")]
+    pub(crate) fn in_shell(&self, before: &str, line: &str) -> Command {
+        let (inner, mut shell) = (self.command(line), Command::new("sh"));
+        shell
+            .args(["-c", &format!("{before}; exec \"$0\" \"$@\"")])
+            .arg(inner.get_program())
+            .args(inner.get_args());
+        shell
+            .current_dir(&self.0)
+            .stdin(Stdio::null())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
+        shell
+    }
+
     pub(crate) fn run(&self, line: &str) -> Run {
         self.pipe("", line)
     }

@@ -132,3 +132,57 @@ fn a_dense_problem_is_refused_with_its_width_and_bytes() {
         folder.run(&format!("rqaoa k40.txt --eliminate {share}")).fails(2, &["--eliminate"]);
     }
 }
+
+#[test]
+fn penalties_and_rugged_landscapes_get_their_known_answers() {
+    for (line, key, answer) in [
+        ("optimize @reported/penalty_pair.qubo --level 1", "energy", -1.0),
+        ("optimize @reported/strong_field.txt --minimize", "energy", -4.0),
+        ("optimize @reported/weighted_maxcut.txt --problem maxcut", "energy", 16.323417165),
+        ("optimize @reported/cubic.json --minimize", "energy", -6.899972903),
+        ("optimize @reported/saddle.txt --problem maxcut --gamma 0,0 --beta 0,0", "energy", 4.0),
+        ("rqaoa @reported/one_hot.qubo --cutoff 1 --eliminate 3", "value", -4.0),
+        ("rqaoa @reported/independent_set_11.qubo --polish", "value", -8.0),
+        ("rqaoa @reported/independent_set_11.qubo --polish", "unpolished", -7.0),
+        ("rqaoa @reported/knapsack.qubo --polish-effort 1", "value", -14481.0),
+    ] {
+        assert_close(&Folder::new().run(&format!("{line} --json")).json()[key], answer, 1e-5);
+    }
+    for (name, value) in [
+        ("value_digits", -0.003),
+        ("penalty-a", -4.0),
+        ("penalty-b", -1.0),
+        ("penalty-c", -5.0),
+        ("zero", 0.0),
+    ] {
+        for command in ["solve", "rqaoa --polish"] {
+            let found =
+                Folder::new().run(&format!("{command} @reported/{name}.qubo --json")).json();
+            assert_close(&found["value"], value, 1e-18);
+        }
+    }
+}
+
+#[test]
+fn notes_name_the_polish_and_weights_beyond_doubles() {
+    let folder = Folder::new();
+    let own = folder.run("rqaoa @reported/independent_set_11.qubo --json");
+    assert!(own.err.contains("--polish") && own.json().get("unpolished").is_none());
+    assert!(folder.run("rqaoa @reported/penalty-a.qubo").err.contains("to rounding"));
+    folder.run("rqaoa @grid15.txt --polish-effort 0").fails(1, &["effort"]);
+
+    folder.write("tiny.txt", "3 2\n1 2 1e-320\n2 3 -1e-320\n");
+    let tiny = folder.run("rqaoa tiny.txt --cutoff 1 --json").json();
+    assert!(tiny["value"] == 2e-320 && numbers(&tiny["steps"][0]["gamma"]).len() == 2);
+    folder.run("optimize tiny.txt").fails(1, &["gamma overflows"]);
+}
+
+#[test]
+fn a_cutoff_that_cannot_fit_is_refused_before_the_first_step() {
+    let folder = Folder::new();
+    folder.write("dense.txt", folder.run("generate complete 80").text());
+    folder
+        .run("rqaoa dense.txt --cutoff 60 --checkpoint saved.json")
+        .fails(1, &["width 59", "lower --cutoff"]);
+    assert!(!folder.read("saved.json").contains("spins"));
+}

@@ -11,8 +11,10 @@ pub(crate) fn read(text: &str, reader: &Reader, notes: &mut Notes) -> Parsed<Edg
         problem_line(text).ok_or_else(|| Fault::whole("it has no line `p edge n m`"))?;
     let mut records = Records::new(text, header, reader, notes)?;
     if !["edge", "edges", "col"].iter().any(|known| kind.eq_ignore_ascii_case(known)) {
-        let cause =
-            format!("the kind {} is not read, only `p edge`, `p tw` and `p qubo`", quote(kind));
+        let cause = format!(
+            "the kind {} is not read, only `p edge`, `p qubo`, and PACE's graphs such as `p tw`",
+            quote(kind)
+        );
         return Err(records.row.fault(cause));
     }
     records.expect(4..=4, "p edge n m")?;
@@ -29,7 +31,14 @@ pub(crate) fn read(text: &str, reader: &Reader, notes: &mut Notes) -> Parsed<Edg
             return Err(records.unexpected("e u v [w]"));
         }
     }
-    records.check_count(promised, edges.len(), "edge")?;
+    if promised > 0 && promised == 2 * edges.len() {
+        notes.warn(
+            "the header counts each edge twice, as some colouring benchmarks do, or else the file is cut \
+             exactly in half",
+        );
+    } else {
+        records.check_count(promised, edges.len(), "edge")?;
+    }
     notes.unweighted(unweighted, edges.len());
     Ok(EdgeList { first_id: 1, ..EdgeList::new(spins, edges, Listing::Undirected) })
 }

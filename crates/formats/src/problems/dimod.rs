@@ -89,7 +89,7 @@ fn named_problem(line: &str) -> Option<Problem> {
     problem(words(value, true).next()?).filter(|_| is_vartype)
 }
 
-fn problem(vartype: &str) -> Option<Problem> {
+pub(crate) fn problem(vartype: &str) -> Option<Problem> {
     match vartype.trim().to_ascii_uppercase().as_str() {
         "SPIN" => Some(Problem::Ising),
         "BINARY" => Some(Problem::Qubo),

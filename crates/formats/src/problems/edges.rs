@@ -1,12 +1,18 @@
 //! Weighted edges as a file lists them, and the rules that make a cost function of them.
 
+mod named;
 mod sort;
 
-use forrelation_qaoa::Ising;
+use std::collections::BTreeSet;
+
+use forrelation_qaoa::{Direction, Ising};
 
 use crate::error::{Fault, Parsed, counted, quote};
 use crate::notes::Notes;
+use crate::values::records::Records;
 use crate::{Cost, Labels, OffDiagonal, Problem, Reader};
+
+pub(crate) use named::Named;
 
 /// One entry of a file. It is on the diagonal if its ends are equal.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -24,6 +30,15 @@ impl Edge {
 
     fn pair(&self) -> u64 {
         u64::from(self.u.min(self.v)) << 32 | u64::from(self.u.max(self.v))
+    }
+}
+
+impl Records<'_> {
+    /// The entry `u v [w]` that starts in a column.
+    pub(crate) fn edge(&self, column: usize, first: usize, spins: usize) -> Parsed<Edge> {
+        let end = |offset| self.position(column + offset, first, spins);
+        let weight = if self.row.cells.len() > column + 2 { self.real(column + 2)? } else { 1.0 };
+        Ok(Edge::new(end(0)?, end(1)?, weight))
     }
 }
 
@@ -54,6 +69,10 @@ pub(crate) struct EdgeList {
     pub(crate) constant: f64,
     /// The number by which the file calls position 0, if it has no labels.
     pub(crate) first_id: usize,
+    /// The direction that the file states.
+    pub(crate) direction: Option<Direction>,
+    /// Whether the file starts with `n m`, as the public collections do.
+    pub(crate) has_counts: bool,
 }
 
 /// How the entries of a sorted list repeat each other.
@@ -72,8 +91,45 @@ struct Repeats {
 
 impl EdgeList {
     pub(crate) fn new(spins: usize, edges: Vec<Edge>, listing: Listing) -> Self {
-        let problem = Problem::Ising;
-        Self { spins, edges, labels: None, listing, problem, constant: 0.0, first_id: 0 }
+        let (problem, labels, direction, has_counts) = (Problem::Ising, None, None, false);
+        Self {
+            spins,
+            edges,
+            labels,
+            listing,
+            problem,
+            constant: 0.0,
+            first_id: 0,
+            direction,
+            has_counts,
+        }
+    }
+
+    /// Multiplies the whole cost, constant included.
+    pub(crate) fn scaled(mut self, factor: f64) -> Self {
+        self.edges.iter_mut().for_each(|edge| edge.weight *= factor);
+        Self { constant: self.constant * factor, ..self }
+    }
+
+    /// Says where the file's own world has other defaults than ours.
+    fn remark(&self, problem: Problem, reader: &Reader, notes: &mut Notes) {
+        let is_graph = || !self.edges.is_empty() && self.edges.iter().all(|edge| edge.u != edge.v);
+        match (problem, reader.direction) {
+            (Problem::Ising, None) if self.listing == Listing::Model => {
+                notes.assume(
+                    "the tools that write this format seek the minimum, which --minimize does here",
+                );
+            }
+            (Problem::Qubo, None) if self.has_counts => {
+                notes.assume("the QUBO is minimised (MQLib and OR-Library mean --maximize)");
+            }
+            (Problem::Ising, _) if self.has_counts && reader.problem.is_none() && is_graph() => {
+                notes.assume(
+                    "the weights are Ising couplings (Gset and MQLib mean --problem maxcut)",
+                );
+            }
+            _ => {}
+        }
     }
 
     pub(crate) fn into_cost(mut self, reader: &Reader, notes: &mut Notes) -> Parsed<Cost> {
@@ -81,14 +137,12 @@ impl EdgeList {
             Listing::Model => reader.fixed_problem(self.problem)?,
             _ => reader.problem.unwrap_or(self.problem),
         };
-        if self.listing == Listing::Model && problem == Problem::Ising {
-            notes.assume("dimod seeks the minimum, which --minimize does here");
-        }
+        self.remark(problem, reader, notes);
         sort::by_pair(&mut self.edges, self.spins);
         let repeats = Repeats::of(&self.edges);
         let mut repeated = repeats.any_way;
         let mut builder = Ising::builder(self.spins);
-        builder.direction(problem.direction()).constant(self.constant);
+        builder.direction(self.direction.unwrap_or(problem.direction())).constant(self.constant);
         let entries = self.edges.iter().map(|edge| (edge.u as usize, edge.v as usize, edge.weight));
         if problem == Problem::Qubo {
             let count = reader.off_diagonal.map_or_else(|| self.qubo_rule(&repeats, notes), Ok)?;
@@ -148,6 +202,13 @@ impl EdgeList {
                  --off-diagonal once if it is the pair's whole coefficient"
             )))
         }
+    }
+
+    /// Whether two lists join the same pairs.
+    pub(crate) fn has_pairs_of(&self, other: &Self) -> bool {
+        let [own, others] =
+            [self, other].map(|list| list.edges.iter().map(Edge::pair).collect::<BTreeSet<_>>());
+        own == others
     }
 
     fn lists_terms(&self) -> bool {

@@ -18,26 +18,17 @@ pub(crate) fn matches(text: &str) -> bool {
 }
 
 pub(crate) fn read(text: &str) -> Parsed<EdgeList> {
-    let mut graphs = lines(text).filter(|line| *line != HEADER);
-    let graph = graphs.next().ok_or_else(|| Fault::whole("it holds no graph"))?;
-    let line = line_of(text, graph);
-    let (vertices, bits) = split(graph.strip_prefix(HEADER).unwrap_or(graph)).ok_or_else(|| {
-        Fault::at(line, "this is not graph6; convert sparse6 and digraph6 with nauty's copyg")
+    let (line, graph) = only_graph(text, HEADER)?;
+    let (vertices, bits) = split(graph).ok_or_else(|| {
+        Fault::at(line, "this is not graph6 or sparse6; convert digraph6 with nauty's copyg")
     })?;
-    if let Some(second) = graphs.next() {
-        return Err(Fault::at(
-            line_of(text, second),
-            "a second graph starts here; keep one in a file",
-        ));
-    }
     let (needed, found) = (characters(vertices), bits.len());
     if needed != found as u128 {
         let cause = format!("{vertices} vertices need {needed} characters, but {found} follow");
         return Err(Fault::at(line, cause));
     }
     let vertices = limits::spins(vertices as usize, line)?;
-    let mut bits =
-        bits.iter().flat_map(|byte| (0..6).rev().map(move |bit| (byte - 63) >> bit & 1 == 1));
+    let mut bits = unpacked(bits);
     let mut edges = Vec::new();
     for (u, v) in (1..vertices).flat_map(|v| (0..v).map(move |u| (u, v))) {
         if bits.next() == Some(true) {
@@ -50,12 +41,30 @@ pub(crate) fn read(text: &str) -> Parsed<EdgeList> {
     Ok(EdgeList::new(vertices, edges, Listing::Undirected))
 }
 
-fn lines(text: &str) -> impl Iterator<Item = &str> {
+/// The line of a file's one graph, and that graph without the header.
+pub(super) fn only_graph<'a>(text: &'a str, header: &str) -> Parsed<(usize, &'a str)> {
+    let mut graphs = lines(text).filter(|line| *line != header);
+    let graph = graphs.next().ok_or_else(|| Fault::whole("it holds no graph"))?;
+    if let Some(second) = graphs.next() {
+        return Err(Fault::at(
+            line_of(text, second),
+            "a second graph starts here; keep one in a file",
+        ));
+    }
+    Ok((line_of(text, graph), graph.strip_prefix(header).unwrap_or(graph)))
+}
+
+/// Six bits for each character, highest first.
+pub(super) fn unpacked(characters: &[u8]) -> impl Iterator<Item = bool> {
+    characters.iter().flat_map(|byte| (0..6).rev().map(move |bit| (byte - 63) >> bit & 1 == 1))
+}
+
+pub(super) fn lines(text: &str) -> impl Iterator<Item = &str> {
     leading_lines(text, is_comment).map(|line| uncommented(line).trim_matches(['"', ',', ';', ' ']))
 }
 
 /// The number of vertices, and the characters of the matrix.
-fn split(line: &str) -> Option<(u64, &[u8])> {
+pub(super) fn split(line: &str) -> Option<(u64, &[u8])> {
     let bytes =
         Some(line.as_bytes()).filter(|bytes| bytes.iter().all(|byte| (63..=126).contains(byte)))?;
     let (size, bits) = match bytes {

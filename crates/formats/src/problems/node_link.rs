@@ -1,4 +1,5 @@
-//! NetworkX's node-link JSON, with its edges under `"edges"` or, in older versions, `"links"`.
+//! NetworkX's node-link JSON, with its edges under `"edges"` or `"links"`. rustworkx writes the same,
+//! with all attributes as strings under `"data"`.
 
 use std::collections::HashMap;
 
@@ -24,7 +25,10 @@ pub(crate) fn read(json: Json, reader: &Reader, notes: &mut Notes) -> Parsed<Edg
         if positions.insert(identity(id), positions.len()).is_some() {
             return Err(id.fault(format!("the node {} is listed twice", quote(id.raw()))));
         }
-        if let Some(field) = FIELDS.iter().find(|field| node.has(field)) {
+        let data = node.optional("data").and_then(|data| data.object().ok());
+        let has =
+            |field: &&&str| node.has(field) || data.as_ref().is_some_and(|data| data.has(field));
+        if let Some(field) = FIELDS.iter().find(has) {
             notes.warn(format!("the attribute `{field}` of nodes is ignored; a field is a loop"));
         }
         Ok(id.label())
@@ -43,10 +47,17 @@ pub(crate) fn read(json: Json, reader: &Reader, notes: &mut Notes) -> Parsed<Edg
             positions.get(&identity(id)).copied().ok_or_else(|| id.unexpected("among the nodes"))
         };
         let (u, v) = (end("source")?, end("target")?);
-        let mut attributes = edge.rest().filter(|(name, _)| !multigraph || name != "key");
-        let weight = attributes.find(|(name, value)| key.takes(name, value.raw()));
+        let has_data = edge.has("data") && edge.has("id");
+        let mut attributes: Vec<_> = edge.rest().collect();
+        attributes.retain(|(name, _)| !(multigraph && name == "key" || has_data && name == "id"));
+        if let Some((_, data)) =
+            attributes.iter().find(|(name, data)| name == "data" && data.is_object())
+        {
+            attributes.extend(data.object()?.rest());
+        }
+        let weight = key.among(attributes.into_iter());
         unweighted += usize::from(weight.is_none());
-        Ok(Edge::new(u, v, weight.map_or(Ok(1.0), |(_, value)| value.real())?))
+        Ok(Edge::new(u, v, weight.map_or(Ok(1.0), Json::real)?))
     })?;
     key.remark(notes)?;
     notes.unweighted(unweighted, edges.len());

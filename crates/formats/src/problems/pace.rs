@@ -8,6 +8,10 @@ use crate::problems::edges::{EdgeList, Listing};
 use crate::values::records::{Records, keyword_line, problem_line};
 use crate::{Reader, limits};
 
+/// The challenges whose input is a plain graph: treewidth, treedepth, vertex cover, cluster editing,
+/// twin-width and dominating set.
+pub(crate) const KINDS: [&str; 6] = ["tw", "tdp", "td", "cep", "tww", "ds"];
+
 pub(crate) fn graph(text: &str, reader: &Reader, notes: &mut Notes) -> Parsed<EdgeList> {
     let (header, _) =
         problem_line(text).ok_or_else(|| Fault::whole("it has no line `p tw n m`"))?;

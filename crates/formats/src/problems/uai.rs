@@ -40,6 +40,8 @@ pub(crate) fn network(text: &str, reader: &Reader, notes: &mut Notes) -> Parsed<
         tokens.clone().for_each(|(line, word)| survey.see(word, line));
     }
     let mark = reader.decimal.map_or_else(|| survey.mark(false, notes), Ok)?;
+    let is_bayes =
+        tokens.clone().next().is_some_and(|(_, kind)| kind.eq_ignore_ascii_case("BAYES"));
     let mut stream = Stream { tokens: tokens.skip(1), line: start };
 
     let variables = limits::spins(stream.count("the number of variables")?, stream.line)?;
@@ -63,12 +65,49 @@ pub(crate) fn network(text: &str, reader: &Reader, notes: &mut Notes) -> Parsed<
         }
         scopes.push(&on);
     }
-    let mut builder = sampler::Problem::markov(sizes.clone());
+    let mut tables = Vec::new();
     for (index, on) in scopes.iter().enumerate() {
-        builder.factor(on, &stream.table(index, on.iter().map(|&variable| sizes[variable]), mark)?);
+        let shape: Vec<usize> = on.iter().map(|&variable| sizes[variable]).collect();
+        tables.push((stream.table(index, shape.iter().copied(), mark)?, shape));
     }
     stream.finish("the last table")?;
+    if is_bayes {
+        settle_order(&mut tables, notes);
+    }
+    let mut builder = sampler::Problem::markov(sizes);
+    for (on, (table, _)) in scopes.iter().zip(tables) {
+        builder.factor(on, &table);
+    }
     Ok(Content::Sampling(builder.build().map_err(Fault::whole)?, scopes))
+}
+
+/// pgmpy writes a table with the first variable of its scope fastest, against the specification. In a
+/// Bayes network the values of a scope's last variable add up to 1, which shows the order.
+fn settle_order(tables: &mut [(Vec<f64>, Vec<usize>)], notes: &mut Notes) {
+    let is_normalised = |table: &[f64], shape: &[usize]| {
+        // Files often have only three decimals.
+        let adds_up =
+            |row: &[f64]| (row.iter().sum::<f64>() - 1.0).abs() <= 6e-4 * row.len() as f64;
+        table.chunks(shape.last().copied().unwrap_or(1)).all(adds_up)
+    };
+    let turned = |(table, shape): &(Vec<f64>, Vec<usize>)| -> Vec<f64> {
+        let source = |entry: usize| {
+            shape
+                .iter()
+                .rev()
+                .fold((0, entry), |(at, rest), size| (at * size + rest % size, rest / size))
+        };
+        (0..table.len()).map(|entry| table[source(entry).0]).collect()
+    };
+    if !tables.iter().all(|factor| is_normalised(&turned(factor), &factor.1)) {
+        return;
+    }
+    if !tables.iter().all(|(table, shape)| is_normalised(table, shape)) {
+        notes.assume("the tables add up to 1 only with the first variable fastest, as pgmpy writes them, and are read in that order");
+        tables.iter_mut().for_each(|factor| factor.0 = turned(factor));
+    } else if tables.iter().any(|factor| turned(factor) != factor.0) {
+        notes.warn("the tables add up to 1 in either order, and are read with the last variable fastest; pgmpy writes the other");
+    }
 }
 
 /// `k v₁ x₁ … v_k x_k`, which the format of 2010 puts under a line with the number of cases.

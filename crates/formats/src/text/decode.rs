@@ -24,17 +24,18 @@ pub(crate) fn decode(bytes: Vec<u8>, named: Option<&str>, notes: &mut Notes) -> 
     if let Some((_, kind)) = BINARY.iter().find(|(magic, _)| bytes.starts_with(magic)) {
         return Err(Fault::whole(format!("it is not text but {kind}")));
     }
-    let named = named.map(|name| {
-        Encoding::for_label_no_replacement(name.as_bytes()).ok_or_else(|| {
-            let name = quote(name);
-            Fault::whole(format!("--encoding {name} is not known; try utf-8 or windows-1252"))
-        })
-    });
+    let squashed = named.map(|name| name.replace(['-', '_', ' '], "").to_ascii_lowercase());
+    let (wide, named) = (squashed.as_deref(), named.zip(squashed.as_deref()).map(known_as));
     let marked = Encoding::for_bom(&bytes).map(|(encoding, _)| encoding);
     let text = if let Some(units) = bytes.strip_prefix(b"\xff\xfe\0\0") {
         utf32(units, u32::from_le_bytes)?
     } else if let Some(units) = bytes.strip_prefix(b"\0\0\xfe\xff") {
         utf32(units, u32::from_be_bytes)?
+    } else if marked.is_none() && matches!(wide, Some("utf32" | "utf32le" | "utf32be")) {
+        utf32(
+            &bytes,
+            if wide == Some("utf32be") { u32::from_be_bytes } else { u32::from_le_bytes },
+        )?
     } else if let Some(encoding) = marked.or(named.transpose()?) {
         strictly(encoding, &bytes)?
     } else if let Some(encoding) = unmarked_utf16(&bytes) {
@@ -44,6 +45,35 @@ pub(crate) fn decode(bytes: Vec<u8>, named: Option<&str>, notes: &mut Notes) -> 
         String::from_utf8(bytes).or_else(|error| code_page(error.as_bytes(), notes))?
     };
     unfence(normalise(text)?)
+}
+
+/// Python's names, without hyphens or underscores, where the web's differ by more than those.
+const ALIASES: [(&[&str], &str); 13] = [
+    (&["utf8sig", "u8", "utf", "cp65001"], "utf-8"),
+    (&["utf16", "u16", "utf16le"], "utf-16le"),
+    (&["utf16be"], "utf-16be"),
+    (&["latin", "8859", "646"], "windows-1252"),
+    (&["cp932", "932", "mskanji", "shiftjis"], "shift_jis"),
+    (&["cp936", "936", "ms936", "euccn"], "gbk"),
+    (&["cp949", "949", "ms949", "uhc"], "euc-kr"),
+    (&["cp950", "950", "ms950", "big5hkscs"], "big5"),
+    (&["macroman"], "macintosh"),
+    (&["maccyrillic"], "x-mac-cyrillic"),
+    (&["cp874", "tis620"], "windows-874"),
+    (&["latin9"], "iso-8859-15"),
+    (&["iso2022jp"], "iso-2022-jp"),
+];
+
+/// The encoding with a name of the web's or of Python's.
+fn known_as((name, squashed): (&str, &str)) -> Parsed<&'static Encoding> {
+    let alias =
+        ALIASES.iter().find(|(names, _)| names.contains(&squashed)).map(|alias| alias.1.to_owned());
+    let stems = ["euc", "koi8", "windows", "us"].into_iter();
+    let parted = stems.filter_map(|stem| Some(format!("{stem}-{}", squashed.strip_prefix(stem)?)));
+    let mut labels = [name.to_owned(), squashed.to_owned()].into_iter().chain(alias).chain(parted);
+    labels.find_map(|label| Encoding::for_label_no_replacement(label.as_bytes())).ok_or_else(|| {
+        Fault::whole(format!("--encoding {} is not known; try utf-8 or windows-1252", quote(name)))
+    })
 }
 
 fn strictly(encoding: &'static Encoding, bytes: &[u8]) -> Parsed<String> {

@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use flate2::bufread::MultiGzDecoder;
+use flate2::bufread::GzDecoder;
 
 use crate::Error;
 use crate::limits::{FILE_BYTES, GZIP_ALLOWANCE, GZIP_RATIO};
@@ -75,21 +75,44 @@ impl fmt::Debug for Input<'_> {
     }
 }
 
+/// The members of gzip data, one after another. As gzip(1) does, it ignores zeros after a member, with
+/// which tapes and archives fill a block.
+struct Members<'a>(GzDecoder<&'a [u8]>);
+
+impl<'a> Members<'a> {
+    fn new(packed: &'a [u8]) -> Self {
+        Self(GzDecoder::new(packed))
+    }
+}
+
+impl Read for Members<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            let (count, rest) = (self.0.read(buffer)?, *self.0.get_ref());
+            if count > 0 || buffer.is_empty() {
+                return Ok(count);
+            }
+            let Some(next) = rest.iter().position(|&byte| byte != 0) else { return Ok(0) };
+            *self = Self::new(&rest[next..]);
+        }
+    }
+}
+
 fn unpack(packed: &[u8]) -> Result<Vec<u8>, String> {
     let failure = |error: io::Error| match error.kind() {
         io::ErrorKind::OutOfMemory => "there is not enough memory to unpack it".to_owned(),
         _ => format!("the gzip data is damaged or cut short: {error}"),
     };
-    if let Some(bytes) = drain(MultiGzDecoder::new(packed), 0, GZIP_ALLOWANCE).map_err(failure)? {
+    if let Some(bytes) = drain(Members::new(packed), 0, GZIP_ALLOWANCE).map_err(failure)? {
         return Ok(bytes);
     }
     // Data that expands beyond the allowance is measured first, without being kept.
-    let (mut decoder, mut size) = (MultiGzDecoder::new(packed), 0);
+    let (mut decoder, mut size) = (Members::new(packed), 0);
     while let more @ 1.. =
         io::copy(&mut decoder.by_ref().take(1 << 20), &mut io::sink()).map_err(failure)?
     {
         size += more;
-        let used = (packed.len() - decoder.get_ref().len()) as u64;
+        let used = (packed.len() - decoder.0.get_ref().len()) as u64;
         let limit = FILE_BYTES.min(GZIP_ALLOWANCE + GZIP_RATIO * used);
         if size > limit {
             return Err(format!(
@@ -98,7 +121,7 @@ fn unpack(packed: &[u8]) -> Result<Vec<u8>, String> {
             ));
         }
     }
-    Ok(drain(MultiGzDecoder::new(packed), size, size).map_err(failure)?.unwrap_or_default())
+    Ok(drain(Members::new(packed), size, size).map_err(failure)?.unwrap_or_default())
 }
 
 /// Reads a stream of about `size` bytes to its end, or gives `None` if it passes the limit.

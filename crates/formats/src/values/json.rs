@@ -1,7 +1,6 @@
 //! Walks JSON without building a tree, so that memory follows the data and errors know their line.
 
 mod object;
-mod tidy;
 
 use std::borrow::Cow;
 use std::fmt;
@@ -13,9 +12,8 @@ use serde_json::value::RawValue;
 use crate::Decimal;
 use crate::error::{Fault, Parsed, counted, quote};
 use crate::text::line_of;
-use crate::values::number::{integer, natural, real};
-
-pub(crate) use tidy::{significant, tidy};
+use crate::values::literal::{CALL, ENTRIES};
+use crate::values::number::{complex, integer, natural, real};
 
 /// One valid JSON value, as a slice of its document.
 #[derive(Clone, Copy, Debug)]
@@ -27,7 +25,7 @@ pub(crate) struct Json<'a> {
 }
 
 impl<'a> Json<'a> {
-    /// Checks the syntax of a document that [`tidy`] has prepared.
+    /// Checks the syntax of a document that [`strict`](super::literal::strict) has respelled.
     pub(crate) fn parse(document: &'a str) -> Parsed<Self> {
         let raw: &RawValue = serde_json::from_str(document).map_err(|error| {
             let message = error.to_string();
@@ -57,6 +55,37 @@ impl<'a> Json<'a> {
 
     pub(crate) fn is_list(self) -> bool {
         self.raw.starts_with('[')
+    }
+
+    pub(crate) fn is_string(self) -> bool {
+        self.raw.starts_with('"')
+    }
+
+    pub(crate) fn is_object(self) -> bool {
+        self.raw.starts_with('{')
+    }
+
+    /// The first item of a list.
+    pub(crate) fn first(self) -> Option<Self> {
+        let mut values =
+            serde_json::Deserializer::from_str(self.raw.strip_prefix('[')?).into_iter();
+        values.next()?.ok().map(|first: &RawValue| Self { raw: first.get(), ..self })
+    }
+
+    /// The name and the arguments of a Python call.
+    pub(crate) fn call(self) -> Option<(String, Vec<Self>)> {
+        let mut parts = self.marked(CALL)?.list(Ok).ok()?.into_iter();
+        Some((parts.next()?.label(), parts.collect()))
+    }
+
+    /// The pairs `[key, value]` of a Python dictionary whose keys are not all strings.
+    pub(crate) fn entries(self) -> Option<Self> {
+        self.marked(ENTRIES)
+    }
+
+    fn marked(self, mark: &'static str) -> Option<Self> {
+        self.raw.strip_prefix("{\"")?.strip_prefix(mark)?;
+        Some(Self { key: self.key, ..self.object().ok()?.optional(mark)? })
     }
 
     /// Calls `visit` on each item of a list, up to the first fault.
@@ -135,10 +164,13 @@ impl<'a> Json<'a> {
         crate::limits::spins(self.natural()?, self.line())
     }
 
-    /// `[re, im]`, or a plain number.
+    /// `[re, im]`, a plain number, or a string such as `(1+0j)`.
     pub(crate) fn complex(self) -> Parsed<Complex64> {
         if !self.is_list() {
-            return self.real().map(Complex64::from);
+            let spelled = || complex(self.numeral().ok().filter(|text| text.contains('j'))?);
+            return spelled()
+                .filter(|z| z.is_finite())
+                .map_or_else(|| self.real().map(Complex64::from), Ok);
         }
         match self.list(Self::real)?[..] {
             [re, im] => Ok(Complex64::new(re, im)),

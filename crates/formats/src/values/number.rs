@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use num_complex::Complex64;
+
 use crate::Decimal;
 use crate::error::quote;
 use crate::text::is_failed_formula;
@@ -83,6 +85,23 @@ pub(crate) fn natural(text: &str) -> Result<usize, String> {
 pub(crate) fn value(text: &str, mark: Decimal) -> Option<f64> {
     let direct = (mark == Decimal::Point).then(|| text.parse().ok()).flatten();
     direct.or_else(|| standard(text, mark)?.parse().ok())
+}
+
+/// A number as Python spells it, which may be complex: `1.5`, `2j` or `(1.5+0j)`.
+pub(crate) fn complex(text: &str) -> Option<Complex64> {
+    let real = |part: &str| {
+        value(part.trim(), Decimal::Point).filter(|_| !part.trim().contains([' ', ',']))
+    };
+    let bare = text.strip_suffix(')').and_then(|call| call.split_once('('));
+    let bare = bare
+        .filter(|(name, _)| name.is_empty() || name.starts_with("np."))
+        .map_or(text, |call| call.1);
+    let Some(parts) = bare.strip_suffix('j') else { return real(bare).map(Complex64::from) };
+    let is_sign = |&(at, _): &(usize, &str)| at > 0 && !parts[..at].ends_with(['e', 'E']);
+    match parts.rmatch_indices(['+', '-']).find(is_sign) {
+        Some((at, _)) => Some(Complex64::new(real(&parts[..at])?, real(&parts[at..])?)),
+        None => Some(Complex64::new(0.0, real(parts)?)),
+    }
 }
 
 /// The digits of a number in standard spelling, and the power of ten that multiplies them.

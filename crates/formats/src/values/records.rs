@@ -4,7 +4,6 @@ use std::ops::RangeInclusive;
 
 use crate::error::{Fault, Parsed, counted, quote};
 use crate::notes::Notes;
-use crate::problems::edges::Edge;
 use crate::text::{leading_lines, line_of, uncommented, words};
 use crate::values::number::{natural, real};
 use crate::values::rows::{Row, Rows};
@@ -31,7 +30,7 @@ pub(crate) fn keyword_line<'a>(text: &'a str, keyword: &str) -> Option<(&'a str,
         let data = uncommented(line);
         let words: Vec<&str> = words(data, true).take(7).collect();
         let [first, kind, _, .., last] = words[..] else { return None };
-        let is_count = last.starts_with(|c: char| c.is_ascii_digit());
+        let is_count = last.starts_with(|c: char| c.is_ascii_digit()) && !data.contains('{');
         let is_kind = kind.chars().all(|c| c.is_ascii_alphabetic());
         (first.eq_ignore_ascii_case(keyword) && is_kind && is_count).then_some((line, kind))
     })
@@ -120,13 +119,6 @@ impl<'a> Records<'a> {
 
     pub(crate) fn real(&self, column: usize) -> Parsed<f64> {
         real(self.row.cell(column), self.mark).map_err(|cause| self.row.fault(cause))
-    }
-
-    /// The entry `u v [w]` that starts in a column.
-    pub(crate) fn edge(&self, column: usize, first: usize, spins: usize) -> Parsed<Edge> {
-        let end = |offset| self.position(column + offset, first, spins);
-        let weight = if self.row.cells.len() > column + 2 { self.real(column + 2)? } else { 1.0 };
-        Ok(Edge::new(end(0)?, end(1)?, weight))
     }
 
     /// Compares a count of the header with what the file holds.

@@ -116,6 +116,11 @@ impl<'a> Rows<'a> {
         survey.mark(semicolons, notes)
     }
 
+    /// Whether the first line of a row holds a mark that starts comments.
+    pub(crate) fn has_comment(&self, row: &Row) -> bool {
+        self.text[row.start..].lines().next().is_some_and(|line| line.contains(['#', '%']))
+    }
+
     /// The byte that ends a cell.
     pub(crate) fn separator(&self) -> u8 {
         match self.delimiter {

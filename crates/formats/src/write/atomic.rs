@@ -25,7 +25,7 @@ pub struct AtomicFile {
     name: String,
     /// The path with links followed, so that a link stays a link.
     target: PathBuf,
-    /// A device or a pipe cannot be replaced, and is written in place.
+    /// A device, a pipe or an open stream such as `/dev/stdout` is never replaced, but added to.
     in_place: bool,
 }
 
@@ -44,8 +44,10 @@ impl AtomicFile {
             }
             found => found.ok(),
         };
-        let in_place = existing.as_ref().is_some_and(|found| !found.is_file() && !found.is_dir());
-        let target = if in_place { path.to_owned() } else { follow_links(path) };
+        let is_special =
+            |found: &fs::Metadata| !found.is_file() || links(path).any(|link| is_stream(&link));
+        let in_place = existing.as_ref().is_some_and(|found| !found.is_dir() && is_special(found));
+        let target = links(path).last().filter(|_| !in_place).unwrap_or_else(|| path.to_owned());
         let file = Self { name, target, in_place };
         let is_folder = existing.as_ref().is_some_and(fs::Metadata::is_dir)
             || path.file_name().is_none()
@@ -69,7 +71,10 @@ impl AtomicFile {
     /// If writing fails. No temporary file is left behind.
     pub fn replace(&self, content: impl AsRef<[u8]>) -> Result<(), Error> {
         let written = if self.in_place {
-            fs::write(&self.target, content)
+            OpenOptions::new()
+                .append(true)
+                .open(&self.target)
+                .and_then(|mut file| file.write_all(content.as_ref()))
         } else {
             self.through_draft(content.as_ref(), |draft| fs::rename(draft, &self.target))
         };
@@ -110,8 +115,14 @@ impl AtomicFile {
     }
 }
 
-/// Follows symbolic links, even to a file that does not exist yet.
-fn follow_links(path: &Path) -> PathBuf {
+/// The path and what it leads to by symbolic links, even if the last does not exist yet.
+fn links(path: &Path) -> impl Iterator<Item = PathBuf> {
     let next = |path: &PathBuf| fs::read_link(path).ok().map(|link| path.with_file_name(link));
-    std::iter::successors(Some(path.to_owned()), next).take(40).last().unwrap_or_default()
+    std::iter::successors(Some(path.to_owned()), next).take(40)
+}
+
+/// Whether a path is one of a process's open files, to which the user may have sent anything.
+fn is_stream(path: &Path) -> bool {
+    let folder = path.parent().and_then(|folder| folder.canonicalize().ok()).unwrap_or_default();
+    folder.ends_with("fd") && (folder.starts_with("/proc") || folder.starts_with("/dev"))
 }

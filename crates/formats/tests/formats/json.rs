@@ -51,8 +51,8 @@ fn qiskit_puts_qubit_zero_on_the_right() {
             (r#"[["IXZ", 2]]"#, "error | only I and Z"),
             (r#"[["ZZ", 2], ["Z", 1]]"#, "error | 1 letters"),
             (r#"[["ZZ", [2, 1]]]"#, "error | real number"),
-            (r#"[["ZZ", [0, 1], 2]]"#, "error | Pauli string"),
-            ("[[0, 1, 2]]", "error | Pauli string"),
+            (r#"[["ZZ", [0], 2]]"#, "error | 1 item"),
+            (r#"[["ZZ", 1], [0, 1, 2]]"#, "error | Pauli string"),
             ("[]", "error | no terms"),
         ],
     );

@@ -3,6 +3,7 @@
 mod boolean;
 mod checkpoint;
 mod files;
+mod foreign;
 mod harness;
 mod json;
 mod limits;

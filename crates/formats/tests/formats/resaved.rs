@@ -7,7 +7,12 @@ use forrelation_formats::{Error, Format, Input, Reader};
 
 use crate::harness::{names_in, samples};
 
-const FOLDERS: [&str; 14] = [
+const FOLDERS: [&str; 19] = [
+    "pauli",
+    "literal",
+    "lp",
+    "models",
+    "sparse6",
     "ising-text",
     "ising-json",
     "node-link",
@@ -154,7 +159,7 @@ fn unicode_minus_and_spaces() {
 #[test]
 fn titles() {
     let tables = all().filter(|name| !name.ends_with(".json"));
-    let tables = tables.filter(|name| !name.ends_with(".g6") && !name.ends_with(".evid"));
+    let tables = tables.filter(|name| !name.ends_with('6') && !name.ends_with(".evid"));
     check(tables, |text| {
         [
             "Couplings\n",

@@ -1,7 +1,8 @@
 //! Seeded properties: what is written reads back to the same bits, and no cut file passes as whole.
 
 use forrelation_formats::{
-    Input, Reader, write_ising_json, write_ising_text, write_pace_decomposition, write_pace_graph,
+    Input, Problem, Reader, write_ising_json, write_ising_text, write_pace_decomposition,
+    write_pace_graph,
 };
 use forrelation_graph::{Graph, TreeDecomposition};
 use forrelation_qaoa::Ising;
@@ -43,7 +44,7 @@ proptest! {
     #[test]
     fn ising_text(cost in costs(2)) {
         let text = written(|out| write_ising_text(&cost, out));
-        let loaded = Reader::new().cost(Input::bytes(&text)).unwrap();
+        let loaded = Reader::new().problem(Problem::Ising).cost(Input::bytes(&text)).unwrap();
         prop_assert_eq!((loaded.value.ising, loaded.note, loaded.warnings.len()), (cost, None, 0));
     }
 

@@ -43,7 +43,7 @@ impl Eliminate {
             Self::Count(count) => return count,
             Self::Fraction(share) => share,
             Self::Auto if spins <= SINGLE_STEPS_UP_TO => return 1,
-            Self::Auto if level == 1 => super::select::knob("SHARE", LEVEL_1_SHARE),
+            Self::Auto if level == 1 => LEVEL_1_SHARE,
             Self::Auto => DEEPER_SHARE,
         };
         ((share * left as f64) as usize).max(1)

@@ -63,8 +63,8 @@ impl<'a> Ledger<'a> {
     }
 
     /// About how much the batch so far has added to the mean behind an elimination, in the direction
-    /// of its sign. None of its spins has gone.
-    pub(super) fn change(&self, Elimination { spin, onto, sign, .. }: &Elimination) -> f64 {
+    /// of its sign: through the term's own weight, and in all. None of its spins has gone.
+    pub(super) fn change(&self, Elimination { spin, onto, sign, .. }: &Elimination) -> [f64; 2] {
         let (cost, own) = (&self.model.cost, product(onto) ^ key(*spin));
         let terms = self.model.incidence.terms_at(*spin).iter().map(|&term| term as usize);
         let norm = terms.clone().map(|term| cost.term(term).weight.powi(2)).sum::<f64>().sqrt();
@@ -83,7 +83,8 @@ impl<'a> Ledger<'a> {
                 change += weight * pull(before(image ^ own) + gain(image ^ own));
             }
         }
-        if norm > 0.0 { f64::from(*sign) * change / norm } else { 0.0 }
+        [gain(own), change]
+            .map(|change| if norm > 0.0 { f64::from(*sign) * change / norm } else { 0.0 })
     }
 
     pub(super) fn apply(&mut self, Elimination { spin, onto, sign, .. }: &Elimination) {

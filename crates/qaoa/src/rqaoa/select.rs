@@ -18,15 +18,13 @@ const DEPTH: usize = 2;
 /// A hub may take in one neighbour a step for every so many of its terms.
 const TERMS_PER_SEAT: usize = 8;
 
-/// An elimination waits for the next step once the batch has taken this share from its mean.
-const STALE: f64 = 0.1;
+/// An elimination waits for the next step once the batch has taken these shares from its mean: through
+/// its own weight, or in all. Products of weights get more room, since a mean at level 2 has largely
+/// foreseen them. One frustrated square of a lattice takes a quarter.
+const STALE: [f64; 2] = [0.1, 0.3];
 
 /// Fields whose means reach this share of the one in hand are about as good a choice.
 const PEER: f64 = 0.8;
-
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}
 
 #[derive(Clone, Copy, PartialEq)]
 enum Role {
@@ -73,14 +71,13 @@ pub(super) fn strongest(
     let mut batch =
         Batch { model, means, ledger: Ledger::new(model), roles, is_met, chosen: Vec::new() };
     let mut queue = VecDeque::new();
-    let peer = knob("PEER", PEER);
     for first in ranked {
         queue.push_back(first);
         while batch.chosen.len() < count
             && let Some(index) = queue.pop_front()
         {
             if batch.admit(index) {
-                batch.follow(index, |other| strength(other) >= peer * strength(first), &mut queue);
+                batch.follow(index, |other| strength(other) >= PEER * strength(first), &mut queue);
             }
         }
     }
@@ -125,8 +122,8 @@ impl Batch<'_> {
     }
 
     fn is_stale(&self, one: &Elimination) -> bool {
-        !self.chosen.is_empty()
-            && self.ledger.change(one) < -knob("STALE", STALE) * one.mean.abs() - TIE
+        let mut changes = self.ledger.change(one).into_iter().zip(STALE);
+        changes.any(|(change, share)| change < -share * one.mean.abs() - TIE)
     }
 
     /// Fixing a spin at the expense of an equally good neighbour breaks a symmetry. Single steps would
@@ -157,7 +154,7 @@ impl Batch<'_> {
             self.is_met[rival] = true;
             for (next, field) in peers_beside(rival) {
                 if is_new(self, next)
-                    && self.ledger.change(&suggested(model, field, means[field])) > TIE
+                    && self.ledger.change(&suggested(model, field, means[field]))[1] > TIE
                 {
                     self.is_met[next] = true;
                     queue.push_back(field);

@@ -6,6 +6,7 @@ use std::ops::ControlFlow;
 use forrelation_graph::generate;
 use forrelation_qaoa::*;
 use proptest::prelude::*;
+use rand::RngExt;
 
 use crate::oracle::{self, *};
 
@@ -272,4 +273,112 @@ fn jobs_and_plans_can_be_shared_among_threads() {
         [(); 2].map(|()| scope.spawn(all)).map(|job| job.join().unwrap())
     });
     assert_eq!(found, [all(), all()]);
+}
+
+/// One-hot groups with costs, and conflicts between their members.
+fn penalty_problem(seed: u64) -> Ising {
+    let (rng, mut builder, mut spins) = (&mut rng(seed), Ising::builder(400), 0);
+    while spins < 390 {
+        let group = spins..spins + rng.random_range(2..6);
+        for u in group.clone() {
+            builder.qubo(u, u, -10.0 + rng.random::<f64>());
+            (group.start..u).for_each(|v| _ = builder.qubo(u, v, 20.0));
+        }
+        spins = group.end;
+    }
+    for _ in 0..rng.random_range(0..150) {
+        builder.qubo(rng.random_range(0..200), rng.random_range(200..spins), 10.0);
+    }
+    builder.direction(Direction::Minimize).build().unwrap()
+}
+
+proptest! {
+    #![proptest_config(cases(8))]
+
+    #[test]
+    fn batches_are_about_as_good_as_single_steps_on_penalties(seed: u64) {
+        let cost = penalty_problem(seed);
+        let single = run(Rqaoa::new(&cost).level(1).eliminate(Eliminate::Count(1)));
+        for batches in [Rqaoa::new(&cost), Rqaoa::new(&cost).level(1).eliminate(Eliminate::Fraction(0.1))] {
+            let outcome = run(batches);
+            prop_assert!(outcome.value / single.value > 0.98 && 4 * outcome.steps.len() < single.steps.len());
+        }
+    }
+}
+
+#[test]
+fn batches_grow_one_checkerboard_and_mind_longer_terms() {
+    let mut independent = Ising::builder(400);
+    generate::grid(20, 20).unwrap().edges().for_each(|(u, v)| _ = independent.qubo(u, v, 2.0));
+    (0..400).for_each(|spin| _ = independent.qubo(spin, spin, -1.0));
+    assert!(
+        run(Rqaoa::new(&independent.direction(Direction::Minimize).build().unwrap())).value
+            <= -197.0
+    );
+
+    // Each triple likes all three of its spins up, and still more an odd number of them down.
+    let mut triples = Ising::builder(60);
+    for first in (0..60).step_by(3) {
+        triples.term(&[first, first + 1, first + 2], -1.0);
+        (first..first + 3).for_each(|spin| _ = triples.field(spin, 0.9));
+    }
+    let cost = triples.build().unwrap();
+    assert_near(
+        run(Rqaoa::new(&cost).cutoff(1).eliminate(Eliminate::Count(60))).value,
+        exact(&cost),
+        1e-9,
+    );
+}
+
+#[test]
+fn level_2_is_kept_where_it_is_cheap_and_left_for_good_elsewhere() {
+    let levels = |rqaoa: Rqaoa| run(rqaoa).steps.iter().map(|step| step.level).collect::<Vec<_>>();
+    let random = |spins, degree| {
+        on_graph(
+            &generate::regular(spins, degree, &mut rng(1)).unwrap(),
+            Weights::PlusMinusOne,
+            false,
+            1,
+        )
+    };
+    let (thin, dense) = (random(80, 3), random(40, 12));
+    assert!(levels(Rqaoa::new(&thin)).iter().all(|&level| level == 2));
+    assert!(levels(Rqaoa::new(&dense)).iter().all(|&level| level == 1));
+    assert_eq!(levels(Rqaoa::new(&dense).budget(1e6)).last(), Some(&2));
+}
+
+#[test]
+fn no_step_passes_its_budget_at_any_level() {
+    let cost = grid(4, Weights::Gaussian, true, 0);
+    for step in run(Rqaoa::new(&cost).level(500).budget(3e5).cutoff(6)).steps {
+        let terms = step.methods.values().sum::<usize>() as f64;
+        assert!(step.operations <= 3e5 * terms && step.level > 1, "{step:?}");
+    }
+}
+
+#[test]
+fn steps_go_on_past_a_cutoff_that_turns_out_too_wide() {
+    let cost =
+        on_graph(&generate::regular(150, 8, &mut rng(2)).unwrap(), Weights::Gaussian, false, 2);
+    let outcome = run(Rqaoa::new(&cost).level(1).cutoff(45).memory(1 << 20));
+    assert!(outcome.steps.last().unwrap().spins < 45);
+}
+
+#[test]
+fn a_callers_rule_is_obeyed_or_refused() {
+    let cost = grid(3, Weights::Gaussian, false, 0);
+    let by = |change: fn(&mut Elimination)| {
+        let rule = |offers: &[Elimination]| {
+            let mut first = offers[0].clone();
+            change(&mut first);
+            first
+        };
+        Rqaoa::new(&cost).cutoff(8).run_by(rule, &mut rng(0), |_| ControlFlow::Continue(()))
+    };
+    let product = |outcome: Outcome| outcome.assignment[0] * outcome.assignment[1];
+    assert_eq!(
+        [by(|one| one.sign = 1), by(|one| one.sign = -1)].map(|found| product(found.unwrap())),
+        [1, -1]
+    );
+    assert!(by(|one| one.spin = 99).unwrap_err().to_string().contains("spin 99"));
 }

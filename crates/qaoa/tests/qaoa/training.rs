@@ -7,17 +7,13 @@ use forrelation_qaoa::{Angles, Direction, Ising, Optimizer, Simulator, Weights};
 
 use crate::oracle::*;
 
-fn maxcut(graph: &Graph) -> Ising {
-    let mut builder = Ising::builder(graph.vertices());
-    graph.edges().for_each(|(u, v)| _ = builder.cut(u, v, 1.0));
-    builder.build().unwrap()
-}
-
 #[test]
 fn the_heawood_graph_reaches_the_published_cut_fractions() {
     let ring = (0..14).map(|v| (v, (v + 1) % 14));
-    let cost =
-        maxcut(&Graph::new(14, ring.chain((0..7).map(|k| (2 * k, (2 * k + 5) % 14)))).unwrap());
+    let cost = Ising::maxcut(
+        &Graph::new(14, ring.chain((0..7).map(|k| (2 * k, (2 * k + 5) % 14)))).unwrap(),
+    )
+    .unwrap();
     // Wurtz and Lykov's values for an edge of a 3-regular graph whose light cone is a tree.
     for (level, fraction) in [(1, 0.692_450), (2, 0.755_906)] {
         assert_near(
@@ -30,7 +26,7 @@ fn the_heawood_graph_reaches_the_published_cut_fractions() {
 
 #[test]
 fn a_ring_reaches_its_known_optimum_at_each_level() {
-    let cost = maxcut(&generate::cycle(40).unwrap());
+    let cost = Ising::maxcut(&generate::cycle(40).unwrap()).unwrap();
     for level in 1..=5 {
         let trained = Optimizer::new(&cost).level(level).run(&mut rng(0)).unwrap();
         assert_near(trained.energy / 40.0, (2 * level + 1) as f64 / (2 * level + 2) as f64, 1e-8);
@@ -93,4 +89,16 @@ fn a_start_is_improved_and_stretched() {
     assert_eq!((one.angles.level(), three.angles.level()), (1, 3));
     assert!(energy(&cost, &start) < one.energy && one.energy < three.energy);
     assert!(Optimizer::new(&cost).start(three.angles).level(2).run(&mut rng(0)).is_err());
+}
+
+#[test]
+fn the_limits_of_a_descent_decide_whether_it_converges() {
+    let cost = on_graph(&generate::grid(3, 3).unwrap(), Weights::Gaussian, true, 4);
+    let search = Optimizer::new(&cost).start(Angles::new([0.1, 0.1], [0.2, 0.2]).unwrap());
+    let [short, loose, full] =
+        [search.clone().iterations(3), search.clone().tolerance(0.1), search.clone()]
+            .map(|search| search.run(&mut rng(0)).unwrap());
+    assert!(!short.converged && loose.converged && full.converged);
+    assert!(short.energy < full.energy && loose.energy < full.energy);
+    assert!(search.tolerance(f64::NAN).run(&mut rng(0)).is_err());
 }

@@ -1,4 +1,4 @@
-//! When the checkpoint is written: after the first step, then about once a second, on Ctrl-C, and at
+//! When the checkpoint is written: after the first step, then about once a second, on a signal, and at
 //! the end.
 
 use std::path::Path;
@@ -14,7 +14,7 @@ use crate::report::counted;
 
 const INTERVAL: Duration = Duration::from_secs(1);
 
-/// The steps so far, shared with the thread that handles Ctrl-C.
+/// The steps so far, shared with the thread that handles signals.
 #[derive(Clone)]
 pub(super) struct Journal(Arc<Mutex<State>>);
 

@@ -1,8 +1,11 @@
 //! Edge attributes as NetworkX writes them: `{'weight': 1.5, 'color': 'red'}`.
 
+use std::borrow::Cow;
+
 use crate::Reader;
 use crate::error::{Fault, Parsed, quote};
 use crate::notes::Notes;
+use crate::values::json::Json;
 use crate::values::number::is_number;
 use crate::values::rows::bracketed;
 
@@ -20,13 +23,23 @@ impl WeightKey {
     }
 
     /// Whether an attribute is the weight.
-    pub(crate) fn takes(&mut self, key: &str, value: &str) -> bool {
+    fn takes(&mut self, key: &str, value: &str) -> bool {
         let wanted = self.chosen.as_ref().map_or(key.eq_ignore_ascii_case("weight"), |k| k == key);
         self.found |= wanted;
         if !self.found && self.passed_over.is_none() && is_number(value) {
             self.passed_over = Some(quote(key));
         }
         wanted
+    }
+
+    /// The weight among the members of an object.
+    pub(crate) fn among<'a>(
+        &mut self,
+        mut members: impl Iterator<Item = (Cow<'a, str>, Json<'a>)>,
+    ) -> Option<Json<'a>> {
+        members
+            .find(|(name, value)| self.takes(name, value.raw().trim_matches('"')))
+            .map(|member| member.1)
     }
 
     /// Says what became of edges that have no weight at all.

@@ -3,12 +3,13 @@
 use super::attributes::WeightKey;
 use super::columns::{Columns, too_wide};
 use super::ids::Ids;
+use super::names::normal;
 use super::plain::plain_row;
 use super::words::words_of;
 use crate::error::{Fault, Parsed, counted, quote};
 use crate::notes::Notes;
 use crate::problems::edges::Edge;
-use crate::values::delimiter::is_run_of_numbers;
+use crate::values::delimiter::{SAMPLE, is_run_of_numbers};
 use crate::values::number::{is_number, real};
 use crate::values::rows::{Row, Rows};
 use crate::{Decimal, Delimiter, Reader, limits};
@@ -73,7 +74,8 @@ impl<'a> Body<'a> {
             if self.is_names(&row) {
                 self.repeats_names = true;
             } else {
-                let edge = self.edge(&row)?;
+                let edge =
+                    self.edge(&row).map_err(|fault| self.odd_row(&row, &rows).unwrap_or(fault))?;
                 limits::push(&mut self.edges, edge)?;
             }
         }
@@ -121,6 +123,47 @@ impl<'a> Body<'a> {
         (self.edges, self.ids)
     }
 
+    /// The cause, if a row that is no edge is one of those that spreadsheets have beside their data.
+    fn odd_row(&self, row: &Row, below: &Rows) -> Option<Fault> {
+        const TOTALS: [&str; 8] =
+            ["total", "totals", "grandtotal", "subtotal", "sum", "summe", "gesamt", "σ"];
+        let Columns { u, v, weight, .. } = self.columns;
+        let (words, later) = (row.words(), below.sample(SAMPLE).ok()?);
+        let lacks_end = row.cell(u).is_empty() || row.cell(v).is_empty();
+        let is_empty = |&column: &usize| {
+            [row].into_iter().chain(&later).all(|row| row.cell(column).is_empty())
+        };
+        let is_total = TOTALS.contains(&&*normal(words[0]));
+        let is_last_sum = later.is_empty() && row.cell(u).is_empty() && row.cell(v).is_empty();
+        let is_first = self.edges.is_empty();
+        let has_weights =
+            || later.first().is_some_and(|next| weight.is_some_and(|w| is_number(next.cell(w))));
+        let kind = if !is_first && (is_total || is_last_sum) {
+            "totals"
+        } else if is_first
+            && self.names.is_some()
+            && !words.iter().any(|word| is_number(word))
+            && has_weights()
+        {
+            "units"
+        } else {
+            let column = [u, v]
+                .into_iter()
+                .find(is_empty)
+                .filter(|_| lacks_end && is_first && !later.is_empty())?;
+            let cause = format!(
+                "column {} is empty; pick the ends and the weight with --columns U,V,W",
+                column + 1
+            );
+            return Some(row.fault(cause));
+        };
+        Some(
+            row.fault(format!(
+                "this is a row of {kind}, not an edge; delete it or start it with #"
+            )),
+        )
+    }
+
     fn is_names(&self, row: &Row) -> bool {
         let repeats = |names: &Row| names.cells == row.cells && !is_number(row.cell(0));
         self.names.as_ref().is_some_and(repeats)
@@ -150,6 +193,14 @@ impl<'a> Body<'a> {
         if delimiter == Delimiter::Space && row.cells.len() < width && !may_be_short {
             let cells = counted(row.cells.len(), "cell");
             return Err(row.fault(format!("the row has {cells}, and the table {width} columns")));
+        }
+        if row.cells.len() <= u.max(v) + 1
+            && row.cell(u.max(v)).is_empty()
+            && self.start.has_comment(row)
+        {
+            return Err(
+                row.fault("an end of the edge is missing; quote a name that starts with # or %")
+            );
         }
         let mut id = |column| {
             let cell = row.cell(column);

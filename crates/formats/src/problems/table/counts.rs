@@ -114,6 +114,6 @@ impl<'a> Counts<'a> {
         let ids = &body.ids;
         renumber(&mut body.edges, |id| ids.value(id).unwrap_or_default() as u32 - first);
         let list = EdgeList::new(spins, body.edges, Listing::Unknown);
-        Ok(EdgeList { first_id: first as usize, ..list })
+        Ok(EdgeList { first_id: first as usize, has_counts: true, ..list })
     }
 }

@@ -4,7 +4,6 @@
 //! in another order.
 
 use std::collections::HashMap;
-use std::ops::RangeInclusive;
 
 use super::body::Body;
 use super::ids::NAMED;
@@ -187,14 +186,6 @@ fn mixed_ids(body: &Body, unnamed: bool, notes: &mut Notes) -> Parsed<()> {
     {
         let cause = "one column of ids has fractions, as weights do; pass --columns U,V,W or --columns U,V to say what the columns are";
         return Err(body.fault(position, cause));
-    }
-    // The accent in `é` is part of one character or a second one, and the two look the same.
-    let holds =
-        |range: RangeInclusive<char>| texts().any(|name| name.contains(|c| range.contains(&c)));
-    if holds('\u{300}'..='\u{36f}') && holds('À'..='ɏ') {
-        notes.warn(
-            "accents are spelled in two ways (NFC and NFD), so names that look alike may differ",
-        );
     }
     if !edges.iter().any(|edge| is_integer(edge.u) || is_integer(edge.v)) && !texts().all(is_number)
     {

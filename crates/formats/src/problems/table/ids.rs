@@ -55,9 +55,7 @@ impl Ids {
             return Ok(id);
         }
         if cell.is_empty() || is_failed_formula(cell) {
-            return Err(
-                "an end of the edge is missing; quote a name that starts with # or %".into()
-            );
+            return Err("an end of the edge is missing".into());
         }
         if self.names.len() == SPINS {
             return Err(format!("there are more spins than the limit of {SPINS}"));

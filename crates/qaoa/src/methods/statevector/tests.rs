@@ -18,7 +18,7 @@ fn slow_probabilities(circuit: Circuit) -> Vec<f64> {
             }
         }
         for spin in 0..spins {
-            let gate = Gate::matrix(&[spin], circuit.mixer(layer, spin).concat());
+            let gate = Gate::matrix([spin], circuit.mixer(layer, spin).concat());
             state.apply(&gate).unwrap();
         }
     }
