@@ -8,7 +8,7 @@ use clap::builder::{PossibleValue, TypedValueParser};
 use forrelation_formats::{
     Cost, Decimal, Delimiter, Format, Input, Loaded, OffDiagonal, Problem, Reader,
 };
-use forrelation_qaoa::Direction;
+use forrelation_qaoa::{Direction, Ising};
 
 use crate::context::Context;
 use crate::failure::Failure;
@@ -141,6 +141,15 @@ pub(crate) struct CostFlags {
 }
 
 impl CostFlags {
+    pub(crate) fn observable(
+        &self,
+        path: &Path,
+        cost: &Cost,
+        context: &Context,
+    ) -> Result<Ising, Failure> {
+        Ok(announce(self.table.reader().observable(open(path), cost)?, context))
+    }
+
     pub(crate) fn read(&self, input: Input, context: &Context) -> Result<Cost, Failure> {
         let direction = self.minimize.then_some(Direction::Minimize);
         let direction = direction.or(self.maximize.then_some(Direction::Maximize));

@@ -2,9 +2,10 @@
 //!
 //! This is a library only so that the Python package can hold the command too. It has no API.
 
-mod angles;
+mod circuit;
 mod commands;
 mod context;
+mod dry_run;
 mod failure;
 mod input;
 mod interrupt;

@@ -1,6 +1,7 @@
 //! Pictures of results, as SVG.
 
 pub(crate) mod landscape;
+pub(crate) mod matrix;
 pub(crate) mod steps;
 
 use std::ops::Range;

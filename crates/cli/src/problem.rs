@@ -12,8 +12,16 @@ use crate::context::Context;
 use crate::report::{Joined, Number, counted, row};
 
 /// The methods that `--method` offers.
-pub(crate) const METHODS: &[&str] =
-    &["auto", "contraction", "statevector", "schrodinger", "heisenberg", "forrelation", "paper"];
+pub(crate) const METHODS: &[&str] = &[
+    "auto",
+    "closed-form",
+    "contraction",
+    "statevector",
+    "schrodinger",
+    "heisenberg",
+    "forrelation",
+    "paper",
+];
 
 /// The keys that every report on a cost function ends with.
 #[derive(Serialize)]

@@ -24,13 +24,14 @@
 //!
 //! | content | formats | read | write |
 //! |---|---|---|---|
-//! | a cost function | Ising text and CSV, Ising JSON, Qiskit, qbsolv, DIMACS, PACE, Matrix Market, graph6, node-link, dimod | [`Reader::cost`] | [`write_ising_text`], [`write_ising_json`] |
+//! | a cost function | Ising text and CSV, Ising JSON, Pauli sums, Python and NumPy values, LP, qbsolv, DIMACS, PACE, METIS, Matrix Market, graph6, sparse6, node-link, dimod, bqpjson, OpenQAOA | [`Reader::cost`] | [`write_ising_text`], [`write_ising_json`] |
 //! | a graph | any problem or graph file | [`Reader::graph`] | [`write_pace_graph`] |
 //! | a tree decomposition | PACE `.td` | [`Reader::decomposition`] | [`write_pace_decomposition`] |
 //! | a forrelation problem | JSON, and a list of vertices | [`Reader::forrelation`], [`Reader::sides`] | |
 //! | a sampling problem | JSON, UAI | [`Reader::sampling`], [`Reader::evidence`] | |
 //! | a Boolean function | polynomial, truth table | [`Reader::function`] | |
-//! | a QAOA circuit | OpenQASM 3 and 2 | | [`write_qasm`] |
+//! | angles, a warm start, an observable | JSON, a column of numbers, any cost function | [`Reader::angles`], [`Reader::warm_start`], [`Reader::observable`] | |
+//! | a QAOA circuit | OpenQASM 3 and 2 | | [`write_qasm`], [`write_qasm_with`] |
 //! | the steps of a recursion | JSON | [`Checkpoint`] | [`Checkpoint`] |
 //!
 //! The crates whose types occur here are re-exported, as in [`qaoa::Rqaoa`].
@@ -77,7 +78,7 @@ pub use problems::boolean::BooleanFunction;
 pub use text::Input;
 pub use write::{
     AtomicFile, Qasm, write_ising_json, write_ising_text, write_pace_decomposition,
-    write_pace_graph, write_qasm,
+    write_pace_graph, write_qasm, write_qasm_with,
 };
 
 // The crates whose types are read and written here.

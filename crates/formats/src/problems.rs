@@ -4,6 +4,7 @@
 
 pub(crate) mod boolean;
 pub(crate) mod bqpjson;
+pub(crate) mod circuit;
 pub(crate) mod content;
 pub(crate) mod counted;
 pub(crate) mod dimacs;

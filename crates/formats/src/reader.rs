@@ -1,13 +1,13 @@
 //! The entry point for reading: one method for each kind of content.
 
 use forrelation_graph::TreeDecomposition;
-use forrelation_qaoa::Ising;
+use forrelation_qaoa::{Angles, Ising};
 use forrelation_tensor::sampler;
 
 use crate::error::Parsed;
 use crate::notes::Notes;
 use crate::problems::content::Content;
-use crate::problems::{boolean, pace, sides, uai};
+use crate::problems::{boolean, circuit, pace, sides, uai};
 use crate::{BooleanFunction, Cost, Error, Input, LabeledGraph, Loaded, Reader, recognise, text};
 
 impl Reader {
@@ -21,6 +21,60 @@ impl Reader {
             cost.ising = self.direction.into_iter().fold(cost.ising, Ising::with_direction);
             cost.labels.iter().for_each(|labels| labels.warn_of_lookalikes(notes));
             Ok(cost)
+        })
+    }
+
+    /// Reads a cost function that is to be observed on the spins of `cost`, and gives it their order.
+    /// The reader's problem and format apply unless the file has its own.
+    ///
+    /// # Errors
+    /// Also if it has a label that `cost` lacks, or no labels and another number of spins.
+    pub fn observable(&self, input: Input, cost: &Cost) -> Result<Loaded<Ising>, Error> {
+        self.load(input, |text, notes| {
+            let read = |reader: &Self, notes: &mut Notes| {
+                recognise::read(text.clone(), reader, notes)?.into_cost(reader, notes)
+            };
+            let (reader, before) = (self.clone().direction(cost.ising.direction()), notes.clone());
+            let own = read(&reader, notes).or_else(|fault| {
+                *notes = before;
+                read(&Self { problem: None, format: None, ..reader.clone() }, notes)
+                    .map_err(|_| fault)
+            });
+            circuit::observable(own?, cost)
+        })
+    }
+
+    /// Reads angles as `{"gamma": […], "beta": […]}`. A layer's entry is a number, or a list for
+    /// [`Angles::from_layers`]. Other keys are ignored.
+    ///
+    /// # Errors
+    /// As for [`cost`](Self::cost).
+    pub fn angles(&self, input: Input) -> Result<Loaded<Angles>, Error> {
+        self.load(input, |text, notes| circuit::angles(&text, notes))
+    }
+
+    /// Reads the probability that each bit of `cost` is 1, as a list or one number a line, or the
+    /// `assignment` in a JSON result. They are moved to at least `margin` from 0 and 1. Its default
+    /// is 0.25 for an assignment, and else 0.
+    ///
+    /// # Errors
+    /// Also if the count or the labels are not those of `cost`, or the margin is not from 0 to 0.5.
+    pub fn warm_start(
+        &self,
+        input: Input,
+        cost: &Cost,
+        margin: Option<f64>,
+    ) -> Result<Loaded<Vec<f64>>, Error> {
+        if let Some(margin) = margin.filter(|margin| !(0.0..=0.5).contains(margin)) {
+            return Err(Error::invalid(
+                "--regularize",
+                format!("{margin} is not between 0 and 0.5"),
+            ));
+        }
+        self.load(input, |text, notes| {
+            let (chances, are_bits) = circuit::warm_start(&text, cost, self, notes)?;
+            let margin = margin.unwrap_or(if are_bits { 0.25 } else { 0.0 });
+            Ok(chances.into_iter().map(|chance| chance.clamp(margin, 1.0 - margin)).collect())
         })
     }
 

@@ -12,7 +12,7 @@ use crate::Error;
 pub use atomic::AtomicFile;
 pub use ising::{write_ising_json, write_ising_text};
 pub use pace::{write_pace_decomposition, write_pace_graph};
-pub use qasm::{Qasm, write_qasm};
+pub use qasm::{Qasm, write_qasm, write_qasm_with};
 
 /// Runs `write` on a buffer in front of `out`, and flushes it.
 fn buffered<W: Write>(

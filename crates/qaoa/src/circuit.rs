@@ -1,7 +1,5 @@
 //! Which state is prepared: the start, the mixer and the angles.
 
-#![allow(dead_code)]
-
 pub(crate) mod angles;
 mod ansatz;
 
@@ -45,6 +43,12 @@ impl Circuit<'_> {
         rotation(-length * sin, axis.map(|part| length * cos * part))
     }
 
+    /// A spin's first mixer, or its derivative, times the amplitudes that the spin starts with.
+    pub(crate) fn started(&self, spin: usize, gate: Matrix) -> Matrix {
+        let start = self.ansatz.start(spin);
+        gate.map(|row| [row[0] * start[0], row[1] * start[1]])
+    }
+
     /// Whether this is plain QAOA: |+⟩, ΣX, and one γ and one β a layer.
     pub(crate) fn is_plain(&self) -> bool {
         self.ansatz.is_plain() && self.angles.are_shared()
@@ -55,6 +59,13 @@ impl Circuit<'_> {
         let length = axis.iter().map(|part| part * part).sum::<f64>().sqrt();
         (if length == 0.0 { axis } else { axis.map(|part| part / length) }, length)
     }
+}
+
+/// `left†·middle·right`.
+#[inline]
+pub(crate) fn sandwich(left: &Matrix, middle: &Matrix, right: &Matrix) -> Matrix {
+    let half = middle.map(|row| [0, 1].map(|y| row[0] * right[0][y] + row[1] * right[1][y]));
+    [0, 1].map(|x| [0, 1].map(|y| left[0][x].conj() * half[0][y] + left[1][x].conj() * half[1][y]))
 }
 
 /// `a·I − i(x·X + y·Y + z·Z)`.

@@ -19,6 +19,7 @@
 //! | a cost function: Ising, MaxCut, QUBO or longer Z-strings | [`Ising`] |
 //! | a random one on a lattice or another graph | [`generate`], [`Ising::random`] |
 //! | energies, means and gradients at any level | [`Simulator`] |
+//! | warm starts and other mixers | [`Ansatz`], [`Simulator::builder`] |
 //! | good angles | [`Optimizer`] |
 //! | a good assignment, by Recursive QAOA | [`Rqaoa`] |
 //! | a better one, by local search | [`Polisher`] |
@@ -56,7 +57,7 @@ pub use error::Error;
 pub use forrelation::{Accuracy, Complex64, Progress, Work};
 #[doc(no_inline)]
 pub use forrelation_graph::{Graph, generate};
-pub use means::{Evaluation, Simulator};
+pub use means::{Correlations, Evaluation, Simulator, SimulatorBuilder};
 pub use methods::{Method, Options};
 pub use optimum::{Polisher, Solution, Solver, SolverPlan};
 #[doc(no_inline)]

@@ -3,6 +3,7 @@
 //! The simulator, the optimiser and each step of the recursion all work through a [`MeansPlan`].
 
 mod choice;
+mod correlations;
 mod hubs;
 mod job;
 mod routing;
@@ -13,7 +14,8 @@ use std::collections::BTreeMap;
 
 use forrelation_graph::parts::DEFAULT_MEMORY;
 
-pub use simulator::{Evaluation, Simulator};
+pub use correlations::Correlations;
+pub use simulator::{Evaluation, Simulator, SimulatorBuilder};
 
 use crate::cost::picks::Pick;
 use crate::methods::level2::{Stars, Wanted};
@@ -84,7 +86,7 @@ impl MeansPlan {
         observer: Observer,
     ) -> Result<Self, Error> {
         let is_quadratic = model.couplings.is_some() && observable.iter().all(Ising::is_quadratic);
-        let is_plain = request.is_plain && model.ansatz.is_plain();
+        let is_plain = request.is_plain && model.ansatz.is_plain() && observable.is_none();
         let request = Request { is_quadratic, is_plain, ..request };
         request.check(is_quadratic)?;
         let mut within = |room| {
@@ -139,7 +141,9 @@ fn divide(
     if let Some(algorithm) = algorithm(first, &request).ok().filter(|found| found.is_whole()) {
         return whole(algorithm);
     }
-    let rival = algorithm(Method::Statevector, &request).ok().filter(|_| method == Method::Auto);
+    let rival = algorithm(Method::Statevector, &request)
+        .ok()
+        .filter(|_| method == Method::Auto && algorithm(first, &request).is_err());
     let rival: Option<Planned> = rival.and_then(|rival| whole(rival).ok());
 
     let mut limits = request;

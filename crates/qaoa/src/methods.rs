@@ -22,6 +22,7 @@ mod workers;
 
 use std::f64::consts::{FRAC_PI_4, FRAC_PI_8};
 use std::fmt::Debug;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 
 pub(crate) use model::Model;
 pub use options::{Method, Options};
@@ -37,6 +38,7 @@ use moments::Moments;
 /// Of two with the same [`Method`], the first that applies is taken.
 const ALGORITHMS: &[&dyn Algorithm] = &[
     &closed_form::ClosedForm,
+    &closed_form::AnyClosedForm,
     &statevector::plan::StateVector,
     &level2::Level2,
     &histories::Histories,
@@ -46,7 +48,7 @@ const ALGORITHMS: &[&dyn Algorithm] = &[
 ];
 
 /// One way to get means.
-pub(crate) trait Algorithm: Debug + Sync {
+pub(crate) trait Algorithm: Debug + Sync + RefUnwindSafe {
     /// The name that users know it by.
     fn method(&self) -> Method;
 
@@ -70,7 +72,7 @@ pub(crate) trait Algorithm: Debug + Sync {
 
 /// What an [`Algorithm`] has planned. It serves its own picks, any others whose light cones have the
 /// same shape, and any weights.
-pub(crate) trait MethodPlan: Debug + Send + Sync {
+pub(crate) trait MethodPlan: Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
     /// The cost of the means, or of a whole scan.
     fn work(&self) -> Work;
 

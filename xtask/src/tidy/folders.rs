@@ -41,8 +41,9 @@ pub(super) fn faults(files: &[(&str, String)]) -> Vec<String> {
         let library = files.iter().find(|(path, _)| path.strip_prefix(root) == Some("lib.rs"));
         let exports: Vec<Vec<&str>> =
             library.map_or(Vec::new(), |(_, text)| paths(text, "pub use ").collect());
-        let home =
-            |name| exports.iter().find(|path| path.contains(&name)).map_or(name, |path| path[0]);
+        let home = |name: &str| {
+            layer(exports.iter().find(|path| path.contains(&name)).map_or(name, |path| path[0]))
+        };
         for (path, text) in files.iter().filter(|(path, _)| !path.ends_with("tests.rs")) {
             let Some(own) =
                 path.strip_prefix(root).and_then(|inner| inner.split(['/', '.']).next())
@@ -61,7 +62,7 @@ pub(super) fn faults(files: &[(&str, String)]) -> Vec<String> {
                 None if own == "lib" => {}
                 None => faults.push(format!("{path} is in no layer")),
                 own => faults.extend(
-                    used.filter(|name| layer(home(name)) > own)
+                    used.filter(|name| home(name) > own)
                         .map(|name| format!("{path} uses {name}, which is in a later layer")),
                 ),
             }

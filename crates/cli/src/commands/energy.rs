@@ -4,16 +4,17 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use forrelation_qaoa::{Method, Options, Simulator};
+use forrelation_qaoa::{Correlations, Method, Options, Simulator};
 use serde::Serialize;
 
-use crate::angles::AngleFlags;
+use crate::circuit::{self, CircuitFlags, Layers};
 use crate::context::Context;
+use crate::dry_run::DryRun;
 use crate::failure::{Advise, Failure};
 use crate::input::{self, CostFlags, choice};
+use crate::plot;
 use crate::problem::{About, METHODS, show_energy, show_methods, warn_of_weights};
 use crate::report::{Joined, Number, Report, row};
-use crate::size::show_bytes;
 
 /// Compute the QAOA energy at given angles
 #[derive(clap::Args)]
@@ -21,7 +22,7 @@ pub(crate) struct Flags {
     /// The problem, or - for standard input
     file: PathBuf,
     #[command(flatten)]
-    angles: AngleFlags,
+    circuit: CircuitFlags,
     /// How to compute means; auto takes the cheapest exact method that fits, else forrelation
     #[arg(long, value_name = "NAME", default_value = "auto", value_parser = choice::<Method>(METHODS))]
     method: Method,
@@ -34,6 +35,15 @@ pub(crate) struct Flags {
     /// Also give the exact derivatives with respect to all angles
     #[arg(long)]
     gradient: bool,
+    /// Give the energy and the terms of this cost, in the state that the problem makes
+    #[arg(long, value_name = "F")]
+    observe: Option<PathBuf>,
+    /// Also give the mean of every spin, and of every pair as a matrix
+    #[arg(long, conflicts_with = "dry_run")]
+    pairs: bool,
+    /// Draw that matrix
+    #[arg(long, value_name = "F.svg", requires = "pairs")]
+    plot: Option<PathBuf>,
     /// Only plan, and give the methods, operations and memory
     #[arg(long)]
     dry_run: bool,
@@ -51,17 +61,19 @@ struct Energy<'a> {
     methods: &'a BTreeMap<Method, usize>,
     level: usize,
     #[serde(skip_serializing_if = "Option::is_none")]
-    gradient: Option<Slopes>,
+    gradient: Option<Layers>,
     #[serde(flatten)]
     breakdown: Option<Breakdown<'a>>,
+    #[serde(flatten)]
+    pairs: Option<Pairs<'a>>,
     #[serde(flatten)]
     about: About<'a>,
 }
 
 #[derive(Serialize)]
-struct Slopes {
-    gamma: Vec<f64>,
-    beta: Vec<f64>,
+struct Pairs<'a> {
+    means: &'a [f64],
+    correlations: Vec<&'a [f64]>,
 }
 
 /// The energy as the constant plus the sum of weight times mean.
@@ -78,37 +90,43 @@ struct TermMean<'a> {
     mean: f64,
 }
 
-#[derive(Serialize)]
-struct DryRun<'a> {
-    methods: &'a BTreeMap<Method, usize>,
-    operations: f64,
-    bytes: u64,
-    level: usize,
-    #[serde(flatten)]
-    about: About<'a>,
-}
-
 impl Flags {
     pub(crate) fn run(self, context: &Context) -> Result<(), Failure> {
-        let level = self.level()?;
+        let angles = self.circuit.angles(context)?;
+        let level = circuit::level(angles.as_ref(), self.level, self.dry_run)?;
+        let files = self.circuit.files().chain(self.observe.as_deref()).chain([&*self.file]);
+        let plot = plot::destination(self.plot.as_deref(), files)?;
         let options = Options::default()
             .method(self.method)
             .memory(context.memory())
             .accuracy(context.accuracy(self.epsilon)?)
             .each_term(self.terms)
-            .gradient(self.gradient);
+            .gradient(self.gradient)
+            .multi_angle(angles.as_ref().is_some_and(circuit::is_multi_angle));
         let cost = self.cost.read(input::open(&self.file), context)?;
         warn_of_weights(&cost.ising, context);
-        let simulator = Simulator::with_options(&cost.ising, level, options)
-            .if_too_large(self.alternative())?;
+        angles.iter().try_for_each(|angles| angles.check_for(&cost.ising))?;
+        if self.pairs {
+            Correlations::check_matrix(cost.ising.spins(), context.memory())
+                .if_too_large("list the pairs that matter with --observe and --terms")?;
+        }
+        let observed = self
+            .observe
+            .as_ref()
+            .map(|path| self.cost.observable(path, &cost, context))
+            .transpose()?;
+        let builder = Simulator::builder(&cost.ising, level)
+            .options(options)
+            .ansatz(self.circuit.ansatz(&cost, context)?);
+        let builder =
+            observed.iter().fold(builder, |builder, observed| builder.observe(observed.clone()));
+        let simulator = builder.plan().if_too_large(self.alternative())?;
         let (methods, about) = (simulator.methods(), About::new(&cost));
         if self.dry_run {
-            let work = simulator.work();
-            let (operations, bytes) = (work.operations.round(), work.bytes.ceil() as u64);
-            return context.print(&DryRun { methods, operations, bytes, level, about });
+            return context.print(&DryRun::new(methods, simulator.work(), level, about));
         }
 
-        let (angles, bar) = (self.angles.required()?, context.progress("energy"));
+        let (angles, bar) = (circuit::required(angles)?, context.progress("energy"));
         let mut report = Energy {
             energy: 0.0,
             error: 0.0,
@@ -116,39 +134,45 @@ impl Flags {
             level,
             gradient: None,
             breakdown: None,
+            pairs: None,
             about,
         };
         if self.gradient {
             let found = simulator.gradient_with(&angles, |progress| bar.show(progress))?;
             (report.energy, report.gradient) =
-                (found.energy, Some(Slopes { gamma: found.gamma, beta: found.beta }));
+                (found.energy, Some(Layers::new(&angles, [&found.gamma, &found.beta])));
         }
         if self.terms || !self.gradient {
             let found =
                 simulator.run_with(&angles, &mut context.rng(), |progress| bar.show(progress))?;
             (report.energy, report.error) = (found.energy, found.error);
+            let observed = observed.as_ref().unwrap_or(&cost.ising);
             report.breakdown = found.means.filter(|_| self.terms).map(|means| {
-                let terms = cost.ising.terms().zip(means);
-                let terms =
-                    terms.map(|(term, mean)| TermMean { on: term.on, weight: term.weight, mean });
-                Breakdown { constant: cost.ising.constant(), terms: terms.collect() }
+                let terms = observed.terms().zip(means).map(|(term, mean)| TermMean {
+                    on: term.on,
+                    weight: term.weight,
+                    mean,
+                });
+                Breakdown { constant: observed.constant(), terms: terms.collect() }
             });
         }
+        let pairs =
+            self.pairs.then(|| simulator.correlations_with(&angles, |progress| bar.show(progress)));
+        let pairs = pairs.transpose().if_too_large("use fewer layers")?;
+        let matrix =
+            pairs.as_ref().map_or(Ok(Vec::new()), |pairs| pairs.matrix(context.memory()))?;
+        let rows: Vec<&[f64]> = matrix.chunks(cost.ising.spins().max(1)).collect();
+        report.pairs =
+            pairs.as_ref().map(|pairs| Pairs { means: &pairs.means, correlations: rows.clone() });
         drop(bar);
-        context.print(&report)
-    }
-
-    fn level(&self) -> Result<usize, Failure> {
-        if let (Some(level), true, None) = (self.level, self.dry_run, self.angles.given()?) {
-            return Ok(level);
+        let printed = context.print(&report);
+        if let Some(plot) = plot {
+            plot.replace(plot::matrix::draw(
+                &format!("Correlations at level {level}: {}", report.about),
+                &rows,
+            )?)?;
         }
-        let layers = self.angles.required()?.level();
-        match self.level.filter(|&level| level != layers) {
-            Some(level) => Err(Failure::usage(format!(
-                "--level is {level}, but the angles are of level {layers}"
-            ))),
-            None => Ok(layers),
-        }
+        printed
     }
 
     fn alternative(&self) -> &'static str {
@@ -166,9 +190,15 @@ impl Report for Energy<'_> {
         row(out, "level", self.level)?;
         row(out, "methods", show_methods(self.methods))?;
         row(out, "energy", show_energy(self.energy, self.error))?;
-        if let Some(Slopes { gamma, beta }) = &self.gradient {
-            row(out, "dE/dgamma", Joined(gamma.iter().copied().map(Number), ","))?;
-            row(out, "dE/dbeta", Joined(beta.iter().copied().map(Number), ","))?;
+        if let Some(gradient) = &self.gradient {
+            gradient.write(out, ["dE/dgamma", "dE/dbeta"], |slope| Number(slope).to_string())?;
+        }
+        if let Some(Pairs { means, correlations }) = &self.pairs {
+            row(out, "means", Joined(means.iter().copied().map(Number), " "))?;
+            writeln!(out, "correlations")?;
+            correlations.iter().try_for_each(|row| {
+                writeln!(out, "  {}", Joined(row.iter().copied().map(Number), " "))
+            })?;
         }
         let Some(Breakdown { constant, terms }) = &self.breakdown else { return Ok(()) };
         row(out, "constant", Number(*constant))?;
@@ -177,15 +207,5 @@ impl Report for Energy<'_> {
             let on = Joined(term.on.iter().map(|&spin| self.about.name(spin)), " ");
             writeln!(out, "{:>18} {:>18}  {on}", Number(term.weight), Number(term.mean))
         })
-    }
-}
-
-impl Report for DryRun<'_> {
-    fn write_text(&self, out: &mut impl Write) -> io::Result<()> {
-        row(out, "problem", &self.about)?;
-        row(out, "level", self.level)?;
-        row(out, "methods", show_methods(self.methods))?;
-        row(out, "operations", format!("{:.2e}", self.operations))?;
-        row(out, "memory", show_bytes(self.bytes as f64))
     }
 }

@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use forrelation_formats::{Qasm, write_qasm};
+use forrelation_formats::{Qasm, write_qasm_with};
 
-use crate::angles::AngleFlags;
+use crate::circuit::{self, CircuitFlags};
 use crate::context::Context;
 use crate::failure::Failure;
 use crate::input::{self, CostFlags};
@@ -15,7 +15,7 @@ pub(crate) struct Flags {
     /// The problem, or - for standard input
     file: PathBuf,
     #[command(flatten)]
-    angles: AngleFlags,
+    circuit: CircuitFlags,
     /// The version of OpenQASM
     #[arg(long, value_name = "2|3", default_value_t = 3, value_parser = clap::value_parser!(u8).range(2..=3))]
     qasm: u8,
@@ -25,9 +25,12 @@ pub(crate) struct Flags {
 
 impl Flags {
     pub(crate) fn run(self, context: &Context) -> Result<(), Failure> {
-        let angles = self.angles.required()?;
+        let angles = circuit::required(self.circuit.angles(context)?)?;
         let cost = self.cost.read(input::open(&self.file), context)?;
         let version = if self.qasm == 2 { Qasm::V2 } else { Qasm::V3 };
-        context.print_document("qasm", |out| Ok(write_qasm(&cost.ising, &angles, version, out)?))
+        let ansatz = self.circuit.ansatz(&cost, context)?;
+        context.print_document("qasm", |out| {
+            Ok(write_qasm_with(&cost.ising, &ansatz, &angles, version, out)?)
+        })
     }
 }

@@ -42,7 +42,7 @@ impl Landscape {
     /// With terms of at most k spins, the energy is a trigonometric polynomial of degree k in twice the
     /// last β. So 2k + 1 energies at each γ give all the others exactly, by Dirichlet's kernel.
     pub(crate) fn scan(
-        cost: &Ising,
+        (cost, is_plain): (&Ising, bool),
         best: &Angles,
         bar: &Bar,
         mut energy: impl FnMut(&Angles) -> Result<f64, Failure>,
@@ -51,8 +51,9 @@ impl Landscape {
             (best.gamma().to_vec(), best.beta().to_vec(), best.level() - 1);
         let heaviest = cost.terms().map(|term| term.weight.abs()).reduce(f64::max).unwrap_or(1.0);
         let reach = (1.5 * gamma[last].abs()).max(0.1 / heaviest);
-        // Without terms of odd length, only even frequencies occur.
-        let stride = if cost.terms().all(|term| term.on.len() % 2 == 0) { 2 } else { 1 };
+        // In the plain circuit without terms of odd length, only even frequencies occur.
+        let stride =
+            if is_plain && cost.terms().all(|term| term.on.len() % 2 == 0) { 2 } else { 1 };
         let degree = cost.terms().map(|term| term.on.len()).max().unwrap_or(0) / stride;
         let (period, nodes) = (PI / stride as f64, 2 * degree + 1);
         let gammas = gamma[last] - reach..gamma[last] + reach;
@@ -164,7 +165,8 @@ mod tests {
             let simulator = Simulator::new(&cost, 2).unwrap();
             let energy = |angles: &Angles| Ok(simulator.energy(angles)?);
             let best = Angles::new([0.3, 0.5], [0.4, 0.2]).unwrap();
-            let landscape = Landscape::scan(&cost, &best, &Bar::new("", false), energy).unwrap();
+            let landscape =
+                Landscape::scan((&cost, true), &best, &Bar::new("", false), energy).unwrap();
             for (i, j) in [(0, 0), (7, 44), (CELLS / 2, CELLS / 2)] {
                 let gamma = [0.3, along(&landscape.gammas, i as f64 + 0.5)];
                 let beta = [0.4, along(&landscape.betas, j as f64 + 0.5)];

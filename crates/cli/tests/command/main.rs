@@ -1,5 +1,6 @@
 //! End-to-end tests, which run the `forrelation` binary as a user would.
 
+mod circuits;
 mod energy;
 mod estimate;
 mod files;

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use forrelation_qaoa::{Angles, Ising};
+use forrelation_qaoa::{Angles, Ansatz, Ising};
 
 use crate::Error;
 use crate::write::buffered;
@@ -33,21 +33,42 @@ pub fn write_qasm(
     version: Qasm,
     out: impl Write,
 ) -> Result<(), Error> {
+    write_qasm_with(cost, &Ansatz::default(), angles, version, out)
+}
+
+/// As [`write_qasm`], with any start and mixer. Those add the gate `ry`.
+///
+/// # Errors
+/// Also if the ansatz or the angles are for another problem.
+pub fn write_qasm_with(
+    cost: &Ising,
+    ansatz: &Ansatz,
+    angles: &Angles,
+    version: Qasm,
+    out: impl Write,
+) -> Result<(), Error> {
     let spins = cost.spins();
     if spins == 0 {
         return Err(Error::invalid("cost", "it has no spins, and a circuit needs a qubit"));
     }
-    let heaviest = cost.terms().fold(0.0_f64, |most, term| most.max(term.weight.abs()));
-    let layers = || angles.gamma().iter().zip(angles.beta());
-    if layers()
-        .any(|(gamma, beta)| !(2.0 * gamma * heaviest).is_finite() || !(2.0 * beta).is_finite())
+    let largest =
+        |numbers: &mut dyn Iterator<Item = f64>| numbers.fold(0.0_f64, |most, x| most.max(x.abs()));
+    let [gamma, beta] =
+        [angles.gamma(), angles.beta()].map(|list| 2.0 * largest(&mut list.iter().copied()));
+    let heaviest = largest(&mut cost.terms().map(|term| term.weight));
+    if !(gamma * heaviest + beta * largest(&mut (0..spins).map(|spin| polar(ansatz.axis(spin))[0])))
+        .is_finite()
     {
         return Err(Error::invalid(
             "angles",
             "a rotation overflows; use smaller angles or weights",
         ));
     }
-    let mut terms: Vec<_> = rounds(cost).into_iter().zip(cost.terms()).collect();
+    ansatz
+        .check_for(cost)
+        .and_then(|()| angles.check_for(cost))
+        .map_err(|error| Error::invalid("circuit", error.to_string()))?;
+    let mut terms: Vec<_> = rounds(cost).into_iter().zip(cost.terms().enumerate()).collect();
     terms.sort_by_key(|&(round, _)| round);
     buffered(out, |out| {
         match version {
@@ -60,16 +81,31 @@ pub fn write_qasm(
                 writeln!(out, "qubit[{spins}] q;\nbit[{spins}] c;")?;
             }
         }
-        (0..spins).try_for_each(|spin| writeln!(out, "h q[{spin}];"))?;
-        for (layer, (&gamma, &beta)) in layers().enumerate() {
-            writeln!(
-                out,
-                "// layer {}: gamma = {}, beta = {}",
-                layer + 1,
-                real(gamma),
-                real(beta)
-            )?;
-            for (_, term) in &terms {
+        for spin in 0..spins {
+            let [up, down] = ansatz.start(spin);
+            if up == down {
+                writeln!(out, "h q[{spin}];")?;
+            } else {
+                rotate(
+                    out,
+                    spin,
+                    &[("ry", 2.0 * down.norm().atan2(up.norm())), ("rz", down.arg() - up.arg())],
+                )?;
+            }
+        }
+        for (layer, [gammas, betas]) in (1..).zip(angles.layers()) {
+            let (gammas, betas) = (&angles.gamma()[gammas], &angles.beta()[betas]);
+            match (gammas, betas) {
+                (&[gamma], &[beta]) => writeln!(
+                    out,
+                    "// layer {layer}: gamma = {}, beta = {}",
+                    real(gamma),
+                    real(beta)
+                )?,
+                _ => writeln!(out, "// layer {layer}")?,
+            }
+            for (_, (index, term)) in &terms {
+                let gamma = gammas[index % gammas.len()];
                 // The ladder gathers the parity of the term on its last spin.
                 let ladder = term.on.array_windows();
                 let last = term.on[term.on.len() - 1];
@@ -77,11 +113,40 @@ pub fn write_qasm(
                 writeln!(out, "rz({}) q[{last}];", real(2.0 * gamma * term.weight))?;
                 ladder.rev().try_for_each(|[a, b]| writeln!(out, "cx q[{a}], q[{b}];"))?;
             }
-            let angle = real(2.0 * beta);
-            (0..spins).try_for_each(|spin| writeln!(out, "rx({angle}) q[{spin}];"))?;
+            for spin in 0..spins {
+                let (beta, axis) = (betas[spin % betas.len()], ansatz.axis(spin));
+                let [length, tilt, turn] = polar(axis);
+                if axis == [1.0, 0.0, 0.0] {
+                    writeln!(out, "rx({}) q[{spin}];", real(2.0 * beta))?;
+                } else {
+                    rotate(
+                        out,
+                        spin,
+                        &[
+                            ("rz", -turn),
+                            ("ry", -tilt),
+                            ("rz", 2.0 * beta * length),
+                            ("ry", tilt),
+                            ("rz", turn),
+                        ],
+                    )?;
+                }
+            }
         }
         writeln!(out, "{}", if version == Qasm::V2 { "measure q -> c;" } else { "c = measure q;" })
     })
+}
+
+/// The length of an axis, its angle from Z, and its angle about Z.
+fn polar([x, y, z]: [f64; 3]) -> [f64; 3] {
+    [x.hypot(y).hypot(z), x.hypot(y).atan2(z), y.atan2(x)]
+}
+
+fn rotate(out: &mut impl Write, spin: usize, gates: &[(&str, f64)]) -> std::io::Result<()> {
+    gates
+        .iter()
+        .filter(|gate| gate.1 != 0.0)
+        .try_for_each(|(name, angle)| writeln!(out, "{name}({}) q[{spin}];", real(*angle)))
 }
 
 /// A greedy colouring of the terms: for each, the first round in which its spins are all free.

@@ -118,6 +118,22 @@ impl Angles {
         Self { gamma, beta, ends: self.ends.clone() }
     }
 
+    /// The same circuit, with an angle of its own for each term and spin.
+    pub(crate) fn for_each_gate(&self, cost: &Ising) -> Self {
+        let (terms, spins, layers) =
+            (cost.terms().len().max(1), cost.spins().max(1), 0..self.level());
+        let gamma = layers.clone().flat_map(|layer| {
+            (0..terms).map(move |term| self.gamma[self.gamma_index(layer, term)])
+        });
+        let beta = layers
+            .clone()
+            .flat_map(|layer| (0..spins).map(move |spin| self.beta[self.beta_index(layer, spin)]));
+        let ends = layers
+            .filter(|_| terms + spins > 2)
+            .map(|layer| [terms, spins].map(|count| count * (layer + 1)));
+        Self { gamma: gamma.collect(), beta: beta.collect(), ends: ends.collect() }
+    }
+
     /// Whether every layer has one γ and one β.
     #[inline]
     pub(crate) fn are_shared(&self) -> bool {

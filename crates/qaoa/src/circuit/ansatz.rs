@@ -130,7 +130,8 @@ impl Ansatz {
     }
 
     /// Whether every spin starts in |+⟩ and is mixed by X. Flipping a spin then changes neither.
-    pub(crate) fn is_plain(&self) -> bool {
+    #[doc(hidden)]
+    pub fn is_plain(&self) -> bool {
         self.is_plain
     }
 

@@ -19,15 +19,16 @@ pub(crate) struct Neighbor {
 pub(crate) struct Couplings {
     neighbors: Groups<Neighbor>,
     pub(crate) fields: Vec<f64>,
+    pub(crate) field_terms: Vec<Option<u32>>,
 }
 
 impl Couplings {
     /// `None` if a term has more than two spins.
     pub(crate) fn new(cost: &Ising) -> Option<Self> {
-        let mut fields = vec![0.0; cost.spins()];
-        for term in cost.terms() {
+        let (mut fields, mut field_terms) = (vec![0.0; cost.spins()], vec![None; cost.spins()]);
+        for (term, index) in cost.terms().zip(0..) {
             match *term.on {
-                [spin] => fields[spin] = term.weight,
+                [spin] => (fields[spin], field_terms[spin]) = (term.weight, Some(index)),
                 [_, _] => {}
                 _ => return None,
             }
@@ -36,7 +37,7 @@ impl Couplings {
         let ends = pairs.flat_map(|(Term { on, weight }, term)| {
             [0, 1].map(|end| (on[end], Neighbor { spin: on[1 - end] as u32, term, weight }))
         });
-        Some(Self { neighbors: Groups::new(cost.spins(), ends), fields })
+        Some(Self { neighbors: Groups::new(cost.spins(), ends), fields, field_terms })
     }
 
     /// The neighbours of all spins in turn.

@@ -38,6 +38,9 @@ impl Choice<'_> {
                 let best = quick.min_by(|a, b| a.work.operations.total_cmp(&b.work.operations));
                 best.map_or_else(|| self.by(Method::Forrelation, worker, members), Ok)
             }
+            Method::Auto if request.level == 1 && request.is_quadratic => {
+                self.by(Method::ClosedForm, worker, members)
+            }
             Method::Auto => {
                 let contraction = self.by(Method::Contraction, worker, members);
                 let cost = contraction.as_ref().map_or(f64::INFINITY, |job| job.work.operations);

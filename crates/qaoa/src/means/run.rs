@@ -4,13 +4,13 @@ use std::ops::Neg;
 
 use super::job::{Few, Job};
 use super::routing::Routed;
-use super::{Division, MeansPlan};
+use super::{Division, MeansPlan, Request};
 use crate::cost::picks::Pick;
 use crate::methods::level2::FirstLayer;
 use crate::methods::moments::Moments;
 use crate::methods::{Estimates, MethodPlan, Model, Point, Worker, Workers};
 use crate::observer::{Observer, Tasks, Tick, ask};
-use crate::{Angles, Error, Gradient, Progress};
+use crate::{Angles, Error, Gradient, Method, Progress};
 
 /// Results are gathered after so many jobs, so that those in hand take little memory.
 const ROUND_JOBS: usize = 16_384;
@@ -148,6 +148,13 @@ impl MeansPlan {
         if let Division::Cones(routed, _) = self.division {
             routed.discard();
         }
+    }
+
+    /// Whether every job takes an angle for each term and spin.
+    pub(crate) fn takes_any_angles(&self) -> bool {
+        let request = Request { is_plain: false, ..self.request };
+        self.request.options.method != Method::Paper
+            && self.jobs().all(|job| job.algorithm.objection(&request).is_none())
     }
 
     fn jobs(&self) -> impl Iterator<Item = &Job> {

@@ -7,6 +7,8 @@
 
 use forrelation::Complex64;
 
+use crate::circuit::{Matrix, sandwich};
+
 /// The operator on one observed spin, just before the last mixer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Letter {
@@ -39,7 +41,22 @@ pub(super) struct Readout {
     raise: Complex64,
 }
 
+pub(super) const PAULI_Z: Matrix =
+    [[Complex64::ONE, Complex64::ZERO], [Complex64::ZERO, Complex64::new(-1.0, 0.0)]];
+
 impl Readout {
+    /// That of a last mixer.
+    pub(super) fn new(mixer: &Matrix) -> Self {
+        let [[z, raise], _] = sandwich(mixer, &PAULI_Z, mixer);
+        Self { z: z.re, raise }
+    }
+
+    /// Its derivative, given that of the mixer.
+    pub(super) fn slope(mixer: &Matrix, slope: &Matrix) -> Self {
+        let [[z, raise], [lower, _]] = sandwich(mixer, &PAULI_Z, slope);
+        Self { z: 2.0 * z.re, raise: raise + lower.conj() }
+    }
+
     /// Z + Y. A probe's coefficient is then its share of the [`Moments`](super::moments::Moments).
     pub(super) const MOMENTS: Self = Self { z: 1.0, raise: Complex64::new(0.0, -1.0) };
 }

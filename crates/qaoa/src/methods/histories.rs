@@ -2,8 +2,8 @@
 //!
 //! Write ⟨ψ|Z…Z|ψ⟩ as a sum over each spin's value in each cost layer, once for the ket and once for
 //! the bra. A spin at distance r is mixed in the first m = p − r layers only; later mixers cancel, so
-//! its two histories meet in one last bit. That makes 2m + 1 bits. Every factor is a function of the
-//! parity of its bits. The lanes take the eight values of the three bits that cost most.
+//! its two histories meet in one last bit. That makes 2m + 1 bits. Every factor but the mixers of
+//! another ansatz is a function of the parity of its bits. The lanes take the eight values of the three bits that cost most.
 
 use std::array;
 
@@ -13,20 +13,25 @@ use smallvec::SmallVec;
 
 use super::light_cone::LightCone;
 use super::workers::grown;
-use super::{Algorithm, Estimates, Method, MethodPlan, Point, Query, Request, Slopes, Worker};
+use super::{
+    Algorithm, Estimates, Method, MethodPlan, Model, Point, Query, Request, Slopes, Worker,
+};
+use crate::circuit::{Circuit, Matrix};
 use crate::cost::parity::{MAX_SCOPE, chain_parities};
 use crate::cost::picks::Pick;
 use crate::observer::{Tick, go_on};
-use crate::{Angles, Error, Ising, Work};
+use crate::{Error, Work};
 
 const LANE_BITS: usize = LANES.ilog2() as usize;
 
 #[derive(Clone, Copy, Debug)]
 enum Kind {
-    /// `exp(−iγw·Z…Z)`, with the weight negated for the bra.
-    Phase { layer: usize, weight: f64 },
-    /// `exp(−iβX)` between two bits of one history, with `side` −1 for the bra.
-    Mixer { layer: usize, side: f64 },
+    /// `exp(−iγw·Z…Z)`, with `side` −1 for the bra.
+    Phase { layer: usize, term: usize, side: f64 },
+    /// `exp(−iβX)` between two bits of one history.
+    Mixer { layer: usize, spin: usize, side: f64 },
+    /// Any other mixer. The first one also holds the start.
+    Turn { layer: usize, spin: usize, side: f64 },
     /// Values at even and odd parity that depend on no angle.
     Constant([f64; 2]),
 }
@@ -111,7 +116,7 @@ impl MethodPlan for SlicedPlan {
         let Worker { factors, light_cone, scratch, .. } = worker;
         factors.build(&point.query, &picks[0], light_cone)?;
         let mut run = self.plan.start(grown(scratch, self.plan.work().bytes)?);
-        factors.fill(run.tables(), self, point.angles);
+        factors.fill(run.tables(), self, point.circuit());
         let sum =
             run.sum_with(&mut |operations| go_on(tick(operations))).ok_or(Error::Cancelled)?;
         Ok(Estimates::exact(vec![factors.total(self, &sum)]))
@@ -127,7 +132,7 @@ impl MethodPlan for SlicedPlan {
         let Worker { factors, light_cone, scratch, .. } = worker;
         factors.build(&point.query, &picks[0], light_cone)?;
         let scratch = grown(scratch, self.plan.reversible_work().bytes)?;
-        Ok(factors.gradient(self, point.angles, scratch, tick)?.scaled(picks[0].weight))
+        Ok(factors.gradient(self, point.circuit(), scratch, tick)?.scaled(picks[0].weight))
     }
 }
 
@@ -146,38 +151,55 @@ impl Factors {
             let job = query.describe(pick, "listing its factors");
             return Err(Error::too_large(job, bytes, options.memory));
         }
-        self.list(cost, cone, on, level);
+        self.list(query.model, cone, on, level);
         Ok(())
     }
 
-    fn list(&mut self, cost: &Ising, cone: &LightCone, on: &[usize], level: usize) {
+    fn list(
+        &mut self,
+        Model { cost, ansatz, .. }: &Model,
+        cone: &LightCone,
+        on: &[usize],
+        level: usize,
+    ) {
         self.network.clear();
         self.factors.clear();
         self.histories.clear();
         self.unclaimed.clear();
-        self.symmetric = cone
-            .contacts
-            .iter()
-            .all(|contact| cost.term(contact.term as usize).on.len().is_multiple_of(2));
+        self.symmetric = ansatz.is_plain()
+            && on.len().is_multiple_of(2)
+            && cone
+                .contacts
+                .iter()
+                .all(|contact| cost.term(contact.term as usize).on.len().is_multiple_of(2));
         for place in 0..cone.spins.len() {
             let mixed = level - cone.distance(place);
             self.histories.push((self.unclaimed.len(), mixed));
             for bit in 0..=2 * mixed {
-                self.add_bit(if bit == 0 { 0.5 } else { 1.0 });
+                self.add_bit(if bit == 0 && ansatz.is_plain() { 0.5 } else { 1.0 });
+            }
+            if mixed == 0 && !ansatz.is_plain() {
+                let chances =
+                    ansatz.start(cone.spins[place] as usize).map(|amplitude| amplitude.norm_sqr());
+                self.add_factor(Kind::Constant(chances), &[self.histories[place].0]);
             }
         }
         for side in [1.0, -1.0] {
-            for spin in 0..cone.spins.len() {
-                for layer in 0..self.histories[spin].1 {
-                    let scope = [layer, layer + 1].map(|layer| self.bit(spin, layer, side));
-                    self.add_factor(Kind::Mixer { layer, side }, &scope);
+            for (place, spin) in cone.spins.iter().map(|&spin| spin as usize).enumerate() {
+                for layer in 0..self.histories[place].1 {
+                    let scope = [layer, layer + 1].map(|layer| self.bit(place, layer, side));
+                    let kind = match ansatz.is_plain() {
+                        true => Kind::Mixer { layer, spin, side },
+                        false => Kind::Turn { layer, spin, side },
+                    };
+                    self.add_factor(kind, &scope);
                 }
             }
             for contact in &cone.contacts {
                 let term = cost.term(contact.term as usize);
                 for layer in 0..self.histories[contact.from as usize].1 {
                     let bits = term.on.iter().map(|&spin| self.bit(cone.place(spin), layer, side));
-                    let kind = Kind::Phase { layer, weight: side * term.weight };
+                    let kind = Kind::Phase { layer, term: contact.term as usize, side };
                     self.add_parity(kind, &bits.collect::<SmallVec<[usize; 8]>>());
                 }
             }
@@ -190,42 +212,48 @@ impl Factors {
     fn gradient(
         &self,
         sliced: &SlicedPlan,
-        angles: &Angles,
+        circuit: Circuit,
         scratch: &mut Scratch,
         tick: Tick,
     ) -> Result<Slopes, Error> {
         let mut run = sliced.plan.start_reversible(scratch);
-        self.fill(run.tables(), sliced, angles);
+        self.fill(run.tables(), sliced, circuit);
         let (sum, derivatives) = run
             .differentiate(Lanes::splat(self.lane_weight(sliced).into()), &mut |operations| {
                 go_on(tick(operations))
             })
             .ok_or(Error::Cancelled)?;
-        let mut gradient = crate::Gradient::zero(angles);
+        let (mut gradient, angles) = (Slopes::zero(circuit.angles), circuit.angles);
         gradient.energy = self.total(sliced, &sum);
-        for (factor, slopes) in self.factors.iter().zip(derivatives) {
-            let [even, odd] = factor.values(angles);
-            let (target, change) = match factor.kind {
-                Kind::Phase { layer, weight } => (
-                    &mut gradient.gamma[layer],
-                    [-weight * even, weight * odd].map(|z| z * Complex64::I),
-                ),
-                Kind::Mixer { layer, side } => {
-                    (&mut gradient.beta[layer], [odd, even].map(|z| -side * z * Complex64::I))
-                }
-                Kind::Constant(_) => continue,
+        for (factor, table) in self.factors.iter().zip(derivatives) {
+            let [even, odd] = factor.values(circuit);
+            let by_parity = |change: [Complex64; 2], rate: f64| {
+                let change =
+                    self.by_parity(factor, sliced, change.map(|z| z * Complex64::I * rate));
+                real_dot(table.entries, |entry| change[entry.count_ones() as usize % 2])
             };
-            let change = self.by_parity(factor, sliced, change);
-            let mut sum = [0.0; LANES];
-            for (entry, slope) in slopes.entries.iter().enumerate() {
-                let change = &change[entry.count_ones() as usize % 2];
-                for (lane, sum) in sum.iter_mut().enumerate() {
-                    *sum += slope.re[lane] * change.re[lane] - slope.im[lane] * change.im[lane];
+            match factor.kind {
+                Kind::Phase { layer, term, side } => {
+                    let slope = by_parity([-even, odd], side * circuit.cost.term(term).weight);
+                    gradient.add_gamma(angles.gamma_index(layer, term), slope);
                 }
+                Kind::Mixer { layer, spin, side } => {
+                    gradient
+                        .add_beta(angles.beta_index(layer, spin), by_parity([odd, even], -side));
+                }
+                Kind::Turn { layer, spin, side } => {
+                    let change =
+                        turn(circuit, (layer, spin, side), circuit.mixer_slope(layer, spin));
+                    let slope = real_dot(
+                        table.entries,
+                        self.by_bits(factor, sliced, table.strides, change),
+                    );
+                    gradient.add_beta(angles.beta_index(layer, spin), slope);
+                }
+                Kind::Constant(_) => {}
             }
-            *target += sum.iter().sum::<f64>();
         }
-        Ok(gradient.into())
+        Ok(gradient)
     }
 
     fn add_bit(&mut self, scale: f64) -> usize {
@@ -290,32 +318,79 @@ impl Factors {
         })
     }
 
+    /// The entries of a mixer's table, which has a row for the later bit and a column for the earlier.
+    fn by_bits(
+        &self,
+        factor: &Factor,
+        sliced: &SlicedPlan,
+        strides: &[usize],
+        gate: Matrix,
+    ) -> impl Fn(usize) -> Lanes {
+        // A bit is read from the lane's number, which stands lowest, or from the entry's.
+        let masks = [0, 1].map(|end| {
+            let fixed = self.lane_bits(sliced).iter().position(|&bit| bit == factor.scope[end]);
+            fixed.map_or(strides[end] << LANE_BITS, |place| 1 << place)
+        });
+        move |entry| {
+            let bit = |lane: usize, end: usize| {
+                usize::from((entry << LANE_BITS | lane) & masks[end] != 0)
+            };
+            Lanes::from_array(array::from_fn(|lane| gate[bit(lane, 1)][bit(lane, 0)]))
+        }
+    }
+
     fn fill<'a>(
         &self,
         tables: impl Iterator<Item = Table<'a>>,
         sliced: &SlicedPlan,
-        angles: &Angles,
+        circuit: Circuit,
     ) {
-        for (factor, table) in self.factors.iter().zip(tables) {
-            let values = self.by_parity(factor, sliced, factor.values(angles));
-            for (entry, lanes) in table.entries.iter_mut().enumerate() {
-                *lanes = values[entry.count_ones() as usize % 2];
+        for (factor, Table { entries, strides, .. }) in self.factors.iter().zip(tables) {
+            let entries = entries.iter_mut().enumerate();
+            if let Kind::Turn { layer, spin, side } = factor.kind {
+                let gate = turn(circuit, (layer, spin, side), circuit.mixer(layer, spin));
+                let value = self.by_bits(factor, sliced, strides, gate);
+                entries.for_each(|(entry, lanes)| *lanes = value(entry));
+            } else {
+                let values = self.by_parity(factor, sliced, factor.values(circuit));
+                entries.for_each(|(entry, lanes)| *lanes = values[entry.count_ones() as usize % 2]);
             }
         }
     }
 }
 
+/// A mixer or its derivative as a [`Kind::Turn`] holds it.
+fn turn(circuit: Circuit, (layer, spin, side): (usize, usize, f64), gate: Matrix) -> Matrix {
+    let gate = if layer == 0 { circuit.started(spin, gate) } else { gate };
+    gate.map(|row| row.map(|z| Complex64::new(z.re, side * z.im)))
+}
+
+/// The real part of the sum of the products, over all entries and lanes.
+fn real_dot(slopes: &[Lanes], change: impl Fn(usize) -> Lanes) -> f64 {
+    let mut sum = [0.0; LANES];
+    for (entry, slope) in slopes.iter().enumerate() {
+        let change = change(entry);
+        for (lane, sum) in sum.iter_mut().enumerate() {
+            *sum += slope.re[lane] * change.re[lane] - slope.im[lane] * change.im[lane];
+        }
+    }
+    sum.iter().sum()
+}
+
 impl Factor {
-    fn values(&self, angles: &Angles) -> [Complex64; 2] {
+    /// At even and at odd parity.
+    fn values(&self, circuit: Circuit) -> [Complex64; 2] {
         let values = match self.kind {
-            Kind::Phase { layer, weight } => {
-                let phase = Complex64::cis(angles.gamma[layer] * weight);
+            Kind::Phase { layer, term, side } => {
+                let phase = Complex64::cis(side * circuit.phase(layer, term));
                 [phase.conj(), phase]
             }
-            Kind::Mixer { layer, side } => {
-                let (sin, cos) = angles.beta[layer].sin_cos();
+            Kind::Mixer { layer, spin, side } => {
+                let (sin, cos) =
+                    circuit.angles.beta[circuit.angles.beta_index(layer, spin)].sin_cos();
                 [cos.into(), Complex64::new(0.0, -side * sin)]
             }
+            Kind::Turn { .. } => [Complex64::ZERO; 2],
             Kind::Constant(values) => values.map(Complex64::from),
         };
         values.map(|value| value * self.scale)

@@ -9,10 +9,13 @@
 //!   Only with three or more does it stay a variable, of two values.
 //!
 //! This file finds that shape. Only the one-spin tables depend on the operators, so one plan serves
-//! every [probe](super::expansion) and every γ₂, eight at a time.
+//! every [probe](super::expansion) and every γ₂, eight at a time. At level 1 the inner spins are
+//! the observable's alone, and the same tables are a closed form.
 
+mod dampings;
 mod derivative;
 mod evaluate;
+mod general;
 mod pass;
 mod plan;
 mod stars;
@@ -57,7 +60,7 @@ struct Outer {
 pub(super) struct PairCone {
     /// The inner spins come first, and then the outer ones.
     cone: LightCone,
-    /// The spins that it was built for, while they are of the problem in hand.
+    /// The spins and then the level that it was built for, while they are of the problem in hand.
     centres: Vec<usize>,
     inner: usize,
     outers: Vec<Outer>,
@@ -74,18 +77,25 @@ pub(super) struct PairCone {
     values: Values<f64>,
     slopes: Values<Dual>,
     lanes: (Layout, Pass),
+    dampings: dampings::Dampings,
 }
 
 impl PairCone {
     /// Finds the cone of the given spins, unless it is in hand already.
-    fn build(&mut self, model: &Model, centres: impl Iterator<Item = usize> + Clone) {
-        if centres.clone().eq(self.centres.iter().copied()) {
+    pub(super) fn build(
+        &mut self,
+        model: &Model,
+        centres: impl Iterator<Item = usize> + Clone,
+        level: usize,
+    ) {
+        if centres.clone().chain([level]).eq(self.centres.iter().copied()) {
             return;
         }
         self.forget();
-        self.centres.extend(centres.clone());
-        self.cone.collect(model, centres, 2);
-        self.inner = self.cone.within(1);
+        self.centres.extend(centres.clone().chain([level]));
+        self.cone.collect(model, centres, level);
+        self.inner = self.cone.within(level - 1);
+        self.mirrored = model.ansatz.is_plain();
         self.count_contacts();
         self.sort_contacts();
     }
@@ -124,7 +134,6 @@ impl PairCone {
 
     fn count_contacts(&mut self) {
         self.outers.clear();
-        self.mirrored = true;
         for &contact in &self.cone.contacts {
             self.mirrored &= contact.to != contact.from;
             let Some(outer) = (contact.to as usize).checked_sub(self.inner) else { continue };

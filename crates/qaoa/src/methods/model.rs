@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use crate::cost::{Couplings, Incidence};
-use crate::{Ansatz, Ising};
+use crate::{Ansatz, Error, Ising};
 
 /// A cost function with its indexes, and the start and the mixer of its circuit.
 #[derive(Debug)]
@@ -20,5 +20,10 @@ impl<'a> Model<'a> {
     pub(crate) fn new(cost: &'a Ising) -> Self {
         let (incidence, couplings) = (Incidence::new(cost), Couplings::new(cost));
         Self { cost: Cow::Borrowed(cost), ansatz: Ansatz::default(), incidence, couplings }
+    }
+
+    pub(crate) fn with_ansatz(cost: &'a Ising, ansatz: &Ansatz) -> Result<Self, Error> {
+        ansatz.check_for(cost)?;
+        Ok(Self { ansatz: ansatz.clone(), ..Self::new(cost) })
     }
 }

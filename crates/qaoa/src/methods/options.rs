@@ -80,6 +80,7 @@ pub struct Options {
     pub(crate) accuracy: Accuracy,
     pub(crate) each_term: bool,
     pub(crate) gradient: bool,
+    pub(crate) multi_angle: bool,
 }
 
 impl Default for Options {
@@ -91,6 +92,7 @@ impl Default for Options {
             accuracy,
             each_term: false,
             gradient: false,
+            multi_angle: false,
         }
     }
 }
@@ -116,6 +118,12 @@ impl Options {
     /// terms share their samples, which is far cheaper and gives only the energy.
     pub fn each_term(self, each_term: bool) -> Self {
         Self { each_term, ..self }
+    }
+
+    /// Whether to plan for an angle on each term and spin (default: no). Such angles work anyway, but
+    /// may need a second plan.
+    pub fn multi_angle(self, multi_angle: bool) -> Self {
+        Self { multi_angle, ..self }
     }
 
     /// Whether to plan for gradients (default: no). That limits the choice to methods that have

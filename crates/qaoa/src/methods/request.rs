@@ -19,7 +19,8 @@ pub(crate) struct Request {
     pub(crate) uses: usize,
     /// The most operations of one evaluation.
     pub(crate) allowance: f64,
-    /// Whether the circuit will start in |+⟩, mix by ΣX and have one γ and one β a layer.
+    /// Whether the circuit will start in |+⟩, mix by ΣX and have one γ and one β a layer, and the
+    /// observable is the cost.
     pub(crate) is_plain: bool,
     /// Whether no term, of the cost or of the observable, has more than two spins.
     pub(crate) is_quadratic: bool,
@@ -39,7 +40,7 @@ impl Request {
             scan: None,
             uses: 1,
             allowance: f64::INFINITY,
-            is_plain: true,
+            is_plain: !options.multi_angle,
             is_quadratic: true,
             room: options.memory,
             table_room: options.memory,
@@ -66,6 +67,8 @@ impl Request {
             method => method,
         };
         let refusal = |cause| Error::invalid(format!("method {}", self.options.method), cause);
+        let is_paper = self.options.method == Method::Paper;
+        self.unless_plain().filter(|_| is_paper).map_or(Ok(()), |cause| Err(refusal(cause)))?;
         algorithm(needed, &Self { is_quadratic, ..*self }).map(drop).map_err(refusal)
     }
 
@@ -78,12 +81,16 @@ impl Request {
         (!self.is_quadratic).then(|| cause.to_owned())
     }
 
+    pub(super) fn unless_plain(&self) -> Option<String> {
+        let cause = "it takes only the cost's own terms in the plain circuit: the start |+⟩, the mixer ΣX, \
+                     and one gamma and one beta a layer";
+        (!self.is_plain).then(|| cause.to_owned())
+    }
+
     /// The objection of one of the paper's level-2 methods.
     pub(super) fn unless_as_in_paper(&self) -> Option<String> {
-        let plain = "it takes only the plain circuit: the start |+⟩, the mixer ΣX, and one gamma \
-                     and one beta a layer";
         self.unless_quadratic_at(2)
-            .or_else(|| (!self.is_plain).then(|| plain.to_owned()))
+            .or_else(|| self.unless_plain())
             .or_else(|| self.options.gradient.then(|| "it gives no gradient".to_owned()))
     }
 
@@ -117,11 +124,6 @@ impl<'a> Query<'a> {
     #[inline]
     pub(crate) fn on(&self, pick: &Pick) -> &'a [usize] {
         self.observable.term(pick.term).on
-    }
-
-    /// Whether the observable is the cost function.
-    pub(crate) fn observes_cost(&self) -> bool {
-        std::ptr::eq(self.observable, &*self.model.cost)
     }
 
     /// A task on the light cone of a pick, for a refusal.

@@ -35,7 +35,7 @@ pub(crate) struct Ladder<'a> {
     pub(super) model: &'a Model<'a>,
     workers: &'a Workers,
     picks: &'a [Pick],
-    options: Options,
+    pub(super) options: Options,
     pub(super) scales: Scales,
     /// When the last descent of a level ends.
     pub(super) patience: Patience,

@@ -13,7 +13,7 @@ use crate::means::{MeansPlan, Workers};
 use crate::methods::Model;
 use crate::methods::moments::Harmonics;
 use crate::observer::{Observer, unobserved};
-use crate::{Accuracy, Angles, Error, Ising, Options, Progress, Simulator};
+use crate::{Accuracy, Angles, Ansatz, Error, Ising, Options, Progress, Simulator};
 
 /// The values of γ₂ tried when energies can only be sampled.
 const SAMPLED_GAMMAS: usize = 6;
@@ -63,12 +63,23 @@ pub struct Optimizer<'a> {
     start: Option<Angles>,
     options: Options,
     patience: Patience,
+    ansatz: Ansatz,
+    multi_angle: bool,
 }
 
 impl<'a> Optimizer<'a> {
     /// A search with the default settings.
     pub fn new(cost: &'a Ising) -> Self {
-        Self { cost, level: None, start: None, options: Options::default(), patience: FINAL }
+        let (options, ansatz) = Default::default();
+        Self {
+            cost,
+            level: None,
+            start: None,
+            options,
+            patience: FINAL,
+            ansatz,
+            multi_angle: false,
+        }
     }
 
     /// The number of layers (default: that of the start, or else 2).
@@ -80,6 +91,16 @@ impl<'a> Optimizer<'a> {
     /// one layer at a time.
     pub fn start(self, angles: Angles) -> Self {
         Self { start: Some(angles), ..self }
+    }
+
+    /// The start state and the mixer (default: |+⟩ and ΣX).
+    pub fn ansatz(self, ansatz: Ansatz) -> Self {
+        Self { ansatz, ..self }
+    }
+
+    /// Whether to go on from the optimum with a γ for each term and a β for each spin (default: no).
+    pub fn multi_angle(self, multi_angle: bool) -> Self {
+        Self { multi_angle, ..self }
     }
 
     /// The most working memory (default: 4 GiB).
@@ -123,7 +144,10 @@ impl<'a> Optimizer<'a> {
     ) -> Result<Trained, Error> {
         let level = self.level.or(self.start.as_ref().map(Angles::level)).unwrap_or(2);
         if let Some(start) = &self.start {
-            start.check_at(self.cost, start.level().min(level))?;
+            start.check_at(
+                self.cost,
+                if start.are_shared() { start.level().min(level) } else { level },
+            )?;
         }
         let Patience { gradients, tolerance } = self.patience;
         if gradients == 0 || !(0.0..f64::INFINITY).contains(&tolerance) {
@@ -136,12 +160,18 @@ impl<'a> Optimizer<'a> {
 
         // Slopes in γ go as the square of the weights, so the search runs on weights near 1.
         let (cost, unit) = self.cost.normalized();
-        let (model, workers, picks) =
-            (Model::new(&cost), Workers::new(self.options.memory), picks::all(&cost));
-        let mut ladder = Ladder::new((&model, &workers), &picks, self.options, f64::INFINITY);
+        let (model, workers, picks) = (
+            Model::with_ansatz(&cost, &self.ansatz)?,
+            Workers::new(self.options.memory),
+            picks::all(&cost),
+        );
+        let options =
+            self.options.multi_angle(self.start.as_ref().is_some_and(|start| !start.are_shared()));
+        let mut ladder = Ladder::new((&model, &workers), &picks, options, f64::INFINITY);
         (ladder.patience, ladder.is_wide) = (self.patience, true);
+        let is_plain = self.ansatz.is_plain() && !self.multi_angle && !options.multi_angle;
         let top = match ladder.plan(level, &mut |_| levels_done(0)) {
-            Err(Error::TooLarge { .. }) if level == 2 && model.couplings.is_some() => {
+            Err(Error::TooLarge { .. }) if level == 2 && model.couplings.is_some() && is_plain => {
                 return self.scan_energies(&mut rng, &mut |_| levels_done(1));
             }
             top => top?,
@@ -161,8 +191,20 @@ impl<'a> Optimizer<'a> {
                 descend_from(&ladder, &top, &angles, &mut rng, &mut |_| levels_done(level - 1))?
             }
         };
-        let Point { mut angles, gain, converged } =
+        let mut point =
             point.ok_or_else(|| Error::invalid("angles", "the search could not start"))?;
+        if self.multi_angle {
+            let observer: Observer = &mut |_| levels_done(level - 1);
+            ladder.options = options.multi_angle(true);
+            let plan = if top.takes_any_angles() { top } else { ladder.plan(level, observer)? };
+            point.angles = point.angles.for_each_gate(&cost);
+            // Gates that a symmetry exchanges have equal slopes, and would stay equal.
+            let start = ladder.varied(&point.angles, NUDGE / 2.0, &mut rng);
+            if let Some(end) = ladder.descend(&plan, &start, self.patience, observer)? {
+                point = Point { converged: end.converged, ..point.better(end) };
+            }
+        }
+        let Point { mut angles, gain, converged } = point;
         angles.gamma.iter_mut().for_each(|gamma| *gamma /= unit);
         if !angles.gamma.iter().all(|gamma| gamma.is_finite()) {
             let cause = "they are so small that gamma overflows; multiply them by a constant";

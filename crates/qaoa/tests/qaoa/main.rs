@@ -1,7 +1,9 @@
 //! The public API against a plain simulation, brute force and independently computed answers.
 
+mod circuits;
 mod energies;
 mod gradients;
+mod limits;
 mod monte_carlo;
 mod optimum;
 mod oracle;

@@ -1,7 +1,7 @@
 //! Slow, obvious references, and the problems that the tests share.
 
 use forrelation_graph::Graph;
-use forrelation_qaoa::{Angles, Direction, Ising, Method, Options, Simulator, Weights};
+use forrelation_qaoa::{Angles, Ansatz, Direction, Ising, Method, Options, Simulator, Weights};
 use num_complex::Complex64;
 use proptest::test_runner::{Config, RngSeed};
 use rand::rngs::Xoshiro256PlusPlus;
@@ -29,21 +29,77 @@ fn value(cost: &Ising, bits: usize) -> f64 {
     cost.constant() + cost.terms().map(|term| term.weight * sign(term.on, bits)).sum::<f64>()
 }
 
-/// The mean of each term, from the circuit applied gate by gate.
-pub(crate) fn means(cost: &Ising, angles: &Angles) -> Vec<f64> {
-    let size = 1 << cost.spins();
-    let mut state = vec![Complex64::from((size as f64).sqrt().recip()); size];
-    for (gamma, beta) in angles.gamma().iter().zip(angles.beta()) {
-        state = (0..size).map(|x| state[x] * Complex64::cis(-gamma * value(cost, x))).collect();
-        for spin in 0..cost.spins() {
-            let mix =
-                |x: usize| state[x] * beta.cos() - Complex64::I * beta.sin() * state[x ^ 1 << spin];
-            state = (0..size).map(mix).collect();
+/// The state from the circuit applied gate by gate, without the phase of the constant.
+pub(crate) fn state(cost: &Ising, ansatz: &Ansatz, angles: &Angles) -> Vec<Complex64> {
+    let (spins, i) = (0..cost.spins(), Complex64::I);
+    let start = |x: usize| spins.clone().map(|spin| ansatz.start(spin)[x >> spin & 1]).product();
+    let mut state: Vec<Complex64> = (0..1 << cost.spins()).map(start).collect();
+    for [gammas, betas] in angles.layers() {
+        for (term, gamma) in cost.terms().zip(angles.gamma()[gammas].iter().cycle()) {
+            let gate = Complex64::cis(-gamma * term.weight);
+            (0..).zip(&mut state).for_each(|(x, entry)| {
+                *entry *= if sign(term.on, x) > 0.0 { gate } else { gate.conj() }
+            });
+        }
+        for (spin, beta) in spins.clone().zip(angles.beta()[betas].iter().cycle()) {
+            let [a, b, c] = ansatz.axis(spin);
+            let length = a.hypot(b).hypot(c);
+            let (sin, cos) = (beta * length).sin_cos();
+            let turned = |x: usize| {
+                sign(&[spin], x) * c * state[x]
+                    + (a - i * b * sign(&[spin], x)) * state[x ^ 1 << spin]
+            };
+            state =
+                (0..state.len()).map(|x| cos * state[x] - i * sin / length * turned(x)).collect();
         }
     }
-    cost.terms()
-        .map(|term| (0..size).map(|x| state[x].norm_sqr() * sign(term.on, x)).sum())
-        .collect()
+    state
+}
+
+pub(crate) fn mean(state: &[Complex64], on: &[usize]) -> f64 {
+    state.iter().enumerate().map(|(x, entry)| entry.norm_sqr() * sign(on, x)).sum()
+}
+
+/// The mean of each term in the plain circuit.
+pub(crate) fn means(cost: &Ising, angles: &Angles) -> Vec<f64> {
+    let state = state(cost, &Ansatz::default(), angles);
+    cost.terms().map(|term| mean(&state, term.on)).collect()
+}
+
+/// The plain ansatz, a warm start with some bits certain, or any start and mixer.
+pub(crate) fn random_ansatz(seed: u64, spins: usize) -> Ansatz {
+    let rng = &mut rng(seed ^ 0x55);
+    let chances: Vec<f64> =
+        (0..spins).map(|_| rng.random_range(-0.2..1.2_f64).clamp(0.0, 1.0)).collect();
+    let warm = Ansatz::warm_start(&chances).unwrap();
+    match rng.random_range(0..4) {
+        0 => Ansatz::default(),
+        1 => warm,
+        2 => warm.with_x_mixer(),
+        _ => {
+            let start: Vec<_> = (0..spins)
+                .map(|spin| warm.start(spin).map(|z| z * Complex64::cis(rng.random())))
+                .collect();
+            let axes: Vec<_> =
+                (0..spins).map(|_| [(); 3].map(|()| rng.random_range(-1.0..1.0))).collect();
+            warm.with_start(start).unwrap().with_mixer(axes).unwrap()
+        }
+    }
+}
+
+/// Angles of which, in half of the cases, some layers have one for each gate.
+pub(crate) fn any_angles(seed: u64, cost: &Ising, level: usize) -> Angles {
+    let rng = &mut rng(seed ^ 0x33);
+    let is_many = rng.random::<bool>();
+    let mut layers = |all: usize| -> Vec<Vec<f64>> {
+        let layer = |_| {
+            (0..if is_many && rng.random_bool(0.7) { all } else { 1 })
+                .map(|_| rng.random_range(-1.5..1.5))
+                .collect()
+        };
+        (0..level).map(layer).collect()
+    };
+    Angles::from_layers(&layers(cost.terms().len()), &layers(cost.spins())).unwrap()
 }
 
 pub(crate) fn energy(cost: &Ising, angles: &Angles) -> f64 {

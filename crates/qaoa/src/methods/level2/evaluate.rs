@@ -5,9 +5,11 @@ use forrelation_tensor::Complex64;
 use forrelation_tensor::engine::{Lanes, Run};
 use rayon::prelude::*;
 
+use super::general::Frame;
 use super::pass::Layout;
 use super::tables::leg_entry;
 use super::{PairCone, Wanted};
+use crate::circuit::Circuit;
 use crate::cost::Couplings;
 use crate::cost::picks::Pick;
 use crate::methods::moments::Moments;
@@ -26,21 +28,38 @@ pub(crate) struct FirstLayer<'a> {
     /// The sine and cosine of 2γ₁w, by term.
     pub(super) waves: Vec<(f64, f64)>,
     pub(super) level: Level,
+    pub(super) circuit: Circuit<'a>,
+    /// For any circuit but the plain one at level 2: the gates of each spin, and `exp(2iγ₂w)` by term.
+    pub(super) frames: Vec<Frame>,
+    pub(super) second_waves: Vec<Complex64>,
 }
 
 impl<'a> FirstLayer<'a> {
     /// The layer, if the query's cones will need it.
     pub(crate) fn for_query(query: &Query<'a>, angles: &'a Angles) -> Option<Self> {
-        let applies = query.request.is_quadratic && query.request.level == 2;
+        let request = query.request;
+        let applies =
+            request.is_quadratic && (request.level == 2 || request.level == 1 && !request.is_plain);
         applies.then(|| Self::new(query.model, angles))
     }
 
     pub(crate) fn new(model: &'a Model, angles: &'a Angles) -> Self {
-        let (cost, gamma, beta) = (&*model.cost, angles.gamma[0], angles.beta[0]);
+        let (cost, circuit) =
+            (&*model.cost, Circuit { cost: &model.cost, ansatz: &model.ansatz, angles });
+        let [gamma, beta] =
+            [&angles.gamma, &angles.beta].map(|list| list.first().copied().unwrap_or(0.0));
         let couplings = model.couplings.as_ref().expect("the cost is quadratic");
-        let terms = (0..cost.terms().len()).into_par_iter().with_min_len(2048);
-        let waves = terms.map(|term| (gamma * (2.0 * cost.term(term).weight)).sin_cos()).collect();
-        Self { cost, couplings, gamma, mixer: (2.0 * beta).sin_cos(), waves, level: Level::new() }
+        let all = |count: usize, is_wanted: bool| {
+            (0..count * usize::from(is_wanted)).into_par_iter().with_min_len(2048)
+        };
+        let (terms, is_general) = (cost.terms().len(), !circuit.is_plain() || angles.level() == 1);
+        let waves = all(terms, true).map(|term| (2.0 * circuit.phase(0, term)).sin_cos()).collect();
+        let frames = all(cost.spins(), is_general).map(|spin| Frame::new(circuit, spin)).collect();
+        let second_waves = all(terms, is_general && angles.level() > 1);
+        let second_waves =
+            second_waves.map(|term| Complex64::cis(2.0 * circuit.phase(1, term))).collect();
+        let (mixer, level) = ((2.0 * beta).sin_cos(), Level::new());
+        Self { cost, couplings, gamma, mixer, waves, level, circuit, frames, second_waves }
     }
 }
 

@@ -18,7 +18,7 @@ use crate::methods::real::Real;
 pub(super) struct Stretch {
     /// The position of the observable in its group.
     pub(super) member: usize,
-    spins: [usize; 2],
+    pub(super) spins: [usize; 2],
     pub(super) probe: Probe,
     gammas: Range<usize>,
     pass: usize,

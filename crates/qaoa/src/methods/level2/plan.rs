@@ -2,6 +2,7 @@
 
 use forrelation_tensor::engine::{LANES, Plan};
 
+use super::PairCone;
 use crate::cost::picks::Pick;
 use crate::methods::expansion::{COUPLING, FIELD, Probe};
 use crate::methods::moments::Moments;
@@ -98,6 +99,14 @@ impl MethodPlan for ConePlan {
         worker: &mut Worker,
         tick: Tick,
     ) -> Result<Estimates<f64>, Error> {
+        if !point.circuit().is_plain() {
+            build(&point.query, picks, worker);
+            let mut run = self.plan.start(grown(&mut worker.scratch, self.plan.work().bytes)?);
+            let means = point.with_layer(|layer| {
+                worker.pair_cone.any_means(layer, (point, picks), &mut run, tick)
+            });
+            return means.map(Estimates::exact);
+        }
         Ok(point.after_last_mixer(self.scan(
             point,
             &point.angles.gamma[1..],
@@ -133,7 +142,9 @@ impl MethodPlan for ConePlan {
         build(&point.query, picks, worker);
         let scratch = grown(&mut worker.scratch, self.plan.reversible_work().bytes)?;
         let (mut run, cone) = (self.plan.start_reversible(scratch), &mut worker.pair_cone);
-        point.with_layer(|layer| cone.gradient(layer, (point, picks), &mut run, tick))
+        let gradient =
+            if point.circuit().is_plain() { PairCone::gradient } else { PairCone::any_gradient };
+        point.with_layer(|layer| gradient(cone, layer, (point, picks), &mut run, tick))
     }
 }
 
@@ -144,5 +155,5 @@ impl ConePlan {
 }
 
 fn build(query: &Query, picks: &[Pick], worker: &mut Worker) {
-    worker.pair_cone.build(query.model, picks.iter().flat_map(|pick| query.on(pick)).copied());
+    worker.pair_cone.build(query.model, picks.iter().flat_map(|pick| query.on(pick)).copied(), 2);
 }

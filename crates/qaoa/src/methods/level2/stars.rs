@@ -46,7 +46,7 @@ impl Stars {
             || workers.lend(),
             |worker, index, tick| {
                 let worker = &mut **worker;
-                worker.pair_cone.build(model, once(spins[index]));
+                worker.pair_cone.build(model, once(spins[index]), 2);
                 let plan = worker.pair_cone.plan(worker.planners.limited_to(room), 2 * passes);
                 let plan = plan.map_err(Error::from_tensor)?;
                 match plan.reversible_work() {
@@ -84,7 +84,7 @@ impl Stars {
                 || workers.lend(),
                 |worker, index, tick| {
                     let (worker, (spin, plan)) = (&mut **worker, &self.plans[index]);
-                    worker.pair_cone.build(model, once(*spin));
+                    worker.pair_cone.build(model, once(*spin), 2);
                     let scratch = grown(&mut worker.scratch, plan.reversible_work().bytes)?;
                     worker.pair_cone.star(
                         layer,

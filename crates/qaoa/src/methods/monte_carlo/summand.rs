@@ -10,7 +10,7 @@ use forrelation::graph::parts::{Operator, adjoint, product};
 
 use super::cone::Cone;
 use crate::methods::expansion::Letter::{self, Outer, Z};
-use crate::methods::expansion::{COUPLING, FIELD, Probe, Readout};
+use crate::methods::expansion::{COUPLING, FIELD, PAULI_Z, Probe, Readout};
 
 /// One forrelation Φ. Each of the moments gets `Re(coefficient·Φ)` from it.
 #[derive(Clone, Copy, Debug)]
@@ -38,7 +38,6 @@ pub(super) fn short(observed: usize) -> Vec<Summand> {
 
 /// The paper's forrelations, which give all moments: six for a coupling, or ten with fields.
 pub(super) fn paper(cone: &Cone) -> Vec<Summand> {
-    const PAULI_Z: Operator = [[Complex64::ONE, O], [O, Complex64::new(-1.0, 0.0)]];
     const PAULI_Y: Operator = [[O, Complex64::new(0.0, -1.0)], [Complex64::I, O]];
     let mut summands: Vec<Summand> = Vec::new();
     for bits in 0..1_usize << (2 * cone.observed) {

@@ -1,0 +1,104 @@
+//! The mean of every spin and of every pair.
+
+use super::{MeansPlan, Request, Workers};
+use crate::cost::picks;
+use crate::methods::Model;
+use crate::observer::{Observer, paced};
+use crate::{Angles, Error, Ising};
+
+/// A pair takes about this much as a term, a job and a result.
+const BYTES_PER_PAIR: f64 = 300.0;
+
+/// ⟨Z_u⟩ for every spin and ⟨Z_u Z_v⟩ for every pair.
+///
+/// At level p, spins more than 2p terms apart are independent. So only the near pairs are held.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Correlations {
+    /// ⟨Z_u⟩.
+    pub means: Vec<f64>,
+    /// `(u, v, ⟨Z_u Z_v⟩)` for the near pairs, in order and with u < v.
+    pub near: Vec<(usize, usize, f64)>,
+}
+
+impl Correlations {
+    /// The n×n matrix of ⟨Z_u Z_v⟩, by rows.
+    ///
+    /// # Errors
+    /// If it needs more than `memory` bytes.
+    pub fn matrix(&self, memory: u64) -> Result<Vec<f64>, Error> {
+        let spins = self.means.len();
+        Self::check_matrix(spins, memory)?;
+        let mut matrix =
+            forrelation_tensor::parts::reserved(spins * spins).map_err(Error::from_tensor)?;
+        matrix.extend(self.means.iter().flat_map(|a| self.means.iter().map(move |b| a * b + 0.0)));
+        matrix.iter_mut().step_by(spins + 1).for_each(|own| *own = 1.0);
+        for &(u, v, mean) in &self.near {
+            (matrix[u * spins + v], matrix[v * spins + u]) = (mean, mean);
+        }
+        Ok(matrix)
+    }
+
+    /// Refuses a matrix before its entries are computed.
+    ///
+    /// # Errors
+    /// If it needs more than `memory` bytes.
+    #[doc(hidden)]
+    pub fn check_matrix(spins: usize, memory: u64) -> Result<(), Error> {
+        let bytes = 8.0 * (spins as f64).powi(2);
+        if bytes > memory as f64 {
+            return Err(Error::too_large(
+                format!("a matrix of {spins}×{spins} correlations"),
+                bytes,
+                memory,
+            ));
+        }
+        Ok(())
+    }
+
+    pub(super) fn new(
+        (model, workers): (&Model, &Workers),
+        request: Request,
+        angles: &Angles,
+        observer: Observer,
+    ) -> Result<Self, Error> {
+        let pairs = near_pairs((model, workers), &request, observer)?;
+        let (all, request) =
+            (picks::all(&pairs), Request { options: request.options.gradient(false), ..request });
+        let plan =
+            MeansPlan::new((model, workers), Some(pairs), all, request, Some(angles), observer)?;
+        let values = plan.means(model, workers, angles, 0, observer)?.values;
+        let mut found = Self { means: Vec::new(), near: Vec::new() };
+        for (term, mean) in plan.observable.iter().flat_map(Ising::terms).zip(values) {
+            match *term.on {
+                [u, v] => found.near.push((u, v, mean)),
+                _ => found.means.push(mean),
+            }
+        }
+        plan.discard();
+        Ok(found)
+    }
+}
+
+/// A field on every spin, and a coupling on every near pair.
+fn near_pairs(
+    (model, workers): (&Model, &Workers),
+    request: &Request,
+    observer: Observer,
+) -> Result<Ising, Error> {
+    let (mut builder, mut count) = (Ising::builder(model.cost.spins()), 0);
+    let (cone, mut tick) =
+        (&mut workers.lend().light_cone, paced::<Error>(observer, f64::INFINITY));
+    for u in 0..model.cost.spins() {
+        cone.collect(model, [u], 2 * request.level);
+        tick(10.0 * cone.contacts.len() as f64)?;
+        let mut later: Vec<usize> =
+            cone.spins.iter().map(|&v| v as usize).filter(|&v| v > u).collect();
+        later.sort_unstable();
+        count += 1 + later.len();
+        request.fits(|| format!("the first {count} near pairs"), BYTES_PER_PAIR * count as f64)?;
+        builder.field(u, 1.0);
+        later.into_iter().for_each(|v| _ = builder.coupling(u, v, 1.0));
+    }
+    builder.try_into()
+}

@@ -1,0 +1,53 @@
+//! The peak of the heap under a memory limit. It counts the whole process, so this is one test alone.
+
+use forrelation_qaoa::rand::SeedableRng;
+use forrelation_qaoa::rand::rngs::Xoshiro256PlusPlus;
+use forrelation_qaoa::*;
+use peak_alloc::PeakAlloc;
+
+#[global_allocator]
+static HEAP: PeakAlloc = PeakAlloc;
+
+const LIMIT: u64 = 12 << 20;
+
+#[test]
+fn jobs_keep_their_limit_on_many_threads() {
+    let rng = || Xoshiro256PlusPlus::seed_from_u64(0);
+    let random = |graph: Graph| Ising::random(&graph, Weights::Gaussian, None, &mut rng()).unwrap();
+    let (wide, small) = (
+        random(generate::regular(40, 7, &mut rng()).unwrap()),
+        random(generate::complete(18).unwrap()),
+    );
+    let large = random(generate::grid(400, 400).unwrap());
+    let (angles, options) =
+        (Angles::new([0.2, 0.4], [0.5, 0.3]).unwrap(), Options::default().memory(LIMIT));
+    let simulate = |cost, gradient| {
+        let simulator = Simulator::with_options(cost, 2, options.gradient(gradient))?;
+        if gradient {
+            simulator.gradient(&angles).map(drop)
+        } else {
+            simulator.energy(&angles).map(drop)
+        }
+    };
+    let jobs: [(&str, &(dyn Fn() -> Result<(), Error> + Sync)); 5] = [
+        ("energy", &|| simulate(&wide, false)),
+        ("gradient", &|| simulate(&wide, true)),
+        ("state vector", &|| simulate(&small, true)),
+        ("training", &|| {
+            Optimizer::new(&small).memory(LIMIT).iterations(2).run(&mut rng()).map(drop)
+        }),
+        ("recursion", &|| {
+            Rqaoa::new(&wide).memory(LIMIT).budget(1e8).cutoff(38).run(&mut rng()).map(drop)
+        }),
+    ];
+    // The pool is larger than the one on which anything was planned.
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(6).build().unwrap();
+    for (name, job) in jobs {
+        HEAP.reset_peak_usage();
+        let before = HEAP.current_usage();
+        pool.install(job).unwrap_or_else(|error| panic!("{name}: {error}"));
+        let peak = HEAP.peak_usage() - before;
+        assert!(peak as u64 <= LIMIT + LIMIT / 4, "{name} took {peak} bytes");
+    }
+    assert!(matches!(Simulator::with_options(&large, 1, options), Err(Error::TooLarge { .. })));
+}
