@@ -10,6 +10,7 @@ mod optimize;
 mod oracle;
 mod rqaoa;
 mod sample;
+mod shots;
 mod solve;
 
 use crate::context::Context;
@@ -20,6 +21,7 @@ pub(crate) enum Command {
     Rqaoa(rqaoa::Flags),
     Energy(energy::Flags),
     Optimize(optimize::Flags),
+    Shots(shots::Flags),
     Solve(solve::Flags),
     Estimate(estimate::Flags),
     Sample(sample::Flags),
@@ -36,6 +38,7 @@ impl Command {
             Self::Rqaoa(flags) => flags.run(context),
             Self::Energy(flags) => flags.run(context),
             Self::Optimize(flags) => flags.run(context),
+            Self::Shots(flags) => flags.run(context),
             Self::Solve(flags) => flags.run(context),
             Self::Estimate(flags) => flags.run(context),
             Self::Sample(flags) => flags.run(context),

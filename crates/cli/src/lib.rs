@@ -10,6 +10,7 @@ mod failure;
 mod input;
 mod interrupt;
 mod machine;
+mod method;
 mod plot;
 mod problem;
 mod progress;

@@ -1,5 +1,6 @@
 //! Pictures of results, as SVG.
 
+pub(crate) mod histogram;
 pub(crate) mod landscape;
 pub(crate) mod matrix;
 pub(crate) mod steps;

@@ -11,18 +11,6 @@ use serde::{Serialize, Serializer};
 use crate::context::Context;
 use crate::report::{Joined, Number, counted, row};
 
-/// The methods that `--method` offers.
-pub(crate) const METHODS: &[&str] = &[
-    "auto",
-    "closed-form",
-    "contraction",
-    "statevector",
-    "schrodinger",
-    "heisenberg",
-    "forrelation",
-    "paper",
-];
-
 /// The keys that every report on a cost function ends with.
 #[derive(Serialize)]
 pub(crate) struct About<'a> {

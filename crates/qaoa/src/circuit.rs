@@ -2,10 +2,12 @@
 
 pub(crate) mod angles;
 mod ansatz;
+mod piece;
 
 use forrelation::Complex64;
 
 pub use ansatz::Ansatz;
+pub(crate) use piece::Piece;
 
 use crate::{Angles, Ising};
 

@@ -20,6 +20,8 @@
 //! | a random one on a lattice or another graph | [`generate`], [`Ising::random`] |
 //! | energies, means and gradients at any level | [`Simulator`] |
 //! | warm starts and other mixers | [`Ansatz`], [`Simulator::builder`] |
+//! | estimates at deep levels | [`Method::Belief`] |
+//! | bit strings, and their amplitudes | [`Sampler`] |
 //! | good angles | [`Optimizer`] |
 //! | a good assignment, by Recursive QAOA | [`Rqaoa`] |
 //! | a better one, by local search | [`Polisher`] |
@@ -48,6 +50,7 @@ mod methods;
 mod observer;
 mod optimum;
 mod rqaoa;
+mod shots;
 mod train;
 
 pub use circuit::Ansatz;
@@ -57,12 +60,14 @@ pub use error::Error;
 pub use forrelation::{Accuracy, Complex64, Progress, Work};
 #[doc(no_inline)]
 pub use forrelation_graph::{Graph, generate};
+pub use forrelation_tensor::sum::Scaled;
 pub use means::{Correlations, Evaluation, Simulator, SimulatorBuilder};
-pub use methods::{Method, Options};
+pub use methods::{Method, Options, Uncertainty};
 pub use optimum::{Polisher, Solution, Solver, SolverPlan};
 #[doc(no_inline)]
 pub use rand;
 pub use rqaoa::{Eliminate, Elimination, Event, Outcome, Rqaoa, Schedule, Step};
+pub use shots::{Sampler, SamplerPlan, Shot};
 pub use train::{Optimizer, Trained};
 
 #[cfg(doctest)]

@@ -3,6 +3,7 @@
 //! Each is an [`Algorithm`], which says whether it applies and makes a [`MethodPlan`], which knows its
 //! cost and gives the means. To add one, write those two and put it in [`ALGORITHMS`].
 
+pub(crate) mod belief;
 mod closed_form;
 mod expansion;
 mod histories;
@@ -27,6 +28,7 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 pub(crate) use model::Model;
 pub use options::{Method, Options};
 pub(crate) use request::{Point, Query, Request};
+pub use results::Uncertainty;
 pub(crate) use results::{Estimates, Slopes};
 pub(crate) use workers::{Worker, Workers};
 
@@ -45,6 +47,7 @@ const ALGORITHMS: &[&dyn Algorithm] = &[
     &paper::Paper::Schrodinger,
     &paper::Paper::Heisenberg,
     &monte_carlo::MonteCarlo,
+    &belief::Belief,
 ];
 
 /// One way to get means.

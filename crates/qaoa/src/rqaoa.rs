@@ -247,6 +247,9 @@ impl<'a> Rqaoa<'a> {
 
     fn check(&self) -> Result<(), Error> {
         self.eliminate.check()?;
+        if self.options.method == Method::Belief {
+            return Err(Error::invalid("method belief", "a recursion does not take it"));
+        }
         if let Some(budget) = self.budget.filter(|budget| budget.is_nan() || *budget <= 0.0) {
             return Err(Error::invalid("budget", format!("{budget} is not a positive number")));
         }

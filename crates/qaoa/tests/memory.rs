@@ -1,5 +1,7 @@
 //! The peak of the heap under a memory limit. It counts the whole process, so this is one test alone.
 
+use std::ops::ControlFlow::Continue;
+
 use forrelation_qaoa::rand::SeedableRng;
 use forrelation_qaoa::rand::rngs::Xoshiro256PlusPlus;
 use forrelation_qaoa::*;
@@ -7,6 +9,8 @@ use peak_alloc::PeakAlloc;
 
 #[global_allocator]
 static HEAP: PeakAlloc = PeakAlloc;
+
+type Job<'a> = &'a (dyn Fn() -> Result<(), Error> + Sync);
 
 const LIMIT: u64 = 12 << 20;
 
@@ -29,7 +33,15 @@ fn jobs_keep_their_limit_on_many_threads() {
             simulator.energy(&angles).map(drop)
         }
     };
-    let jobs: [(&str, &(dyn Fn() -> Result<(), Error> + Sync)); 5] = [
+    let jobs: [(&str, Job); 6] = [
+        ("a million shots", &|| {
+            Sampler::new(&small, &angles).options(options).plan()?.stream(
+                1_000_000,
+                &mut rng(),
+                drop,
+                |_| Continue(()),
+            )
+        }),
         ("energy", &|| simulate(&wide, false)),
         ("gradient", &|| simulate(&wide, true)),
         ("state vector", &|| simulate(&small, true)),

@@ -5,7 +5,9 @@
 //! [`Planner`], then fill the tables of a [`Run`]. A plan also runs backwards, for derivatives, and
 //! a [`Maximizer`] runs the same steps with (max, +) in place of (+, ×).
 //!
-//! The engine does not rescale. Use [`crate::sum`] for a value that may leave the range of `f64`.
+//! A [`Sweep`] changes the tables one at a time, knowing the sum's derivative by each.
+//!
+//! Only a sweep rescales. Use [`crate::sum`] for a value that may leave the range of `f64`.
 //!
 //! ```
 //! use forrelation_tensor::Complex64;
@@ -44,6 +46,7 @@ mod plan;
 mod planner;
 mod run;
 mod schedule;
+mod sweep;
 #[cfg(test)]
 mod tests;
 mod vector;
@@ -54,4 +57,5 @@ pub use network::Network;
 pub use plan::Plan;
 pub use planner::Planner;
 pub use run::{Derivatives, ReversibleRun, Run, Scratch, Table, Tick};
+pub use sweep::{Sweep, SweepRun};
 pub use vector::Vector;

@@ -21,7 +21,7 @@
 
 mod function;
 mod plan;
-mod scaled;
+pub(crate) mod scaled;
 pub(crate) mod schedule;
 pub(crate) mod table;
 mod tree;

@@ -4,16 +4,17 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use forrelation_qaoa::{Correlations, Method, Options, Simulator};
+use forrelation_qaoa::{Correlations, Method, Simulator};
 use serde::Serialize;
 
 use crate::circuit::{self, CircuitFlags, Layers};
 use crate::context::Context;
 use crate::dry_run::DryRun;
 use crate::failure::{Advise, Failure};
-use crate::input::{self, CostFlags, choice};
+use crate::input::{self, CostFlags};
+use crate::method::{Judged, MethodFlags};
 use crate::plot;
-use crate::problem::{About, METHODS, show_energy, show_methods, warn_of_weights};
+use crate::problem::{About, show_methods, warn_of_weights};
 use crate::report::{Joined, Number, Report, row};
 
 /// Compute the QAOA energy at given angles
@@ -23,16 +24,12 @@ pub(crate) struct Flags {
     file: PathBuf,
     #[command(flatten)]
     circuit: CircuitFlags,
-    /// How to compute means; auto takes the cheapest exact method that fits, else forrelation
-    #[arg(long, value_name = "NAME", default_value = "auto", value_parser = choice::<Method>(METHODS))]
-    method: Method,
-    /// Error of a sampled energy, per unit of weight
-    #[arg(long, value_name = "E", default_value_t = 0.01, allow_negative_numbers = true)]
-    epsilon: f64,
+    #[command(flatten)]
+    method: MethodFlags,
     /// Also give the mean of every term
     #[arg(long)]
     terms: bool,
-    /// Also give the exact derivatives with respect to all angles
+    /// Also give the derivatives with respect to all angles
     #[arg(long)]
     gradient: bool,
     /// Give the energy and the terms of this cost, in the state that the problem makes
@@ -56,8 +53,8 @@ pub(crate) struct Flags {
 
 #[derive(Serialize)]
 struct Energy<'a> {
-    energy: f64,
-    error: f64,
+    #[serde(flatten)]
+    energy: Judged,
     methods: &'a BTreeMap<Method, usize>,
     level: usize,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -96,10 +93,9 @@ impl Flags {
         let level = circuit::level(angles.as_ref(), self.level, self.dry_run)?;
         let files = self.circuit.files().chain(self.observe.as_deref()).chain([&*self.file]);
         let plot = plot::destination(self.plot.as_deref(), files)?;
-        let options = Options::default()
-            .method(self.method)
-            .memory(context.memory())
-            .accuracy(context.accuracy(self.epsilon)?)
+        let options = self
+            .method
+            .options(context)?
             .each_term(self.terms)
             .gradient(self.gradient)
             .multi_angle(angles.as_ref().is_some_and(circuit::is_multi_angle));
@@ -120,7 +116,7 @@ impl Flags {
             .ansatz(self.circuit.ansatz(&cost, context)?);
         let builder =
             observed.iter().fold(builder, |builder, observed| builder.observe(observed.clone()));
-        let simulator = builder.plan().if_too_large(self.alternative())?;
+        let simulator = builder.plan().if_too_large(self.method.alternative())?;
         let (methods, about) = (simulator.methods(), About::new(&cost));
         if self.dry_run {
             return context.print(&DryRun::new(methods, simulator.work(), level, about));
@@ -128,8 +124,7 @@ impl Flags {
 
         let (angles, bar) = (circuit::required(angles)?, context.progress("energy"));
         let mut report = Energy {
-            energy: 0.0,
-            error: 0.0,
+            energy: Judged::new(0.0, 0.0, None),
             methods,
             level,
             gradient: None,
@@ -139,14 +134,17 @@ impl Flags {
         };
         if self.gradient {
             let found = simulator.gradient_with(&angles, |progress| bar.show(progress))?;
-            (report.energy, report.gradient) =
-                (found.energy, Some(Layers::new(&angles, [&found.gamma, &found.beta])));
+            (report.energy, report.gradient) = (
+                Judged::new(found.energy, 0.0, None),
+                Some(Layers::new(&angles, [&found.gamma, &found.beta])),
+            );
         }
-        if self.terms || !self.gradient {
+        if self.terms || !self.gradient || !simulator.is_exact() {
             let found =
                 simulator.run_with(&angles, &mut context.rng(), |progress| bar.show(progress))?;
-            (report.energy, report.error) = (found.energy, found.error);
             let observed = observed.as_ref().unwrap_or(&cost.ising);
+            report.energy = Judged::new(found.energy, found.error, found.uncertainty);
+            bar.suspend(|| report.energy.warn(observed, context));
             report.breakdown = found.means.filter(|_| self.terms).map(|means| {
                 let terms = observed.terms().zip(means).map(|(term, mean)| TermMean {
                     on: term.on,
@@ -174,14 +172,6 @@ impl Flags {
         }
         printed
     }
-
-    fn alternative(&self) -> &'static str {
-        match (self.method, self.gradient) {
-            (Method::Auto, false) => "use fewer layers",
-            (Method::Auto, true) => "use fewer layers, or leave out --gradient",
-            _ => "use --method auto",
-        }
-    }
 }
 
 impl Report for Energy<'_> {
@@ -189,7 +179,7 @@ impl Report for Energy<'_> {
         row(out, "problem", &self.about)?;
         row(out, "level", self.level)?;
         row(out, "methods", show_methods(self.methods))?;
-        row(out, "energy", show_energy(self.energy, self.error))?;
+        self.energy.write(out)?;
         if let Some(gradient) = &self.gradient {
             gradient.write(out, ["dE/dgamma", "dE/dbeta"], |slope| Number(slope).to_string())?;
         }

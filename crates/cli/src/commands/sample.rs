@@ -51,7 +51,14 @@ fn as_lists<S: Serializer>(shots: &Shots, serializer: S) -> Result<S::Ok, S::Err
 
 impl Flags {
     pub(crate) fn run(self, context: &Context) -> Result<(), Failure> {
-        let problem = self.reading.reader().sampling(input::open(&self.file))?;
+        let problem = self.reading.reader().sampling(input::open(&self.file)).map_err(|error| {
+            let is_cost = error.to_string().contains("a cost function, not");
+            if is_cost {
+                Failure::from(error).advise("use `forrelation shots` for bit strings from QAOA")
+            } else {
+                error.into()
+            }
+        })?;
         let mut problem = input::announce(problem, context);
         if let Some(path) = &self.evidence {
             let evidence = input::announce(Reader::new().evidence(input::open(path))?, context);

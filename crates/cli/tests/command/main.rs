@@ -10,3 +10,4 @@ mod harness;
 mod oracle;
 mod rqaoa;
 mod sample;
+mod shots;

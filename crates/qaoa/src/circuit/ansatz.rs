@@ -135,6 +135,16 @@ impl Ansatz {
         self.is_plain
     }
 
+    /// That of these spins alone.
+    pub(super) fn of(&self, spins: &[usize]) -> Self {
+        let starts =
+            self.starts.as_ref().map(|starts| spins.iter().map(|&spin| starts[spin]).collect());
+        Self::new(
+            starts,
+            self.axes.as_ref().map(|axes| spins.iter().map(|&spin| axes[spin]).collect()),
+        )
+    }
+
     /// ⟨Z⟩ of a spin in the start state.
     #[inline]
     pub(crate) fn bias(&self, spin: usize) -> f64 {

@@ -11,7 +11,7 @@ use super::{Correlations, Division, MeansPlan, Request, Workers};
 use crate::cost::{Couplings, picks};
 use crate::methods::Model;
 use crate::observer::{Observer, unobserved};
-use crate::{Angles, Ansatz, Error, Gradient, Ising, Method, Options, Progress, Work};
+use crate::{Angles, Ansatz, Error, Gradient, Ising, Method, Options, Progress, Uncertainty, Work};
 
 /// A cost function planned once at one level, to be evaluated at many angles.
 ///
@@ -119,10 +119,13 @@ pub struct Evaluation {
     /// The energy ⟨C⟩, constant included.
     pub energy: f64,
     /// A bound on its error, at the confidence of the options. It is 0 if the energy is exact.
+    /// With an `uncertainty` it is only an estimate, the sum of those parts.
     pub error: f64,
     /// The mean of each term, in the order of [`Ising::terms`]. They are always there if
     /// [`Options::each_term`] is set.
     pub means: Option<Vec<f64>>,
+    /// The parts of the error of [`Method::Belief`].
+    pub uncertainty: Option<Uncertainty>,
 }
 
 impl<'a> Simulator<'a> {
@@ -200,7 +203,7 @@ impl<'a> Simulator<'a> {
         &self.plan.methods
     }
 
-    /// Whether no term needs samples.
+    /// Whether every mean is exact.
     pub fn is_exact(&self) -> bool {
         self.plan.is_exact()
     }
@@ -223,7 +226,8 @@ impl<'a> Simulator<'a> {
         Ok(self.evaluation(angles, true, 0, &mut unobserved)?.means.unwrap_or_default())
     }
 
-    /// The exact energy and its derivatives, in one backward pass.
+    /// The exact energy and its derivatives, in one backward pass. [`Method::Belief`] gives its estimate,
+    /// with central differences of it.
     ///
     /// # Errors
     /// If the angles are of another level, a method that was named has no gradient, or no method has
@@ -253,7 +257,7 @@ impl<'a> Simulator<'a> {
         Ok(gradient)
     }
 
-    /// The energy by whatever methods were planned, Monte Carlo included.
+    /// The energy by whatever methods were planned, estimates included.
     ///
     /// # Errors
     /// If the angles are of another level.
@@ -337,7 +341,7 @@ impl<'a> Simulator<'a> {
         if self.is_exact() {
             return Ok(());
         }
-        Err(Error::invalid("simulator", "some terms need Monte Carlo samples, so call `run`"))
+        Err(Error::invalid("simulator", "its energies are estimates, so call `run`"))
     }
 
     fn evaluation(
@@ -350,7 +354,8 @@ impl<'a> Simulator<'a> {
         let (Self { model, workers, .. }, plan) = (self, self.plan_for(angles, false, observer)?);
         let means = plan.evaluate((model, workers), angles, wants_means, seed, observer)?;
         let (energy, error) = means.total(&plan.picks);
-        let means = means.pooled.is_none().then_some(means.values);
-        Ok(Evaluation { energy: self.constant() + energy, error, means })
+        let (uncertainty, means) =
+            (means.uncertainty, means.pooled.is_none().then_some(means.values));
+        Ok(Evaluation { energy: self.constant() + energy, error, means, uncertainty })
     }
 }

@@ -34,16 +34,19 @@ pub enum Method {
     /// As in the paper: the closed form at level 1; at level 2, A′ or A″ if one takes at most 10⁷
     /// operations, else the paper's estimator with ε⁻² samples for each forrelation.
     Paper,
+    /// Belief propagation, at any level. It is exact on a tree, and otherwise an estimate with an
+    /// estimated error. [`Auto`](Self::Auto) never takes it.
+    Belief,
 }
 
 impl Method {
     /// Whether its means are exact up to rounding.
     pub(crate) fn is_exact(self) -> bool {
-        !matches!(self, Self::Forrelation | Self::Paper)
+        !matches!(self, Self::Forrelation | Self::Paper | Self::Belief)
     }
 }
 
-const NAMES: [(Method, &str); 8] = [
+const NAMES: [(Method, &str); 9] = [
     (Method::Auto, "auto"),
     (Method::ClosedForm, "closed-form"),
     (Method::Contraction, "contraction"),
@@ -52,6 +55,7 @@ const NAMES: [(Method, &str); 8] = [
     (Method::Heisenberg, "heisenberg"),
     (Method::Forrelation, "forrelation"),
     (Method::Paper, "paper"),
+    (Method::Belief, "belief"),
 ];
 
 impl fmt::Display for Method {
@@ -81,6 +85,10 @@ pub struct Options {
     pub(crate) each_term: bool,
     pub(crate) gradient: bool,
     pub(crate) multi_angle: bool,
+    /// The truncation error of belief propagation, per unit of weight.
+    pub(crate) truncation: f64,
+    pub(crate) bond: Option<usize>,
+    pub(crate) loops: Option<usize>,
 }
 
 impl Default for Options {
@@ -93,6 +101,9 @@ impl Default for Options {
             each_term: false,
             gradient: false,
             multi_angle: false,
+            truncation: 1e-4,
+            bond: None,
+            loops: None,
         }
     }
 }
@@ -109,9 +120,21 @@ impl Options {
     }
 
     /// The error of Monte Carlo estimates (default: 0.01 with probability 0.99). For an energy it
-    /// is per unit of weight.
+    /// is per unit of weight. [`Method::Belief`] takes it as the error that truncation may cause
+    /// (default: 10⁻⁴).
     pub fn accuracy(self, accuracy: Accuracy) -> Self {
-        Self { accuracy, ..self }
+        Self { accuracy, truncation: accuracy.epsilon(), ..self }
+    }
+
+    /// Has [`Method::Belief`] truncate every bond to this size. By default it truncates nothing where
+    /// that is affordable, and else doubles the bond until the accuracy is met.
+    pub fn bond(self, bond: usize) -> Self {
+        Self { bond: Some(bond), ..self }
+    }
+
+    /// Has [`Method::Belief`] correct for loops of up to so many spins (default: as many as are cheap).
+    pub fn loops(self, spins: usize) -> Self {
+        Self { loops: Some(spins), ..self }
     }
 
     /// Whether every sampled mean must meet the accuracy by itself (default: no). Otherwise the

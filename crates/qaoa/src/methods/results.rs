@@ -12,11 +12,28 @@ pub(crate) struct Estimates<T> {
     /// The weighted sum, and its error, of terms that were only taken together. Their values are
     /// missing or zero.
     pub(crate) pooled: Option<(f64, f64)>,
+    /// The error of the weighted sum, if it has no bound.
+    pub(crate) uncertainty: Option<Uncertainty>,
+}
+
+/// How wrong an energy by [`Method::Belief`](crate::Method::Belief) may be. Both parts are estimates, and
+/// not bounds.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Uncertainty {
+    /// The error from truncated bonds.
+    pub truncation: f64,
+    /// The error from loops.
+    pub loops: f64,
+    /// The bond, or `None` if whole histories were kept.
+    pub bond: Option<usize>,
+    /// The most spins in a loop that was corrected for.
+    pub longest_loop: usize,
 }
 
 impl<T> Estimates<T> {
     pub(crate) fn exact(values: Vec<T>) -> Self {
-        Self { values, errors: Vec::new(), pooled: None }
+        Self { values, errors: Vec::new(), pooled: None, uncertainty: None }
     }
 
     pub(crate) fn pooled(sum: f64, error: f64) -> Self {
@@ -24,8 +41,8 @@ impl<T> Estimates<T> {
     }
 
     pub(crate) fn map<U>(self, convert: impl FnMut(T) -> U) -> Estimates<U> {
-        let Self { values, errors, pooled } = self;
-        Estimates { values: values.into_iter().map(convert).collect(), errors, pooled }
+        let Self { values, errors, pooled, uncertainty } = self;
+        Estimates { values: values.into_iter().map(convert).collect(), errors, pooled, uncertainty }
     }
 }
 
@@ -37,6 +54,8 @@ impl Estimates<f64> {
             picks.iter().zip(list).fold(0.0, |sum, (pick, value)| sum + weight(pick.weight) * value)
         };
         let (rest, rest_error) = self.pooled.unwrap_or_default();
+        let rest_error =
+            rest_error + self.uncertainty.map_or(0.0, |parts| parts.truncation + parts.loops);
         (sum(&self.values, |weight| weight) + rest, sum(&self.errors, f64::abs) + rest_error)
     }
 }

@@ -2,12 +2,13 @@
 
 pub(crate) mod plan;
 
+use std::f64::consts::SQRT_2;
 use std::ops::ControlFlow;
 use std::sync::OnceLock;
 
 use forrelation::Complex64;
-use forrelation_statevec::Qaoa;
 use forrelation_statevec::parts::{self, Gates, Observable, Pace, Probabilities, Strings};
+use forrelation_statevec::{DenseState, Diagonal, Gate, Qaoa, State};
 
 use crate::circuit::Circuit;
 use crate::observer::Tick;
@@ -112,6 +113,44 @@ impl Dense {
         paced(circuit.cost, tick, |pace| shape(circuit).probabilities(&circuit, pace))
     }
 
+    /// The derivatives of the mean of a function of the stored index of those probabilities.
+    pub(crate) fn gradient_of(
+        circuit: Circuit,
+        value: &(dyn Fn(usize) -> f64 + Sync),
+        tick: Tick,
+    ) -> Result<Gradient, Error> {
+        paced(circuit.cost, tick, |pace| adjoint(circuit, Observable::Values(value), pace))
+    }
+
+    /// The value of each bit string, without the constant.
+    pub(crate) fn values(cost: &Ising, tick: Tick) -> Result<Diagonal, Error> {
+        paced(cost, tick, |pace| Diagonal::new_with(cost.spins(), &strings(cost), pace))
+    }
+
+    /// The amplitude of one bit string, gate by gate.
+    pub(crate) fn amplitude(circuit: Circuit, index: usize) -> Result<Complex64, Error> {
+        let (cost, spins) = (circuit.cost, 0..circuit.cost.spins());
+        let run = || {
+            let mut state = DenseState::plus(cost.spins())?;
+            for spin in spins.clone() {
+                let [up, down] = circuit.ansatz.start(spin).map(|amplitude| amplitude * SQRT_2);
+                state.apply(&Gate::matrix([spin], [up, Complex64::ZERO, Complex64::ZERO, down]))?;
+            }
+            for layer in 0..circuit.angles.level() {
+                let phases = cost
+                    .terms()
+                    .enumerate()
+                    .map(|(index, term)| (mask(term.on), circuit.phase(layer, index)));
+                state.evolve(&Diagonal::new(cost.spins(), &phases.collect::<Vec<_>>())?, 1.0)?;
+                spins.clone().try_for_each(|spin| {
+                    state.apply(&Gate::matrix([spin], circuit.mixer(layer, spin).concat()))
+                })?;
+            }
+            Ok(state.amplitudes()[index])
+        };
+        run().map_err(refused)
+    }
+
     fn table(&self, cost: &Ising, pace: &mut Pace) -> Attempt<&Qaoa> {
         if let Some(table) = self.table.get() {
             return Ok(table);
@@ -143,7 +182,7 @@ impl Gates for Circuit<'_> {
 type Attempt<T> = Result<T, forrelation_statevec::Error>;
 
 /// Whether flipping all spins changes no gate, whatever the angles, so that half the state is stored.
-fn is_folded(cost: &Ising, ansatz: &Ansatz) -> bool {
+pub(crate) fn is_folded(cost: &Ising, ansatz: &Ansatz) -> bool {
     ansatz.is_plain() && cost.spins() > 0 && cost.terms().all(|term| term.on.len() % 2 == 0)
 }
 

@@ -33,8 +33,8 @@ pub(super) const FINAL: Patience = Patience { gradients: 400, tolerance: 1e-8 };
 /// Trains angles for the weighted picks of one cost function.
 pub(crate) struct Ladder<'a> {
     pub(super) model: &'a Model<'a>,
-    workers: &'a Workers,
-    picks: &'a [Pick],
+    pub(super) workers: &'a Workers,
+    pub(super) picks: &'a [Pick],
     pub(super) options: Options,
     pub(super) scales: Scales,
     /// When the last descent of a level ends.

@@ -6,14 +6,18 @@ use std::ops::ControlFlow;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, SeedableRng};
 
-use super::descent::{Patience, Point};
+use super::descent::{Patience, Point, descend};
 use super::ladder::{FINAL, Ladder, resampled};
+use crate::circuit::Circuit;
 use crate::cost::picks;
 use crate::means::{MeansPlan, Workers};
 use crate::methods::Model;
 use crate::methods::moments::Harmonics;
-use crate::observer::{Observer, unobserved};
-use crate::{Accuracy, Angles, Ansatz, Error, Ising, Options, Progress, Simulator};
+use crate::observer::{Observer, paced, unobserved};
+use crate::shots::spectrum::Spectrum;
+use crate::{
+    Accuracy, Angles, Ansatz, Error, Ising, Method, Options, Progress, Simulator, Uncertainty,
+};
 
 /// The values of γ₂ tried when energies can only be sampled.
 const SAMPLED_GAMMAS: usize = 6;
@@ -21,6 +25,9 @@ const SAMPLED_GAMMAS: usize = 6;
 /// A start on a saddle is left in this many directions, by this much.
 const NUDGES: usize = 4;
 const NUDGE: f64 = 0.1;
+
+/// Up to so many qubits, the conditional value at risk gets several starts.
+const FEW_QUBITS: usize = 16;
 
 /// Trained angles.
 #[derive(Clone, Debug, PartialEq)]
@@ -35,6 +42,10 @@ pub struct Trained {
     /// Whether the last descent met its tolerance, or the limit of rounding, before its limit of
     /// iterations. A scan of sampled energies never does.
     pub converged: bool,
+    /// The parts of the error of [`Method::Belief`], which is then an estimate and not a bound.
+    pub uncertainty: Option<Uncertainty>,
+    /// The mean of the best share of the values, if that was trained.
+    pub cvar: Option<f64>,
 }
 
 /// Trains QAOA angles in the cost function's direction.
@@ -65,6 +76,7 @@ pub struct Optimizer<'a> {
     patience: Patience,
     ansatz: Ansatz,
     multi_angle: bool,
+    cvar: Option<f64>,
 }
 
 impl<'a> Optimizer<'a> {
@@ -79,6 +91,7 @@ impl<'a> Optimizer<'a> {
             patience: FINAL,
             ansatz,
             multi_angle: false,
+            cvar: None,
         }
     }
 
@@ -101,6 +114,18 @@ impl<'a> Optimizer<'a> {
     /// Whether to go on from the optimum with a γ for each term and a β for each spin (default: no).
     pub fn multi_angle(self, multi_angle: bool) -> Self {
         Self { multi_angle, ..self }
+    }
+
+    /// Goes on from the optimum of the energy to that of the mean of the best `share` of the values, the
+    /// conditional value at risk. It is exact, and needs the state vector.
+    pub fn cvar(self, share: f64) -> Self {
+        Self { cvar: Some(share), ..self }
+    }
+
+    /// The method, the memory, the accuracy, the bond and the loops, all at once. [`Method::Belief`]
+    /// climbs from the levels that are exact, and judges the last angles with these options.
+    pub fn options(self, options: Options) -> Self {
+        Self { options, ..self }
     }
 
     /// The most working memory (default: 4 GiB).
@@ -140,7 +165,22 @@ impl<'a> Optimizer<'a> {
     pub fn run_with(
         &self,
         rng: &mut (impl Rng + ?Sized),
+        observer: impl FnMut(Progress) -> ControlFlow<()>,
+    ) -> Result<Trained, Error> {
+        self.run_reporting(rng, observer, |_, _| ())
+    }
+
+    /// As [`run_with`](Self::run_with). With [`Method::Belief`], `report` is told of the best angles so
+    /// far and their rough energy.
+    ///
+    /// # Errors
+    /// The same.
+    #[doc(hidden)]
+    pub fn run_reporting(
+        &self,
+        rng: &mut (impl Rng + ?Sized),
         mut observer: impl FnMut(Progress) -> ControlFlow<()>,
+        mut report: impl FnMut(&Angles, f64),
     ) -> Result<Trained, Error> {
         let level = self.level.or(self.start.as_ref().map(Angles::level)).unwrap_or(2);
         if let Some(start) = &self.start {
@@ -156,7 +196,6 @@ impl<'a> Optimizer<'a> {
             return Err(Error::invalid("descent", cause));
         }
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(rng.next_u64());
-        let mut levels_done = |done: usize| observer(Progress::new(done as u64, level as u64));
 
         // Slopes in γ go as the square of the weights, so the search runs on weights near 1.
         let (cost, unit) = self.cost.normalized();
@@ -169,6 +208,46 @@ impl<'a> Optimizer<'a> {
             self.options.multi_angle(self.start.as_ref().is_some_and(|start| !start.are_shared()));
         let mut ladder = Ladder::new((&model, &workers), &picks, options, f64::INFINITY);
         (ladder.patience, ladder.is_wide) = (self.patience, true);
+        let energy = |gain: f64| self.cost.constant() + self.cost.direction().sign() * gain * unit;
+        if self.options.method == Method::Belief {
+            if self.multi_angle || self.cvar.is_some() {
+                return Err(Error::invalid(
+                    "method belief",
+                    "it trains only the energy, with one gamma and one beta a layer",
+                ));
+            }
+            (ladder.options, ladder.is_wide) = (options.method(Method::Auto), false);
+            let (start, unscaled) =
+                (self.start.as_ref().map(|start| start.scaled(unit)), |point: &Point| {
+                    point.angles.scaled(1.0 / unit)
+                });
+            let mut report =
+                |point: &Point| report(&unscaled(&point.clone().idling(level)), energy(point.gain));
+            let point = ladder.climb_by_belief(
+                (level, options),
+                start,
+                &mut rng,
+                &mut observer,
+                &mut report,
+            )?;
+            return self.judged(unscaled(&point), point.converged, None, &mut observer);
+        }
+        if let Some(share) = self.cvar.filter(|share| !(*share > 0.0 && *share <= 1.0)) {
+            return Err(Error::invalid(
+                "cvar",
+                format!("the share {share} is not above 0 and at most 1"),
+            ));
+        }
+        let spectrum = self.cvar.map(|_| {
+            Spectrum::new(
+                &cost,
+                &self.ansatz,
+                options.memory,
+                &mut paced(&mut observer, f64::INFINITY),
+            )
+        });
+        let spectrum = spectrum.transpose()?;
+        let mut levels_done = |done: usize| observer(Progress::new(done as u64, level as u64));
         let is_plain = self.ansatz.is_plain() && !self.multi_angle && !options.multi_angle;
         let top = match ladder.plan(level, &mut |_| levels_done(0)) {
             Err(Error::TooLarge { .. }) if level == 2 && model.couplings.is_some() && is_plain => {
@@ -204,14 +283,68 @@ impl<'a> Optimizer<'a> {
                 point = Point { converged: end.converged, ..point.better(end) };
             }
         }
+        if let (Some(spectrum), Some(share)) = (&spectrum, self.cvar) {
+            let observer: Observer = &mut |_| levels_done(level - 1);
+            let tick = &mut paced(observer, f64::INFINITY);
+            let mut objective = |angles: &Angles| {
+                spectrum.cvar(Circuit { cost: &cost, ansatz: &self.ansatz, angles }, share, tick)
+            };
+            let others: Vec<_> =
+                (0..NUDGES).map(|_| ladder.varied(&point.angles, 3.0 * NUDGE, &mut rng)).collect();
+            point = descend(&cost, &ladder.scales, &point.angles, self.patience, &mut objective)?;
+            for start in others.iter().filter(|_| cost.spins() <= FEW_QUBITS) {
+                point = point.better(descend(
+                    &cost,
+                    &ladder.scales,
+                    start,
+                    self.patience,
+                    &mut objective,
+                )?);
+            }
+        }
         let Point { mut angles, gain, converged } = point;
         angles.gamma.iter_mut().for_each(|gamma| *gamma /= unit);
         if !angles.gamma.iter().all(|gamma| gamma.is_finite()) {
             let cause = "they are so small that gamma overflows; multiply them by a constant";
             return Err(Error::invalid("weights", cause));
         }
-        let energy = self.cost.constant() + self.cost.direction().sign() * gain * unit;
-        Ok(Trained { angles, energy, error: 0.0, converged })
+        if self.cvar.is_some() {
+            return self.judged(angles, converged, Some(energy(gain)), &mut |_| levels_done(level));
+        }
+        Ok(Trained {
+            angles,
+            energy: energy(gain),
+            error: 0.0,
+            converged,
+            uncertainty: None,
+            cvar: None,
+        })
+    }
+
+    /// The result of a search that did not follow the energy as the options give it.
+    fn judged(
+        &self,
+        angles: Angles,
+        converged: bool,
+        cvar: Option<f64>,
+        observer: Observer,
+    ) -> Result<Trained, Error> {
+        let builder = Simulator::builder(self.cost, angles.level())
+            .options(self.options)
+            .ansatz(self.ansatz.clone());
+        let found = builder.plan_with(&mut *observer)?.run_with(
+            &angles,
+            &mut Xoshiro256PlusPlus::seed_from_u64(0),
+            observer,
+        )?;
+        Ok(Trained {
+            angles,
+            energy: found.energy,
+            error: found.error,
+            converged,
+            uncertainty: found.uncertainty,
+            cvar,
+        })
     }
 
     /// The paper's schedule on whole energies, which share their samples among the terms.
@@ -254,6 +387,7 @@ impl<'a> Optimizer<'a> {
                     energy: found.energy,
                     error: found.error,
                     converged: false,
+                    ..first
                 });
             }
         }

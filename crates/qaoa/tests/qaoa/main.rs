@@ -1,5 +1,6 @@
 //! The public API against a plain simulation, brute force and independently computed answers.
 
+mod belief;
 mod circuits;
 mod energies;
 mod gradients;
@@ -8,4 +9,5 @@ mod monte_carlo;
 mod optimum;
 mod oracle;
 mod recursion;
+mod shots;
 mod training;

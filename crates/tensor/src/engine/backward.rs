@@ -55,6 +55,18 @@ pub(super) fn backward(
     })
 }
 
+/// Fills the slopes of one operand of a step, in a network that is not mirrored.
+pub(super) fn backward_one(
+    level: Level,
+    step: &Step,
+    side: usize,
+    values: &[Lanes],
+    slopes: &mut [Lanes],
+) {
+    let part = Part { step, side, at: Origin::default(), symmetric: true, adds: false };
+    gather_all(level, std::iter::once(part), false, values, slopes);
+}
+
 /// The tables inside a nest were not kept, so each slice of them is computed again.
 fn reverse_nest<I: Iterator<Item = usize>>(
     level: Level,

@@ -44,7 +44,7 @@ impl Scratch {
         Ok(self)
     }
 
-    fn reserve(&mut self, entries: usize) -> &mut [Lanes] {
+    pub(super) fn reserve(&mut self, entries: usize) -> &mut [Lanes] {
         if self.arena.len() < entries {
             // Free first: nothing needs copying, and the two must not be held at once.
             self.arena = Vec::new();
@@ -85,10 +85,10 @@ pub struct Derivatives<'a> {
 #[derive(Debug)]
 pub struct Run<'a> {
     program: &'a Program,
-    arena: &'a mut [Lanes],
-    level: Level,
+    pub(super) arena: &'a mut [Lanes],
+    pub(super) level: Level,
     layout: usize,
-    fixed_steps_done: bool,
+    pub(super) fixed_steps_done: bool,
 }
 
 /// A [`Run`] that keeps every message, so that it can also give derivatives.
@@ -115,7 +115,12 @@ impl Plan {
 }
 
 impl<'a> Run<'a> {
-    fn new(program: &'a Program, arena: &'a mut [Lanes], level: Level, layout: usize) -> Self {
+    pub(super) fn new(
+        program: &'a Program,
+        arena: &'a mut [Lanes],
+        level: Level,
+        layout: usize,
+    ) -> Self {
         arena[..program.ones].fill(Lanes::ONE);
         Self { program, arena, level, layout, fixed_steps_done: false }
     }

@@ -112,7 +112,7 @@ pub(super) fn magnitude(value: Complex64) -> f64 {
 
 /// The floor of the binary logarithm of a positive number.
 #[inline]
-pub(super) fn binary_exponent(size: f64) -> i64 {
+pub(crate) fn binary_exponent(size: f64) -> i64 {
     match (size.to_bits() >> 52) as i64 {
         0 => -1011 - i64::from(size.to_bits().leading_zeros()),
         biased => biased - 1023,
@@ -121,7 +121,7 @@ pub(super) fn binary_exponent(size: f64) -> i64 {
 
 /// `2^exponent`, for an exponent of a normal number.
 #[inline]
-pub(super) fn power_of_two(exponent: i64) -> f64 {
+pub(crate) fn power_of_two(exponent: i64) -> f64 {
     f64::from_bits(((exponent + 1023) as u64) << 52)
 }
 

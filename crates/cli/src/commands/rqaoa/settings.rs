@@ -8,8 +8,10 @@ use super::journal::Journal;
 use crate::context::Context;
 use crate::failure::Failure;
 use crate::input::choice;
-use crate::problem::METHODS;
 use crate::report::Number;
+
+const METHODS: &[&str] =
+    &["auto", "contraction", "statevector", "schrodinger", "heisenberg", "forrelation", "paper"];
 
 #[derive(clap::Args)]
 pub(super) struct Settings {

@@ -1,0 +1,132 @@
+//! The flags that choose a method, and how a report speaks of an estimate by belief propagation.
+
+use std::io::{self, Write};
+
+use forrelation_qaoa::{Ising, Method, Options, Uncertainty};
+use serde::Serialize;
+
+use crate::context::Context;
+use crate::failure::Failure;
+use crate::input::choice;
+use crate::problem::show_energy;
+use crate::report::{Number, row};
+
+const METHODS: &[&str] = &[
+    "auto",
+    "closed-form",
+    "contraction",
+    "statevector",
+    "belief",
+    "schrodinger",
+    "heisenberg",
+    "forrelation",
+    "paper",
+];
+
+/// An estimate is not to be trusted if its error is more than this share of the total weight.
+const TRUSTED: f64 = 0.015;
+
+#[derive(clap::Args)]
+pub(crate) struct MethodFlags {
+    /// How to compute; auto is exact or has a bound on its error, and belief is an estimate for deep levels
+    #[arg(long, value_name = "NAME", default_value = "auto", value_parser = choice::<Method>(METHODS))]
+    pub(crate) method: Method,
+    /// Error per unit of weight, from samples or from truncation [default: 0.01, and 1e-4 for belief]
+    #[arg(long, value_name = "E", allow_negative_numbers = true)]
+    epsilon: Option<f64>,
+    /// With belief, truncate every bond to this size [default: by --epsilon]
+    #[arg(long, value_name = "N")]
+    bond: Option<usize>,
+    /// With belief, correct for loops of up to this many spins [default: by cost]
+    #[arg(long, value_name = "L")]
+    loops: Option<usize>,
+}
+
+impl MethodFlags {
+    pub(crate) fn options(&self, context: &Context) -> Result<Options, Failure> {
+        if self.method != Method::Belief && self.bond.or(self.loops).is_some() {
+            return Err(Failure::usage("--bond and --loops apply only to --method belief"));
+        }
+        let accuracy =
+            context.accuracy(self.epsilon.unwrap_or(if self.method == Method::Belief {
+                1e-4
+            } else {
+                0.01
+            }))?;
+        let options =
+            Options::default().method(self.method).memory(context.memory()).accuracy(accuracy);
+        Ok(self
+            .loops
+            .into_iter()
+            .fold(self.bond.into_iter().fold(options, Options::bond), Options::loops))
+    }
+
+    /// What to try if the job is too large.
+    pub(crate) fn alternative(&self) -> &'static str {
+        match self.method {
+            Method::Auto => "use fewer layers, or --method belief for an estimate",
+            Method::Belief => "use fewer layers or a smaller --bond",
+            _ => "use --method auto",
+        }
+    }
+}
+
+/// An energy, and what kind of number it is.
+#[derive(Clone, Serialize)]
+pub(crate) struct Judged {
+    energy: f64,
+    error: f64,
+    rigorous: bool,
+    #[serde(flatten)]
+    estimate: Option<Estimate>,
+}
+
+#[derive(Clone, Serialize)]
+struct Estimate {
+    truncation_error: f64,
+    loop_error: f64,
+    bond: Option<usize>,
+    loops: usize,
+}
+
+impl Judged {
+    pub(crate) fn new(energy: f64, error: f64, uncertainty: Option<Uncertainty>) -> Self {
+        let estimate = uncertainty.map(|parts| Estimate {
+            truncation_error: parts.truncation,
+            loop_error: parts.loops,
+            bond: parts.bond,
+            loops: parts.longest_loop,
+        });
+        Self { energy, error, rigorous: estimate.is_none(), estimate }
+    }
+
+    /// Says why, if the estimate is not to be trusted.
+    pub(crate) fn warn(&self, cost: &Ising, context: &Context) {
+        let weight: f64 = cost.terms().map(|term| term.weight.abs()).sum();
+        match &self.estimate {
+            Some(parts) if self.error > TRUSTED * weight && parts.loop_error >= parts.truncation_error => context.warn(
+                "this estimate is not to be trusted: the graph has many short loops within reach of this level, as small \
+                 or dense graphs and square lattices do, and belief propagation ignores most of them",
+            ),
+            Some(_) if self.error > TRUSTED * weight => {
+                context.warn("this estimate is not to be trusted: the bonds are too small for this level and degree; raise --bond");
+            }
+            _ => {}
+        }
+    }
+
+    pub(crate) fn write(&self, out: &mut impl Write) -> io::Result<()> {
+        let Some(Estimate { truncation_error, loop_error, bond, loops }) = self.estimate else {
+            return row(out, "energy", show_energy(self.energy, self.error));
+        };
+        row(out, "energy", format!("{} ± {:.2e} (estimated)", Number(self.energy), self.error))?;
+        let form = bond.map_or("whole histories".into(), |bond| format!("bond {bond}"));
+        row(out, "truncation", format!("{truncation_error:.2e} ({form})"))?;
+        let corrected = if loops == 0 {
+            "not corrected".into()
+        } else {
+            format!("corrected up to {loops} spins")
+        };
+        row(out, "loops", format!("{loop_error:.2e} ({corrected})"))
+    }
+}

@@ -1,0 +1,267 @@
+//! What loops add to the means of belief propagation, to first order in the loops.
+//!
+//! A loop with trees of its surroundings on it makes a *cluster* that is small enough for a state vector.
+//! The difference between its exact means and its believed ones is that loop's correction. Longer loops
+//! are counted, and a few of them are tried, to estimate what is left.
+
+mod search;
+
+use forrelation_graph::parts::DEFAULT_MEMORY;
+
+use super::{Form, Means};
+use crate::circuit::Piece;
+use crate::methods::statevector::Dense;
+use crate::methods::{Model, Point};
+use crate::observer::{Tasks, Tick, relay};
+use crate::{Error, Options, Progress, Work};
+use search::{Loop, Search};
+
+/// The spins of a cluster whose correction is applied, and of one that is only tried. A longer loop has
+/// no more than itself and a few neighbours.
+const CLUSTER_SPINS: [usize; 2] = [18, 14];
+const LONGEST: usize = 22;
+
+/// By default, corrections take up to this many operations, or as many as the rest.
+const AFFORDABLE: f64 = 3e9;
+
+/// By default, no more than so many corrected loops pass through the average spin. More would interact.
+const CROWDED: f64 = 5.0;
+
+/// So many lengths beyond the corrected ones are tried, each on a loop or on a few.
+const TRIED_LENGTHS: usize = 2;
+const TRIED_LOOPS: usize = 3;
+
+/// Within a cluster, whole histories are taken up to this many operations, and else this bond.
+const CLUSTER_HISTORIES: f64 = 3e7;
+const CLUSTER_BOND: usize = 16;
+
+/// The share of a correction that may be wrong, for a lone loop and more for each other loop at its spins.
+const OF_CORRECTION: [f64; 2] = [0.15, 0.1];
+
+/// Effects of loops have partly random signs, so N of them add up to about N to this power.
+const ADDING: f64 = 0.8;
+
+/// Where no two lengths were tried, a loop's effect falls by this much with each further spin.
+const DECAY: f64 = 0.45;
+
+/// The factor that makes the estimate cover the true error; `docs/benchmarks.md` tests it.
+const SAFETY: f64 = 1.5;
+
+#[derive(Debug)]
+pub(super) struct Loops {
+    /// The corrected loops by length, and then those that are only tried.
+    loops: Vec<Loop>,
+    corrected: usize,
+    pub(super) longest: usize,
+    /// The number of loops of each length that can matter, counted or extrapolated.
+    counts: Vec<f64>,
+    /// How many corrected loops pass through the average spin.
+    crowding: f64,
+    pub(super) work: Work,
+}
+
+/// Changes of means: whether it is that of a term or of a spin, which one, and by how much.
+type Change = Vec<(bool, usize, f64)>;
+
+/// For each loop, what it adds.
+pub(super) struct Changes {
+    each: Vec<Change>,
+    corrected: usize,
+}
+
+fn cluster_work(length: usize, spins: usize, level: usize) -> Work {
+    let spins = spins.max(length + 2).min(LONGEST) as f64;
+    let believed = (2.0 * spins * 4_f64.powi(level.min(20) as i32) * (2 * level + 12) as f64)
+        .min(spins * level as f64 * 6e5);
+    Work::new(spins.exp2() * level as f64 * (8.0 + spins / 2.0) + believed, 32.0 * spins.exp2())
+}
+
+impl Loops {
+    pub(super) fn plan(
+        model: &Model,
+        level: usize,
+        options: &Options,
+        others: f64,
+        tick: Tick,
+    ) -> Result<Self, Error> {
+        // A longer loop does not close within a light cone.
+        let (spins, reach) = (model.cost.spins(), (2 * level + 1).min(model.cost.spins()));
+        let (mut search, mut counts) = (Search::new(model), vec![0.0; 2]);
+        let mut found = Self {
+            loops: Vec::new(),
+            corrected: 0,
+            longest: 0,
+            counts: Vec::new(),
+            crowding: 0.0,
+            work: Work::default(),
+        };
+        let (mut is_correcting, mut tried) = (true, 0);
+        while let length = counts.len()
+            && length <= reach
+        {
+            let is_asked = options.loops.is_some_and(|longest| length <= longest);
+            let Some(loops) = (length <= LONGEST)
+                .then(|| search.all(length, is_asked, tick))
+                .transpose()?
+                .flatten()
+            else {
+                if is_asked {
+                    return Err(Error::invalid(
+                        "loops",
+                        format!(
+                            "those of {length} spins are too many or too long; the most here is {}",
+                            length - 1
+                        ),
+                    ));
+                }
+                // Too many to list: a sample stands for them, and the rest grows as the paths do.
+                let sample = if tried == 0 && length <= LONGEST {
+                    search.some(TRIED_LOOPS)
+                } else {
+                    Vec::new()
+                };
+                found.add(sample, 1, level);
+                (length..=reach).for_each(|length| counts.push(search.expected(length, &counts)));
+                break;
+            };
+            counts.push(loops.len() as f64);
+            let operations = found.work.operations
+                + loops.len() as f64 * cluster_work(length, CLUSTER_SPINS[0], level).operations;
+            let crowding = found.crowding + (length * loops.len()) as f64 / spins as f64;
+            is_correcting &= is_asked
+                || options.loops.is_none()
+                    && operations <= AFFORDABLE.max(others)
+                    && crowding <= CROWDED;
+            if is_correcting {
+                (found.longest, found.crowding) = (length, crowding);
+                found.add(loops, 0, level);
+                found.corrected = found.loops.len();
+            } else if tried < TRIED_LENGTHS
+                && !loops.is_empty()
+                && (tried == 0 || length < CLUSTER_SPINS[1])
+            {
+                let (count, wanted) = (loops.len(), if length < 10 { TRIED_LOOPS } else { 1 });
+                found.add(loops.into_iter().step_by(count.div_ceil(wanted)).collect(), 1, level);
+                tried += 1;
+            }
+        }
+        if found.work.bytes > options.memory as f64 {
+            return Err(Error::too_large(
+                "the state vector around a loop",
+                found.work.bytes,
+                options.memory,
+            ));
+        }
+        Ok(Self { counts, ..found })
+    }
+
+    fn add(&mut self, loops: Vec<Loop>, kind: usize, level: usize) {
+        self.work = loops.iter().fold(self.work, |work, own| {
+            work.then(cluster_work(own.len(), CLUSTER_SPINS[kind], level))
+        });
+        self.loops.extend(loops);
+    }
+
+    /// The corrections, and if it `tries`, what the other loops that were picked would add.
+    pub(super) fn changes(&self, point: &Point, tries: bool, tick: Tick) -> Result<Changes, Error> {
+        let change = |(): &mut (), index: usize, tick: Tick| {
+            let own = &self.loops[index];
+            let size =
+                CLUSTER_SPINS[usize::from(index >= self.corrected)].max(own.len() + 2).min(LONGEST);
+            let (spins, terms) = search::cluster(point.query.model, own, size);
+            let piece = Piece::new(point.circuit(), spins, terms)?;
+            let (circuit, level) = (piece.circuit(), point.angles.level());
+            let is_cheap =
+                super::histories::work(circuit.cost, level).operations <= CLUSTER_HISTORIES;
+            let bond = (!is_cheap && circuit.cost.is_quadratic()).then_some(CLUSTER_BOND);
+            let options = Options { bond, memory: DEFAULT_MEMORY, ..Options::default() };
+            let form = Form::plan(circuit.cost, level, &options, CLUSTER_HISTORIES)
+                .ok()
+                .filter(|form| form.work().operations < 1e10);
+            let form = form.map_or_else(
+                || Form::plan(circuit.cost, level, &Options::default(), f64::INFINITY),
+                Ok,
+            )?;
+            let believed = form.means(circuit, 0.0, tick)?.0;
+            let mut all = crate::Ising::builder(piece.spins.len());
+            circuit.cost.terms().for_each(|term| _ = all.term(term.on, 1.0));
+            (0..piece.spins.len()).for_each(|spin| _ = all.field(spin, 1.0));
+            let (all, mut terms) = (all.build()?, circuit.cost.terms().enumerate().peekable());
+            let mut change = Change::new();
+            for (term, exact) in all.terms().zip(Dense::default().means(circuit, &all, tick)?) {
+                if let Some((index, _)) = terms.next_if(|(_, own)| own.on == term.on) {
+                    change.push((true, piece.terms[index], exact - believed.terms[index]));
+                }
+                if let [spin] = *term.on {
+                    change.push((false, piece.spins[spin], exact - believed.spins[spin]));
+                }
+            }
+            Ok::<_, Error>(change)
+        };
+        let (count, abreast) = (
+            if tries { self.loops.len() } else { self.corrected },
+            point.query.workers.abreast(self.work.bytes),
+        );
+        let tasks =
+            Tasks { count, abreast, progress: Progress::new(0, self.work.operations as u64) };
+        Ok(Changes {
+            each: tasks.run(&mut relay(tick, self.work.operations), || (), change)?,
+            corrected: self.corrected,
+        })
+    }
+
+    /// An estimate of what the loops still add to the sum of the means times these weights.
+    pub(super) fn error(&self, changes: &Changes, weights: &Means) -> f64 {
+        // For each length: the loops seen, and the sums of their effects and of the sizes of their parts.
+        let mut seen = vec![[0.0; 3]; self.counts.len()];
+        for (own, change) in self.loops.iter().zip(&changes.each) {
+            let parts = change.iter().map(|&(is_term, at, by)| {
+                by * if is_term { weights.terms[at] } else { weights.spins[at] }
+            });
+            let (effect, spread) = (
+                parts.clone().sum::<f64>().abs(),
+                parts.map(|part| part * part).sum::<f64>().sqrt(),
+            );
+            seen[own.len()] = [
+                seen[own.len()][0] + 1.0,
+                seen[own.len()][1] + effect,
+                seen[own.len()][2] + spread,
+            ];
+        }
+        let (mut error, mut known, mut decay) = (0.0, None::<(usize, f64)>, DECAY);
+        for (length, (&[tried, effects, spreads], &count)) in
+            seen.iter().zip(&self.counts).enumerate()
+        {
+            if tried > 0.0 {
+                // The parts of one loop's effect may cancel by chance.
+                let effect = effects.max(spreads) / tried;
+                if let Some((shorter, before)) = known.filter(|known| known.1 > 0.0) {
+                    decay = (effect / before).powf(1.0 / (length - shorter) as f64).clamp(0.1, 0.7);
+                }
+                known = Some((length, effect));
+            }
+            let effect =
+                known.map_or(0.0, |(at, effect)| effect * decay.powi((length - at) as i32));
+            let share = if length <= self.longest {
+                OF_CORRECTION[0] + OF_CORRECTION[1] * self.crowding
+            } else {
+                1.0
+            };
+            error += share * effect * count.powf(ADDING);
+        }
+        SAFETY * error
+    }
+}
+
+impl Changes {
+    pub(super) fn add_to(&self, means: &mut Means) {
+        for &(is_term, at, by) in self.each[..self.corrected].iter().flatten() {
+            *if is_term { &mut means.terms[at] } else { &mut means.spins[at] } += by;
+        }
+        means
+            .terms
+            .iter_mut()
+            .chain(&mut means.spins)
+            .for_each(|mean| *mean = mean.clamp(-1.0, 1.0));
+    }
+}
