@@ -1,0 +1,48 @@
+"""Exact QAOA energies, shots, angle training and Recursive QAOA on a classical computer.
+
+The state is exp(-iβ_p B) exp(-iγ_p C) … exp(-iβ_1 B) exp(-iγ_1 C)|+⟩ with B = ΣX. Bit 0 is spin +1.
+Wrong input raises ValueError or TypeError, and a job that cannot fit raises MemoryError.
+"""
+
+from ._inputs import as_problem, ising, maxcut, qubo, read
+from ._jobs import optimize, qasm, rqaoa, shots, solve, sweep
+from ._native import version as _version
+from ._options import Note, Options, RunOptions
+from ._paper import Estimate, graph_forrelation, oracle_forrelation, sample
+from ._problem import Problem
+from ._results import Evaluation, Gradient, Outcome, Shots, Solution, Step, Trained
+from ._simulator import Simulator, energy, gradient
+
+__version__: str = _version()
+
+__all__ = [
+    "Estimate",
+    "Evaluation",
+    "Gradient",
+    "Note",
+    "Options",
+    "Outcome",
+    "Problem",
+    "RunOptions",
+    "Shots",
+    "Simulator",
+    "Solution",
+    "Step",
+    "Trained",
+    "as_problem",
+    "energy",
+    "gradient",
+    "graph_forrelation",
+    "ising",
+    "maxcut",
+    "optimize",
+    "oracle_forrelation",
+    "qasm",
+    "qubo",
+    "read",
+    "rqaoa",
+    "sample",
+    "shots",
+    "solve",
+    "sweep",
+]

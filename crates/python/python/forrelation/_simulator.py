@@ -1,0 +1,210 @@
+"""Energies, gradients and means of one problem, planned once."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from concurrent.futures import Executor
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _jobs, _native
+from ._inputs import as_problem
+from ._options import Options, portable, run, setup, whole
+from ._problem import Problem, pack
+from ._results import Evaluation, Gradient, Shots, judged
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+def _on_spins_of(problem: Problem, terms: list[Any], constant: float) -> Problem:
+    packed = pack([on for on, _ in terms], [weight for _, weight in terms])
+    return Problem("ising", problem.labels, ("ising", packed, constant, False))
+
+
+def _observable(problem: Problem, given: Any) -> Problem:
+    """Another cost, with its spins in the problem's order."""
+    observed = as_problem(given)
+    if observed.labels == problem.labels:
+        return observed
+    for label in observed.labels:
+        if label not in problem._places:
+            raise ValueError(f"observe: the problem has no variable {label!r}")
+    terms = [
+        ([problem._places[label] for label in on], weight) for on, weight in observed.terms.items()
+    ]
+    return _on_spins_of(problem, terms, observed.constant)
+
+
+def _array(layers: list[Any]) -> Any:
+    if len({len(layer) for layer in layers}) > 1:
+        return [np.array(layer) if len(layer) > 1 else layer[0] for layer in layers]
+    return np.array(layers)[:, 0] if len(layers[0]) == 1 else np.array(layers)
+
+
+class Simulator:
+    """The QAOA circuit of a problem at one level. It is planned once, for any angles.
+
+    `gamma` and `beta` have an entry for each layer: a number, or a list with a γ for each of
+    `problem.terms` or a β for each variable. With `observe`, energies and means are those of that
+    other cost. `Options` lists the other keywords.
+    """
+
+    def __init__(
+        self, problem: Any, level: int, *, observe: Any = None, **options: Unpack[Options]
+    ) -> None:
+        self.problem = as_problem(problem)
+        self.level = whole("level", level, 1)
+        #: The cost whose energy is taken.
+        self.observed = self.problem if observe is None else _observable(self.problem, observe)
+        self._options = options
+        self._run, self._setup = run(options, Options), setup(self.problem, options)
+        self._plan = self._planned(self.observed, False)
+        operations, size, exact, methods = self._plan.plan()
+        #: The cost of one energy, and how many terms each method takes.
+        self.operations, self.bytes, self.methods = operations, size, dict(methods)
+        self.exact = exact
+
+    def _planned(self, observed: Problem, each_term: bool) -> _native.Simulator:
+        other = None if observed is self.problem else observed._cost
+        return _native.Simulator(
+            self.problem._cost, self.level, self._setup, other, each_term, self._run
+        )
+
+    @cached_property
+    def _terms_plan(self) -> _native.Simulator:
+        return self._planned(self.observed, True)
+
+    @cached_property
+    def _spins_plan(self) -> _native.Simulator:
+        fields = [([spin], 1.0) for spin in range(self.problem.spins)]
+        return self._planned(_on_spins_of(self.problem, fields, 0), True)
+
+    def energy(self, gamma: Any, beta: Any, *, executor: Executor | None = None) -> float:
+        """The mean of the cost. Unless the simulator is `exact`, `evaluate` gives its error."""
+        if executor is not None:
+            return energy(self.problem, gamma, beta, executor=executor, **self._keywords(gamma))
+        return (
+            self._plan.evaluate(gamma, beta)[0] if self.exact else self.evaluate(gamma, beta).energy
+        )
+
+    def evaluate(self, gamma: Any, beta: Any) -> Evaluation:
+        """The energy with its error."""
+        return Evaluation(*judged(*self._plan.evaluate(gamma, beta)[:3]))
+
+    def gradient(self, gamma: Any, beta: Any, *, executor: Executor | None = None) -> Gradient:
+        """The energy and its derivatives by all angles."""
+        if executor is not None:
+            return gradient(self.problem, gamma, beta, executor=executor, **self._keywords(gamma))
+        value, slopes = self._plan.gradient(gamma, beta)
+        return Gradient(value, *map(_array, slopes))
+
+    def means(self, gamma: Any, beta: Any) -> NDArray[np.float64]:
+        """The mean of each of `observed.terms`, without its weight."""
+        return np.frombuffer(self._terms_plan.evaluate(gamma, beta)[3]).copy()
+
+    def magnetizations(self, gamma: Any, beta: Any) -> NDArray[np.float64]:
+        """⟨Z_u⟩ for each of `problem.labels`."""
+        return np.frombuffer(self._spins_plan.evaluate(gamma, beta)[3]).copy()
+
+    def correlations(self, gamma: Any, beta: Any) -> NDArray[np.float64]:
+        """The matrix of ⟨Z_u Z_v⟩, in the order of `problem.labels`."""
+        spins = self.problem.spins
+        return np.frombuffer(self._plan.correlations(gamma, beta)).reshape(spins, spins).copy()
+
+    def shots(
+        self,
+        gamma: Any,
+        beta: Any,
+        shots: int = 1000,
+        *,
+        seed: int | None = None,
+        executor: Executor | None = None,
+    ) -> Shots:
+        """Measures the state, with the simulator's seed unless another is given."""
+        self._keywords(gamma)
+        options: Options = self._options if seed is None else {**self._options, "seed": seed}
+        return _jobs.shots(self.problem, gamma, beta, shots, executor=executor, **options)
+
+    def _keywords(self, gamma: Any = None) -> dict[str, Any]:
+        if gamma is not None and (level := _jobs.level_of(gamma)) != self.level:
+            raise ValueError(f"the angles have {level} layers, but the simulator has {self.level}")
+        observe = None if self.observed is self.problem else self.observed
+        return {**portable(self._options), "observe": observe}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(Simulator, **self._keywords()), (self.problem, self.level)
+
+    def __repr__(self) -> str:
+        methods = ", ".join(self.methods) or "no terms"
+        size = f"{self.problem.spins} spins, level {self.level}"
+        return f"<Simulator: {size}, {methods}, {self.operations:.1e} operations>"
+
+
+def _part(
+    job: Callable[..., Any],
+    problem: Problem,
+    angles: tuple[Any, Any],
+    options: Options,
+    observe: Any,
+) -> Any:
+    return job(Simulator(problem, _jobs.level_of(angles[0]), observe=observe, **options), *angles)
+
+
+def _by_terms(
+    job: Callable[..., Any],
+    problem: Any,
+    angles: tuple[Any, Any],
+    observe: Any,
+    executor: Executor | None,
+    options: Options,
+) -> list[Any]:
+    """The job's results for parts of the observable, which do not depend on the workers."""
+    problem = as_problem(problem)
+    if executor is None:
+        return [_part(job, problem, angles, options, observe)]
+    observed = problem if observe is None else _observable(problem, observe)
+    terms = observed._numbered()
+    # The other methods find all means at once.
+    is_split = options.get("method", "auto") in ("auto", "closed-form", "contraction")
+    is_split &= options.get("bond") is None and options.get("loops") is None
+    cuts = _jobs.parts(len(terms), 16 if is_split else max(len(terms), 1))
+    pieces = [_on_spins_of(problem, terms[a:b], 0 if a else observed.constant) for a, b in cuts]
+    return _jobs.sweep(
+        partial(_part, job, problem, angles, portable(options)), pieces, executor=executor
+    )
+
+
+def energy(
+    problem: Any,
+    gamma: Any,
+    beta: Any,
+    *,
+    observe: Any = None,
+    executor: Executor | None = None,
+    **options: Unpack[Options],
+) -> float:
+    """One energy, as `Simulator` gives it. An `executor` shares out the terms."""
+    return math.fsum(
+        _by_terms(Simulator.energy, problem, (gamma, beta), observe, executor, options)
+    )
+
+
+def gradient(
+    problem: Any,
+    gamma: Any,
+    beta: Any,
+    *,
+    observe: Any = None,
+    executor: Executor | None = None,
+    **options: Unpack[Options],
+) -> Gradient:
+    """One gradient, as `Simulator` gives it. An `executor` shares out the terms."""
+    found = _by_terms(Simulator.gradient, problem, (gamma, beta), observe, executor, options)
+    energies, *slopes = zip(*found, strict=True)
+    sums = ([np.atleast_1d(sum(layer)) for layer in zip(*each, strict=True)] for each in slopes)
+    return Gradient(math.fsum(energies), *map(_array, sums))

@@ -1,0 +1,80 @@
+//! Angles, the start and the mixer, and the choice of a method.
+
+use forrelation_formats::{Qasm, write_qasm_with};
+use forrelation_qaoa::{Accuracy, Angles, Ansatz, Complex64, Options};
+use pyo3::exceptions::PyTypeError;
+use pyo3::prelude::*;
+
+use crate::cost::Cost;
+use crate::failure::Result;
+
+/// For each layer, its one angle or all of them.
+pub(crate) type Layers = Vec<Vec<f64>>;
+
+fn layers(name: &str, given: &Bound<'_, PyAny>) -> PyResult<Layers> {
+    let layer = |layer: &Bound<'_, PyAny>| {
+        layer.extract().map(|angle| vec![angle]).or_else(|_| layer.extract())
+    };
+    let all = match given.extract::<Vec<Bound<'_, PyAny>>>() {
+        Ok(all) => all.iter().map(layer).collect(),
+        Err(_) => given.extract().map(|angle| vec![vec![angle]]),
+    };
+    all.map_err(|_| {
+        PyTypeError::new_err(format!(
+            "{name} must be a list with a number, or a list of numbers, for each layer"
+        ))
+    })
+}
+
+pub(crate) fn angles(gamma: &Bound<'_, PyAny>, beta: &Bound<'_, PyAny>) -> Result<Angles> {
+    Ok(Angles::from_layers(&layers("gamma", gamma)?, &layers("beta", beta)?)?)
+}
+
+/// Two flat lists, in the shape of some angles.
+pub(crate) fn shaped(angles: &Angles, gamma: &[f64], beta: &[f64]) -> (Layers, Layers) {
+    angles.layers().map(|[g, b]| (gamma[g].to_vec(), beta[b].to_vec())).unzip()
+}
+
+#[pyclass(frozen, module = "forrelation._native")]
+pub(crate) struct Setup {
+    pub(crate) ansatz: Ansatz,
+    pub(crate) options: Options,
+}
+
+/// The probabilities of a warm start, the start states and the mixer's axes. Later ones override.
+type Circuit = (Option<Vec<f64>>, Option<Vec<[Complex64; 2]>>, Option<Vec<[f64; 3]>>);
+
+#[pymethods]
+impl Setup {
+    #[new]
+    fn new(
+        circuit: Circuit,
+        method: &str,
+        epsilon: Option<f64>,
+        bond: Option<usize>,
+        loops: Option<usize>,
+    ) -> Result<Self> {
+        let (warm, start, mixer) = circuit;
+        let ansatz =
+            warm.map_or_else(|| Ok(Ansatz::default()), |warm| Ansatz::warm_start(&warm))?;
+        let ansatz = start.into_iter().try_fold(ansatz, Ansatz::with_start)?;
+        let ansatz = mixer.into_iter().try_fold(ansatz, Ansatz::with_mixer)?;
+        let options = Options::default().method(method.parse()?);
+        let options =
+            epsilon.map(Accuracy::new).transpose()?.into_iter().fold(options, Options::accuracy);
+        let options = bond.into_iter().fold(options, Options::bond);
+        Ok(Self { ansatz, options: loops.into_iter().fold(options, Options::loops) })
+    }
+
+    fn qasm(
+        &self,
+        cost: &Cost,
+        gamma: &Bound<'_, PyAny>,
+        beta: &Bound<'_, PyAny>,
+        is_version_2: bool,
+    ) -> Result<Vec<u8>> {
+        let (version, mut text) = (if is_version_2 { Qasm::V2 } else { Qasm::V3 }, Vec::new());
+        write_qasm_with(&cost.0, &self.ansatz, &angles(gamma, beta)?, version, &mut text)?;
+        Ok(text)
+    }
+}

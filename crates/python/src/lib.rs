@@ -1,0 +1,46 @@
+//! `forrelation._native`: the libraries as Python calls them. Labels and results are the package's job.
+//!
+//! Long arrays cross as bytes in the machine's order, which NumPy writes and reads without a copy.
+
+#![cfg(feature = "extension")]
+
+mod circuit;
+mod cost;
+mod failure;
+mod jobs;
+mod paper;
+mod run;
+mod simulator;
+
+#[pyo3::pymodule]
+mod _native {
+    use std::ffi::OsString;
+
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::{
+        circuit::Setup,
+        cost::{Cost, read},
+        jobs::{optimize, rqaoa, shots, solve},
+        paper::{graph_forrelation, oracle_forrelation, sample},
+        run::Run,
+        simulator::Simulator,
+    };
+
+    #[pymodule_init]
+    fn init(_module: &Bound<'_, PyModule>) -> PyResult<()> {
+        crate::run::note_first_process();
+        Ok(())
+    }
+
+    #[pyfunction]
+    fn version() -> &'static str {
+        env!("CARGO_PKG_VERSION")
+    }
+
+    #[pyfunction]
+    fn command(python: Python<'_>, arguments: Vec<OsString>) -> u8 {
+        python.detach(|| forrelation_cli::run(arguments))
+    }
+}
