@@ -23,9 +23,6 @@ const METHODS: &[&str] = &[
     "paper",
 ];
 
-/// An estimate is not to be trusted if its error is more than this share of the total weight.
-const TRUSTED: f64 = 0.015;
-
 #[derive(clap::Args)]
 pub(crate) struct MethodFlags {
     /// How to compute; auto is exact or has a bound on its error, and belief is an estimate for deep levels
@@ -79,6 +76,8 @@ pub(crate) struct Judged {
     rigorous: bool,
     #[serde(flatten)]
     estimate: Option<Estimate>,
+    #[serde(skip)]
+    uncertainty: Option<Uncertainty>,
 }
 
 #[derive(Clone, Serialize)]
@@ -97,22 +96,15 @@ impl Judged {
             bond: parts.bond,
             loops: parts.longest_loop,
         });
-        Self { energy, error, rigorous: estimate.is_none(), estimate }
+        Self { energy, error, rigorous: estimate.is_none(), estimate, uncertainty }
     }
 
     /// Says why, if the estimate is not to be trusted.
     pub(crate) fn warn(&self, cost: &Ising, context: &Context) {
-        let weight: f64 = cost.terms().map(|term| term.weight.abs()).sum();
-        match &self.estimate {
-            Some(parts) if self.error > TRUSTED * weight && parts.loop_error >= parts.truncation_error => context.warn(
-                "this estimate is not to be trusted: the graph has many short loops within reach of this level, as small \
-                 or dense graphs and square lattices do, and belief propagation ignores most of them",
-            ),
-            Some(_) if self.error > TRUSTED * weight => {
-                context.warn("this estimate is not to be trusted: the bonds are too small for this level and degree; raise --bond");
-            }
-            _ => {}
-        }
+        self.uncertainty
+            .and_then(|parts| parts.doubt(cost))
+            .into_iter()
+            .for_each(|doubt| context.warn(doubt));
     }
 
     pub(crate) fn write(&self, out: &mut impl Write) -> io::Result<()> {

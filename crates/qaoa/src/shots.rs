@@ -80,6 +80,7 @@ pub struct SamplerPlan<'a> {
 }
 
 #[derive(Debug)]
+#[expect(clippy::large_enum_variant, reason = "a plan holds only one")]
 enum Route {
     Exact(Components),
     Belief(belief::Bonds),
@@ -174,16 +175,31 @@ impl SamplerPlan<'_> {
         &self,
         count: usize,
         rng: &mut (impl Rng + ?Sized),
+        take: impl FnMut(Shot),
+        observer: impl FnMut(Progress) -> ControlFlow<()>,
+    ) -> Result<(), Error> {
+        self.stream_part(0..count, rng, take, observer)
+    }
+
+    /// Only some shots of that stream, so that machines with the same seed can share it.
+    ///
+    /// # Errors
+    /// As for [`stream`](Self::stream).
+    pub fn stream_part(
+        &self,
+        part: std::ops::Range<usize>,
+        rng: &mut (impl Rng + ?Sized),
         mut take: impl FnMut(Shot),
         mut observer: impl FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<(), Error> {
+        let count = part.len();
         let (circuit, seed, (once, each)) = (self.sampler.circuit(), rng.next_u64(), self.costs());
         let total = self.work(count).operations;
         let (tables, network) = self.prepare(&mut paced(&mut observer, total))?;
         let draw = |scratch: &mut Scratch, first: usize, tick: Tick| {
             let draft = |shot: usize| {
                 let rng = Xoshiro256PlusPlus::seed_from_u64(
-                    seed ^ (shot as u64).wrapping_mul(0xD134_2543_DE82_EF95),
+                    seed ^ ((part.start + shot) as u64).wrapping_mul(0xD134_2543_DE82_EF95),
                 );
                 Draft { bits: vec![0; circuit.cost.spins()], log_probability: 0.0, rng }
             };

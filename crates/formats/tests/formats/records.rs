@@ -11,7 +11,7 @@ fn dimacs_pace_and_qbsolv_hold_to_their_headers() {
         &[
             ("c it's \"odd\np col 3 2\ne 1 2\ne 2 1\n", "n=3: 0-1=1 | counts once"),
             ("p edge 2 1\nn 1 5\ne 1 2\n", "n=2: 0-1=1 | warning"),
-            ("p edge 3 2\ne 1 2\n", "error, line 1 | 2 edges | has 1 | cut short"),
+            ("p edge 3 3\ne 1 2\n", "error, line 1 | 3 edges | has 1 | cut short"),
             ("p edge 3 1\ne 0 2\n", "error, line 2 | 0 is out of range"),
             ("p edge 3 1\na 1 2\n", "error, line 2"),
             ("e 1 2\np edge 3 1\ne 1 3\n", "error, line 1 | above the header"),
@@ -55,7 +55,7 @@ fn graph6_is_one_whole_graph() {
             ("?\n", "n=0:"),
             (">>graph6<<DQ\n", "error, line 1 | need 2 characters"),
             ("DQc\nDQc\n", "error, line 2 | second graph"),
-            (">>sparse6<<:Fa@x^\n", "error, line 1 | sparse6"),
+            (">>sparse6<<:Fa@x^\n", "n=7: 0-1=1 0-2=1 1-2=1 5-6=1"),
         ],
     );
     // With 28 or 60 vertices, the first character is a bracket.

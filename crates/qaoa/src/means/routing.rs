@@ -26,7 +26,7 @@ const LAST_ROUND: usize = 8192;
 /// reading them from main memory is hardly quicker than making them again.
 const KEPT_BYTES: u64 = 200 << 20;
 
-/// A job of more operations has a plan that is small beside its tables, and slow to find.
+/// A job of more operations has a plan that is slow to find. It is kept as long as memory allows.
 const COSTLY: f64 = 1e6;
 
 /// Once an energy needs samples anyway, cones beyond these costs are sampled too. That adds no
@@ -107,7 +107,8 @@ pub(super) fn route(
         repeated.as_ref().is_none_or(|sizes| sizes.binary_search(&size(member)).is_ok())
     };
     let mut merges = matches!(request.options.method, Method::Auto | Method::Contraction)
-        && query.model.ansatz.is_plain();
+        && query.model.ansatz.is_plain()
+        && only_at.is_none_or(Angles::are_shared);
     let (mut rest, mut size) = (singles.as_slice(), FIRST_ROUND);
     while !rest.is_empty() {
         let round;
@@ -246,16 +247,18 @@ impl Router<'_> {
     /// Keeps only the mean of a small job, if the angles are known, or drops its plan if there are many.
     /// Which plans are dropped depends on the threads, and changes no result.
     fn shrink(&self, job: &mut Job, worker: &mut Worker, tick: Tick) -> Result<(), Error> {
-        let (Some(plan), true) = (&job.plan, job.work.operations < COSTLY) else { return Ok(()) };
-        let memory = self.query.request.options.memory;
+        let Some(plan) = &job.plan else { return Ok(()) };
+        let (memory, is_cheap) = (self.query.request.options.memory, job.work.operations < COSTLY);
+        let most_kept = if is_cheap { KEPT_BYTES.min(memory / 8) } else { memory / 8 };
         let is_small = job.work.bytes * rayon::current_num_threads() as f64 <= memory as f64;
         if let (Some(point), &[member]) = (&self.only_at, job.members.as_slice())
             && job.method() == Method::Contraction
+            && is_cheap
             && is_small
         {
             let means = plan.means(point, &[self.picks[member as usize]], worker, tick)?;
             job.plan = Some(Box::new(Known(means.values[0])));
-        } else if self.kept.fetch_add(plan.size() as u64, Relaxed) > KEPT_BYTES.min(memory / 8) {
+        } else if self.kept.fetch_add(plan.size() as u64, Relaxed) > most_kept {
             job.plan = None;
         }
         Ok(())

@@ -31,8 +31,9 @@ const AFFORDABLE: f64 = 4e9;
 /// Bonds stand in only if they can grow to this size.
 const USEFUL_BOND: usize = 16;
 
-/// Truncation stops mattering at this share of the error from loops.
-const BESIDE_LOOPS: f64 = 0.25;
+/// Truncation stops mattering at this share of the error from loops, or of a fiftieth of the total weight
+/// if that is less: where loops spoil the estimate, it is still the value on a tree.
+const BESIDE_LOOPS: [f64; 2] = [0.25, 0.02];
 
 /// The step of a central difference, in radians of a gate. Its error is about the square.
 const STEP: f64 = 1e-4;
@@ -203,8 +204,11 @@ impl MethodPlan for Plan {
         let weight: f64 = picks.iter().map(|pick| pick.weight.abs()).sum();
         let scale = weight / cost.total_weight().max(f64::MIN_POSITIVE);
         let loops = self.loops.error(&changes, &Means { spins, terms }).min(weight);
-        let (mut means, bond, truncation) =
-            self.form.means(point.circuit(), BESIDE_LOOPS * loops / scale, tick)?;
+        let (mut means, bond, truncation) = self.form.means(
+            point.circuit(),
+            BESIDE_LOOPS[0] * loops.min(BESIDE_LOOPS[1] * weight) / scale,
+            tick,
+        )?;
         changes.add_to(&mut means);
         let truncation = if truncation > 0.0 { (truncation * scale).min(weight) } else { 0.0 };
         let uncertainty =

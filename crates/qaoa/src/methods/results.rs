@@ -31,6 +31,22 @@ pub struct Uncertainty {
     pub longest_loop: usize,
 }
 
+impl Uncertainty {
+    /// An estimate is not to be trusted if its error is more than this share of the total weight.
+    const TRUSTED: f64 = 0.015;
+
+    /// A warning with its cause, if the estimate of this cost's energy is not to be trusted.
+    pub fn doubt(&self, cost: &crate::Ising) -> Option<&'static str> {
+        let cause = if self.loops >= self.truncation {
+            "this estimate is not to be trusted: the graph has many short loops within reach of this level, as small \
+             or dense graphs and square lattices do, and belief propagation ignores most of them"
+        } else {
+            "this estimate is not to be trusted: the bonds are too small for this level and degree; raise the bond"
+        };
+        (self.truncation + self.loops > Self::TRUSTED * cost.total_weight()).then_some(cause)
+    }
+}
+
 impl<T> Estimates<T> {
     pub(crate) fn exact(values: Vec<T>) -> Self {
         Self { values, errors: Vec::new(), pooled: None, uncertainty: None }

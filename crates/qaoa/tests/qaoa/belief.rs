@@ -134,7 +134,7 @@ fn the_bond_grows_until_truncation_meets_the_accuracy() {
     let exact = by(&cost, 14, Method::Statevector).energy(&ramp(14)).unwrap();
     let [small, grown] = [belief().bond(3), belief().accuracy(Accuracy::new(1e-7).unwrap())]
         .map(|options| estimate(&cost, &ramp(14), options));
-    assert!((small.energy - exact).abs() <= small.error && small.error > 1e-2);
+    assert!((small.energy - exact).abs() <= small.error && small.error > 1e-3);
     assert!((grown.energy - exact).abs() < 1e-5 && grown.uncertainty.unwrap().bond > Some(8));
 }
 

@@ -10,7 +10,7 @@ use crate::oracle::*;
 fn a_state_vector_and_a_wide_cone_ask_about_every_hundred_million_operations() {
     let regular =
         on_graph(&generate::regular(22, 3, &mut rng(0)).unwrap(), Weights::Gaussian, true, 0);
-    let grid = on_graph(&generate::grid(5, 5).unwrap(), Weights::Gaussian, false, 0);
+    let grid = on_graph(&generate::grid(7, 7).unwrap(), Weights::Gaussian, false, 0);
     for (cost, level, method) in
         [(&regular, 6, Method::Statevector), (&grid, 3, Method::Contraction)]
     {

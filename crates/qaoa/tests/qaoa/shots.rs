@@ -64,7 +64,7 @@ fn both_methods_follow_the_dense_state() {
 
 #[test]
 fn a_long_strip_has_the_means_of_its_light_cones_and_tiny_amplitudes() {
-    let cost = on_graph(&generate::grid(2, 1500).unwrap(), Weights::Gaussian, true, 0);
+    let cost = on_graph(&generate::grid(2, 2500).unwrap(), Weights::Gaussian, true, 0);
     let angles = Angles::new([0.2, 0.4], [0.5, 0.3]).unwrap();
     let plan = Sampler::new(&cost, &angles).plan().unwrap();
     let shots = plan.run(256, &mut rng(0)).unwrap();

@@ -43,6 +43,7 @@ pub(super) fn backward(
     program.stretches(first).rev().try_for_each(|(steps, operations)| {
         let parts = steps.iter().rev().flat_map(|step| {
             sides(step).map(move |side| Part {
+                moved: None,
                 step,
                 side,
                 at: Origin::default(),
@@ -60,10 +61,18 @@ pub(super) fn backward_one(
     level: Level,
     step: &Step,
     side: usize,
+    places: [usize; 3],
     values: &[Lanes],
     slopes: &mut [Lanes],
 ) {
-    let part = Part { step, side, at: Origin::default(), symmetric: true, adds: false };
+    let part = Part {
+        moved: Some(places),
+        step,
+        side,
+        at: Origin::default(),
+        symmetric: true,
+        adds: false,
+    };
     gather_all(level, std::iter::once(part), false, values, slopes);
 }
 
@@ -91,8 +100,14 @@ fn reverse_nest<I: Iterator<Item = usize>>(
             for side in sides(&member.step) {
                 let at = slice
                     .origin(member.strides.iter().map(|row| [row[2], row[1 - side], row[side]]));
-                let part =
-                    Part { step: &member.step, side, at, symmetric, adds: member.shared[side] > 0 };
+                let part = Part {
+                    moved: None,
+                    step: &member.step,
+                    side,
+                    at,
+                    symmetric,
+                    adds: member.shared[side] > 0,
+                };
                 let stores_images = slice.stores_images(member.whole[side]);
                 gather_all(level, std::iter::once(part), stores_images, values, slopes);
             }
@@ -103,6 +118,8 @@ fn reverse_nest<I: Iterator<Item = usize>>(
 /// The slopes of one operand of a step, from one slice.
 #[derive(Clone, Copy)]
 struct Part<'a> {
+    /// Where its slopes, the result's slopes and the other operand are, unless the step says.
+    moved: Option<[usize; 3]>,
     step: &'a Step,
     side: usize,
     /// Where the slice starts in the result, in the other operand, and in this one.
@@ -131,11 +148,15 @@ impl Part<'_> {
     #[inline(always)]
     fn run<S: Simd, const MIRRORED: bool>(self, simd: S, values: &[Lanes], slopes: &mut [Lanes]) {
         let Self { step, side, .. } = self;
-        let (own, out) = ([step.a, step.b][side][REUSED], step.out[REUSED]);
+        let [own, out, other] = self.moved.unwrap_or([
+            [step.a, step.b][side][REUSED],
+            step.out[REUSED],
+            [step.b, step.a][side][KEPT],
+        ]);
         let (low, high) = slopes.split_at_mut(own.max(out));
         let (target, result) =
             if own < out { (&mut low[own..], &*high) } else { (high, &low[out..]) };
-        let sources = [result, &values[[step.b, step.a][side][KEPT]..]];
+        let sources = [result, &values[other..]];
         let rest = step.maps.fast.reversed(side).rest.items(false);
         // Each call is inlined, so the common alphabets and the short sums are unrolled.
         match (step.terms, rest) {

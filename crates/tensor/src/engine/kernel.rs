@@ -16,12 +16,26 @@ pub(super) fn operands<'a, T>(
     step: &Step,
     layout: usize,
 ) -> (&'a mut [T], &'a [T], &'a [T]) {
-    let (start, entries) = (step.out[layout], step.maps.entries());
+    operands_at(arena, [step.a, step.b, step.out].map(|place| place[layout]), step.maps.entries())
+}
+
+#[inline(always)]
+fn operands_at<T>(
+    arena: &mut [T],
+    [a, b, start]: [usize; 3],
+    entries: usize,
+) -> (&mut [T], &[T], &[T]) {
     let (below, rest) = arena.split_at_mut(start);
     let (out, above) = rest.split_at_mut(entries);
     let (below, above) = (&*below, &*above);
     let from = |at: usize| if at < start { &below[at..] } else { &above[at - start - entries..] };
-    (out, from(step.a[layout]), from(step.b[layout]))
+    (out, from(a), from(b))
+}
+
+/// One step of a network that is not mirrored, with its operands and its result in other places.
+pub(super) fn forward_at(level: Level, step: &Step, places: [usize; 3], arena: &mut [Lanes]) {
+    let tables = operands_at(arena, places, step.maps.entries());
+    dispatch!(level, simd => run_step::<_, false>(simd, step.maps.blocks(), step.terms, tables));
 }
 
 pub(super) fn forward(

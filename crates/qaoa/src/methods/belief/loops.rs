@@ -2,7 +2,8 @@
 //!
 //! A loop with trees of its surroundings on it makes a *cluster* that is small enough for a state vector.
 //! The difference between its exact means and its believed ones is that loop's correction. Longer loops
-//! are counted, and a few of them are tried, to estimate what is left.
+//! are counted, and a few of them are tried, to estimate what is left. The constants of that estimate
+//! are fitted, and `cargo xtask reproduce belief` tests them on other cases.
 
 mod search;
 
@@ -38,14 +39,18 @@ const CLUSTER_BOND: usize = 16;
 /// The share of a correction that may be wrong, for a lone loop and more for each other loop at its spins.
 const OF_CORRECTION: [f64; 2] = [0.15, 0.1];
 
+/// What a correction misses is of higher order. So that share falls with the root of an effect below the
+/// first of these, per unit of weight, down to the second.
+const WEAK: [f64; 2] = [0.03, 0.15];
+
+/// A cluster has no room for the surroundings of a loop of this length, which may be so many times as strong.
+const BARE: (usize, f64) = (10, 5.0);
+
 /// Effects of loops have partly random signs, so N of them add up to about N to this power.
 const ADDING: f64 = 0.8;
 
 /// Where no two lengths were tried, a loop's effect falls by this much with each further spin.
 const DECAY: f64 = 0.45;
-
-/// The factor that makes the estimate cover the true error; `docs/benchmarks.md` tests it.
-const SAFETY: f64 = 1.5;
 
 #[derive(Debug)]
 pub(super) struct Loops {
@@ -228,6 +233,9 @@ impl Loops {
                 seen[own.len()][2] + spread,
             ];
         }
+        let sizes = weights.terms.iter().chain(&weights.spins).filter(|&&weight| weight != 0.0);
+        let weight = (sizes.clone().map(|weight| weight.abs()).sum::<f64>() / sizes.count() as f64)
+            .max(f64::MIN_POSITIVE);
         let (mut error, mut known, mut decay) = (0.0, None::<(usize, f64)>, DECAY);
         for (length, (&[tried, effects, spreads], &count)) in
             seen.iter().zip(&self.counts).enumerate()
@@ -243,13 +251,19 @@ impl Loops {
             let effect =
                 known.map_or(0.0, |(at, effect)| effect * decay.powi((length - at) as i32));
             let share = if length <= self.longest {
-                OF_CORRECTION[0] + OF_CORRECTION[1] * self.crowding
+                let weakness = if length < BARE.0 {
+                    (effect / weight / WEAK[0]).sqrt().clamp(WEAK[1], 1.0)
+                } else {
+                    1.0
+                };
+                weakness * (OF_CORRECTION[0] + OF_CORRECTION[1] * self.crowding)
             } else {
                 1.0
             };
-            error += share * effect * count.powf(ADDING);
+            let bare = if known.is_some_and(|known| known.0 >= BARE.0) { BARE.1 } else { 1.0 };
+            error += share * bare * effect * count.powf(ADDING);
         }
-        SAFETY * error
+        error
     }
 }
 
