@@ -1,8 +1,11 @@
 //! `cargo xtask compare`: every speed and memory target, measured beside other tools.
 
+mod circuits;
+mod deep;
 mod libraries;
 mod peers;
 mod qaoa;
+mod suite;
 mod timing;
 
 use std::fmt;
@@ -18,14 +21,14 @@ use peers::Peers;
 /// Run it on an idle machine. The exit status is 1 if a target is missed or a row cannot run.
 #[derive(Debug, clap::Args)]
 pub(crate) struct Flags {
-    /// The folder of the drivers, with the folders `cases` and `data` beside it
+    /// The folder that holds `cases`, `data`, `deep` and `suite`
     dir: PathBuf,
     /// Run only the comparisons whose names contain one of these
     filter: Vec<String>,
-    /// The Python that has the peers [default: DIR/.venv/bin/python, or else python3]
+    /// The Python that has the peers [default: one that is set up in the build folder]
     #[arg(long, value_name = "PATH")]
     python: Option<PathBuf>,
-    /// The Python that has OpenQAOA [default: DIR/.venv-openqaoa/bin/python, or else the other]
+    /// The Python that has OpenQAOA [default: another one, made by python3.10 or else python3]
     #[arg(long, value_name = "PATH")]
     openqaoa_python: Option<PathBuf>,
     /// Take a peer's result from an earlier run in this checkout where there is one
@@ -95,8 +98,17 @@ impl Flags {
         let wanted = |(name, _): &&Comparison| {
             self.filter.is_empty() || self.filter.iter().any(|part| name.contains(part.as_str()))
         };
-        let chosen: Vec<_> =
-            qaoa::COMPARISONS.iter().chain(libraries::COMPARISONS).filter(wanted).collect();
+        let chosen: Vec<_> = [
+            qaoa::COMPARISONS,
+            suite::COMPARISONS,
+            circuits::COMPARISONS,
+            deep::COMPARISONS,
+            libraries::COMPARISONS,
+        ]
+        .into_iter()
+        .flatten()
+        .filter(wanted)
+        .collect();
         if chosen.is_empty() {
             return Err("no comparison has such a name; --list shows them".into());
         }
@@ -106,7 +118,7 @@ impl Flags {
         }
 
         let tool = Tool::build()?;
-        let bench = Bench { peers: Peers::new(&self, tool.scratch("peers.json")?)?, tool };
+        let bench = Bench { peers: Peers::new(&self, &tool)?, tool };
         println!("| name | figure | from | value | target | verdict |\n|---|---|---|---|---|---|");
         let (mut missed, mut broken) = (0, 0);
         for (name, comparison) in chosen {

@@ -1,5 +1,6 @@
 //! Chores of the workspace, run as `cargo xtask TASK`. Each task is one module.
 
+mod angles;
 mod bench;
 mod compare;
 mod fuzz;

@@ -1,5 +1,6 @@
 //! `cargo xtask reproduce`: the experiments of "Classical algorithms for Forrelation", and ours.
 
+mod belief;
 mod chart;
 mod experiments;
 

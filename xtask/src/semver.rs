@@ -17,6 +17,9 @@ impl Flags {
         // The API is frozen, so a raised version number does not excuse a breaking change.
         let arguments =
             ["semver-checks", "--workspace", "--release-type", "minor", "--baseline-rev"];
-        workspace::run(workspace::cargo(&arguments).arg(self.revision))
+        // The command is a library only for the Python package, and has no API.
+        workspace::run(
+            workspace::cargo(&arguments).arg(self.revision).args(["--exclude", "forrelation-cli"]),
+        )
     }
 }

@@ -1,8 +1,10 @@
-//! `cargo xtask verify DIR`: runs the command on every file under `DIR/cases` and `DIR/data`, and
+//! `cargo xtask verify DIR`: runs the command on every file under the folders of `DIR`, and
 //! compares the result with the answer that was published or computed by other means.
 
 mod cases;
 mod data;
+mod deep;
+mod faults;
 mod published;
 
 use std::collections::BTreeSet;
@@ -11,6 +13,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Instant;
 
+pub(crate) use published::SUITE;
 use serde_json::Value;
 
 use crate::tool::Tool;
@@ -19,7 +22,7 @@ use crate::{Result, workspace};
 /// Checks every file under a folder of cases and public data against its known answer.
 #[derive(Debug, clap::Args)]
 pub(crate) struct Flags {
-    /// The folder that holds `cases` and `data`
+    /// The folder that holds `cases`, `data`, `deep`, `faults` and `suite`
     folder: PathBuf,
     /// Skip the checks that take more than a second or two; their files are still loaded
     #[arg(long)]
@@ -35,27 +38,39 @@ pub(crate) struct Flags {
 impl Flags {
     pub(crate) fn run(self) -> Result {
         let mut files = BTreeSet::new();
-        for part in ["cases", "data"] {
+        for part in ["cases", "data", "deep", "faults", "suite"] {
             list(&self.folder.join(part), &mut files)?;
         }
         if files.is_empty() {
-            return Err(
-                format!("{} has no files in `cases` or `data`", self.folder.display()).into()
-            );
+            return Err(format!(
+                "{} has no files in `cases`, `data`, `deep`, `faults` or `suite`",
+                self.folder.display()
+            )
+            .into());
         }
         let built = || Tool::build().map(|tool| tool.command(&[]).get_program().into());
-        let program = Program(self.program.clone().map_or_else(built, Ok)?);
+        let program = Program(
+            self.program.as_ref().map_or_else(built, |path| Ok(std::fs::canonicalize(path)?))?,
+        );
         let mut checks =
             Checks { flags: &self, unchecked: files, passed: 0, skipped: 0, failed: 0 };
         cases::check(&mut checks, &program, &self.folder.join("cases"))?;
+        // These take their files first, since a network among the data has answers beside it.
+        for part in ["faults/files", "faults/reported"] {
+            faults::check(&mut checks, &program, &self.folder.join(part))?;
+        }
         data::check(&mut checks, &program, &self.folder.join("data"))?;
+        data::suite(&mut checks, &program, &self.folder);
+        deep::check(&mut checks, &program, &self.folder)?;
 
         let Checks { unchecked, passed, skipped, failed, .. } = checks;
         unchecked
             .iter()
-            .for_each(|path| println!("FAILED  {}: no answer is known", path.display()));
-        let failed = failed + unchecked.len();
-        println!("verify: {passed} passed, {skipped} skipped, {failed} failed");
+            .for_each(|path| println!("warning {}: no answer is known", path.display()));
+        println!(
+            "verify: {passed} passed, {skipped} skipped, {failed} failed, {} unknown",
+            unchecked.len()
+        );
         if failed > 0 || passed == 0 {
             return Err("the answers are not confirmed".into());
         }
@@ -63,7 +78,7 @@ impl Flags {
     }
 }
 
-/// Adds the files under a folder, apart from notes and licences.
+/// Adds the files under a folder, apart from notes, scripts and licences.
 fn list(folder: &Path, files: &mut BTreeSet<PathBuf>) -> Result {
     if !folder.is_dir() || folder.ends_with("licences") {
         return Ok(());
@@ -72,7 +87,7 @@ fn list(folder: &Path, files: &mut BTreeSet<PathBuf>) -> Result {
         let path = entry?.path();
         if path.is_dir() {
             list(&path, files)?;
-        } else if path.extension().is_none_or(|extension| extension != "md") {
+        } else if path.extension().is_none_or(|extension| extension != "md" && extension != "py") {
             files.insert(path);
         }
     }

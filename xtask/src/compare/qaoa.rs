@@ -2,7 +2,6 @@
 //! planning, and each is that of a fresh process.
 
 use std::fmt::Write;
-use std::process::Stdio;
 
 use forrelation_formats::{Input, Reader};
 use forrelation_qaoa::{Angles, Simulator};
@@ -30,12 +29,17 @@ pub(super) const COMPARISONS: &[Comparison] = &[
 
 const LEVEL_2: [&str; 4] = ["--gamma", "0.4,0.7", "--beta", "0.5,0.3"];
 const LEVEL_3: [&str; 4] = ["--gamma", "0.2,0.4,0.5", "--beta", "0.5,0.4,0.2"];
-const LEVEL_6: [&str; 4] =
+pub(super) const LEVEL_6: [&str; 4] =
     ["--gamma", "0.1,0.2,0.3,0.4,0.5,0.6", "--beta", "0.6,0.5,0.4,0.3,0.2,0.1"];
 const G81_BEST_CUT: f64 = 14_060.0;
 
 /// The median seconds of a subcommand, and one number of its result.
-fn ours(bench: &Bench, threads: &str, arguments: &[&str], key: &str) -> Result<(f64, f64)> {
+pub(super) fn ours(
+    bench: &Bench,
+    threads: &str,
+    arguments: &[&str],
+    key: &str,
+) -> Result<(f64, f64)> {
     let (arguments, mut value) = ([arguments, &["--threads", threads]].concat(), 0.0);
     let seconds = median(|| {
         let result = bench.tool.json(&arguments)?;
@@ -153,17 +157,25 @@ fn memory(bench: &Bench, what: &str, arguments: &[&str], limit: f64) -> Result<R
 }
 
 fn million_spins(bench: &Bench) -> Result<Vec<Row>> {
-    let file = bench.tool.generate(&["grid", "1000"])?;
-    Ok(vec![memory(bench, "1000×1000 grid, level 2", &energy(&file, LEVEL_2, &[]), 2000.0)?])
+    let row = |weights| {
+        let file = bench.tool.generate(&["grid", "1000", "--weights", weights])?;
+        memory(
+            bench,
+            &format!("1000×1000 grid, {weights}, level 2"),
+            &energy(&file, LEVEL_2, &[]),
+            2000.0,
+        )
+    };
+    ["pm1", "gauss"].into_iter().map(row).collect()
 }
 
 fn papers_run(bench: &Bench) -> Result<Vec<Row>> {
     let file = bench.peers.input("cases/grid15.txt");
     let peer = bench.peers.run(1, "quimb_energy.py", &energy(&file, LEVEL_2, &[])[1..])?;
-    let (seconds, _) = ours(bench, "2", &["rqaoa", &file], "value")?;
-    let what = "one quimb energy over our whole level-2 run on two threads";
+    let (seconds, _) = ours(bench, "1", &["rqaoa", &file], "value")?;
+    let what = "one thread: one quimb energy over our whole level-2 run";
     Ok(vec![
-        Row::ratio(what, number(&peer, "seconds")?, seconds, AtLeast(12.0)),
+        Row::ratio(what, number(&peer, "seconds")?, seconds, AtLeast(6.0)),
         memory(bench, "that run", &["rqaoa", &file], 100.0)?,
     ])
 }
@@ -229,24 +241,7 @@ fn threads(bench: &Bench) -> Result<Vec<Row>> {
     let arguments = ["rqaoa", &file];
     let (one, two) =
         (ours(bench, "1", &arguments, "value")?.0, ours(bench, "2", &arguments, "value")?.0);
-    let alone = || {
-        bench
-            .tool
-            .command(&arguments)
-            .args(["--threads", "1", "--quiet"])
-            .stdout(Stdio::null())
-            .spawn()
-    };
-    let both = median(|| {
-        let (seconds, statuses) = once(|| [alone(), alone()].map(|child| child?.wait()));
-        if statuses.into_iter().all(|status| status.is_ok_and(|status| status.success())) {
-            return Ok(seconds);
-        }
-        Err("two processes at once did not finish".into())
-    })?;
-    let independent = (200.0 * one / both).floor() / 100.0;
-    let what = format!("100×100 grid: one thread over two (two processes get {independent})");
-    Ok(vec![Row::ratio(what, one, two, AtLeast(independent.min(1.7)))])
+    Ok(vec![Row::ratio("100×100 grid: one thread over two", one, two, AtLeast(1.7))])
 }
 
 fn scaling(bench: &Bench) -> Result<Vec<Row>> {

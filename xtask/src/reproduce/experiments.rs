@@ -9,7 +9,8 @@ use crate::{Result, workspace};
 
 type Experiment = fn(&Tool, &Flags) -> Result<Chart>;
 
-pub(super) const FIGURES: [(&str, Experiment); 6] = [
+pub(super) const FIGURES: [(&str, Experiment); 7] = [
+    ("belief-error", super::belief::estimated_against_true),
     ("error-against-epsilon", error_against_epsilon),
     ("grids-against-optima", grids_against_optima),
     ("time-by-step", time_by_step),

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use forrelation_formats::{Input, Reader};
 use serde_json::Value;
 
-use super::published::{OPTIMA, Optimum, TREEWIDTHS};
+use super::published::{OPTIMA, Optimum, SUITE, TREEWIDTHS};
 use super::{Checks, Pace, Program, angle_flags, close, items, number, numbers};
 use crate::{Result, workspace};
 
@@ -35,7 +35,10 @@ pub(super) fn check(checks: &mut Checks, program: &Program, folder: &Path) -> Re
             decomposes(Input::path(&given), &graph, width, 0)
         });
     }
-    let is_network = |path: &&PathBuf| path.extension().is_some_and(|extension| extension == "uai");
+    let is_network = |path: &&PathBuf| {
+        path.extension().is_some_and(|extension| extension == "uai")
+            && path.with_added_extension("MAR").exists()
+    };
     for file in checks.unchecked.iter().filter(is_network).cloned().collect::<Vec<_>>() {
         let [evidence, sum, marginals] =
             ["evid", "PR", "MAR"].map(|end| file.with_added_extension(end));
@@ -43,6 +46,20 @@ pub(super) fn check(checks: &mut Checks, program: &Program, folder: &Path) -> Re
         checks.run("sample", &files, Pace::Quick, || network(program, files));
     }
     angles(checks, program, &folder.join("angles/angles_regular_graphs.json"))
+}
+
+/// Far from a lattice, the polished recursion comes within 1% of the best known.
+pub(super) fn suite(checks: &mut Checks, program: &Program, folder: &Path) {
+    for (file, value) in SUITE {
+        let words = if value < 0.0 {
+            "rqaoa --polish --problem qubo"
+        } else {
+            "rqaoa --polish --problem maxcut"
+        };
+        let (path, known) =
+            (folder.join(file), Optimum { file, words, value, share: 0.99, pace: Pace::Quick });
+        checks.run(words, &[&path], known.pace, || optimum(program, &path, &known));
+    }
 }
 
 /// Checks that a value has this share of the best one, and does not beat it.

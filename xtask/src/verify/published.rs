@@ -57,6 +57,28 @@ pub(super) const OPTIMA: [Optimum; 23] = [
     exact("heavy_hex/ibmq_guadalupe_0_cubic.json", "solve", 22.0, Quick),
 ];
 
+/// Problems far from a lattice, from Gset and Biq Mac: the best-known cut, or the minimum of a QUBO.
+pub(crate) const SUITE: [(&str, f64); 18] = [
+    ("data/gset/G1.txt", 11_624.0),
+    ("suite/G7.txt", 2006.0),
+    ("data/gset/G14.txt", 3064.0),
+    ("suite/G19.txt", 906.0),
+    ("suite/G23.txt", 13_344.0),
+    ("suite/G44.txt", 6650.0),
+    ("suite/pm1s_80.0", 79.0),
+    ("suite/pm1s_100.1", 126.0),
+    ("suite/w01_100.1", 719.0),
+    ("suite/pm1d_100.1", 324.0),
+    ("suite/g05_100.1", 1425.0),
+    ("suite/t3g6_5555", 17_434_469.0),
+    ("suite/ising2.5-100_6666", 2_031_217.0),
+    ("suite/gka3b.sparse", -118.0),
+    ("suite/gka4d.sparse", -10_727.0),
+    ("suite/bqp250-1.sparse", -45_607.0),
+    ("suite/bqp500-1.sparse", -116_586.0),
+    ("suite/be200.8.2.sparse", -40_821.0),
+];
+
 /// The treewidths of graphs of the PACE 2017 challenge.
 pub(super) const TREEWIDTHS: [(&str, usize); 8] = [
     ("ex001", 10),
