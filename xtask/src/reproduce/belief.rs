@@ -58,7 +58,7 @@ fn problem(seed: u64, rng: &mut Xoshiro256PlusPlus) -> Result<(Graph, usize)> {
 fn errors(seed: u64) -> Result<(f64, f64)> {
     let rng = &mut Xoshiro256PlusPlus::seed_from_u64(seed);
     let (graph, level) = problem(seed, rng)?;
-    let weights = [Weights::PlusMinusOne, Weights::Gaussian][rng.random_range(0..2)];
+    let weights = [Weights::PlusMinusOne, Weights::Gaussian, Weights::One][rng.random_range(0..3)];
     let cost = Ising::random(&graph, weights, rng.random_bool(0.5).then_some(weights), rng)?;
     let angles = if (seed / 16).is_multiple_of(2) {
         let start = Angles::new([0.2, 0.4], [0.5, 0.3])?;
@@ -76,14 +76,6 @@ fn errors(seed: u64) -> Result<(f64, f64)> {
     let found = Simulator::with_options(&cost, level, Options::default().method(Method::Belief))?
         .run(&angles, rng)?;
     let error = (found.energy - Simulator::new(&cost, level)?.energy(&angles)?).abs();
-    if std::env::var_os("DBG").is_some() {
-        eprintln!(
-            "CASE {seed} {} {level} {error:e} {:e} {:?}",
-            cost.spins(),
-            found.error,
-            found.uncertainty
-        );
-    }
     Ok((error, found.error))
 }
 

@@ -37,7 +37,7 @@ const CLUSTER_HISTORIES: f64 = 3e7;
 const CLUSTER_BOND: usize = 16;
 
 /// The share of a correction that may be wrong, for a lone loop and more for each other loop at its spins.
-const OF_CORRECTION: [f64; 2] = [0.15, 0.1];
+const OF_CORRECTION: [f64; 2] = [0.22, 0.15];
 
 /// What a correction misses is of higher order. So that share falls with the root of an effect below the
 /// first of these, per unit of weight, down to the second.
@@ -46,11 +46,14 @@ const WEAK: [f64; 2] = [0.03, 0.15];
 /// A cluster has no room for the surroundings of a loop of this length, which may be so many times as strong.
 const BARE: (usize, f64) = (10, 5.0);
 
-/// Effects of loops have partly random signs, so N of them add up to about N to this power.
-const ADDING: f64 = 0.8;
+/// The effects of N loops add up to N to the first power if those seen cancel, and the second if they agree.
+const ADDING: [f64; 2] = [0.6, 0.9];
 
 /// Where no two lengths were tried, a loop's effect falls by this much with each further spin.
 const DECAY: f64 = 0.45;
+
+/// A slower fall between two lengths is mostly chance in the few loops tried.
+const SLOWEST_DECAY: f64 = 0.3;
 
 #[derive(Debug)]
 pub(super) struct Loops {
@@ -217,36 +220,37 @@ impl Loops {
 
     /// An estimate of what the loops still add to the sum of the means times these weights.
     pub(super) fn error(&self, changes: &Changes, weights: &Means) -> f64 {
-        // For each length: the loops seen, and the sums of their effects and of the sizes of their parts.
-        let mut seen = vec![[0.0; 3]; self.counts.len()];
+        // For each length: the loops seen, and the sums of the sizes of their effects, of their parts, and of the effects.
+        let mut seen = vec![[0.0; 4]; self.counts.len()];
         for (own, change) in self.loops.iter().zip(&changes.each) {
             let parts = change.iter().map(|&(is_term, at, by)| {
                 by * if is_term { weights.terms[at] } else { weights.spins[at] }
             });
-            let (effect, spread) = (
-                parts.clone().sum::<f64>().abs(),
-                parts.map(|part| part * part).sum::<f64>().sqrt(),
-            );
-            seen[own.len()] = [
-                seen[own.len()][0] + 1.0,
-                seen[own.len()][1] + effect,
-                seen[own.len()][2] + spread,
-            ];
+            let (effect, spread) =
+                (parts.clone().sum::<f64>(), parts.map(|part| part * part).sum::<f64>().sqrt());
+            seen[own.len()]
+                .iter_mut()
+                .zip([1.0, effect.abs(), spread, effect])
+                .for_each(|(sum, part)| *sum += part);
         }
         let sizes = weights.terms.iter().chain(&weights.spins).filter(|&&weight| weight != 0.0);
         let weight = (sizes.clone().map(|weight| weight.abs()).sum::<f64>() / sizes.count() as f64)
             .max(f64::MIN_POSITIVE);
+        let mut coherence = 1.0;
         let (mut error, mut known, mut decay) = (0.0, None::<(usize, f64)>, DECAY);
-        for (length, (&[tried, effects, spreads], &count)) in
+        for (length, (&[tried, effects, spreads, net], &count)) in
             seen.iter().zip(&self.counts).enumerate()
         {
             if tried > 0.0 {
                 // The parts of one loop's effect may cancel by chance.
                 let effect = effects.max(spreads) / tried;
                 if let Some((shorter, before)) = known.filter(|known| known.1 > 0.0) {
-                    decay = (effect / before).powf(1.0 / (length - shorter) as f64).clamp(0.1, 0.7);
+                    decay = (effect / before)
+                        .powf(1.0 / (length - shorter) as f64)
+                        .clamp(0.1, SLOWEST_DECAY);
                 }
-                known = Some((length, effect));
+                (known, coherence) =
+                    (Some((length, effect)), net.abs() / effects.max(f64::MIN_POSITIVE));
             }
             let effect =
                 known.map_or(0.0, |(at, effect)| effect * decay.powi((length - at) as i32));
@@ -261,7 +265,8 @@ impl Loops {
                 1.0
             };
             let bare = if known.is_some_and(|known| known.0 >= BARE.0) { BARE.1 } else { 1.0 };
-            error += share * bare * effect * count.powf(ADDING);
+            error +=
+                share * bare * effect * count.powf(ADDING[0] + coherence * (ADDING[1] - ADDING[0]));
         }
         error
     }
