@@ -283,7 +283,9 @@ impl<'a> Rqaoa<'a> {
         }
         let before = stage.start.as_ref().map(Angles::level);
         let plan = |level| {
-            stage.plan_training(request(level, effort.allowance(terms)), is_batch(level), observer)
+            let allowance =
+                effort.deep_allowance(terms, before.is_some_and(|before| level > before));
+            stage.plan_training(request(level, allowance), is_batch(level), observer)
         };
         if let Some(training) = highest_level([3, self.level], before.unwrap_or(0), plan)? {
             return stage.train(training, observer);

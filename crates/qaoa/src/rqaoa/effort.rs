@@ -16,24 +16,40 @@ const FRUGAL_STEP: f64 = 3e8;
 /// has grown dense.
 const THIN_SPINS: usize = 500;
 
+/// Where the caller gives no budget, a run that has fallen below its level climbs again only to a level
+/// whose gradient takes at most this much. A step there takes a dozen of them.
+const CLIMBING: f64 = 1e8;
+
 /// The limits on the steps of one run.
 pub(super) struct Effort<'a> {
     cost: &'a Ising,
     /// The operations for each term, unless the run is frugal.
     budget: f64,
     may_be_frugal: bool,
+    is_default: bool,
     stays_cheap: OnceLock<bool>,
 }
 
 impl<'a> Effort<'a> {
     pub(super) fn new(cost: &'a Ising, budget: Option<f64>, may_be_frugal: bool) -> Self {
-        let (may_be_frugal, budget) = (may_be_frugal && budget.is_none(), budget.unwrap_or(BUDGET));
-        Self { cost, budget, may_be_frugal, stays_cheap: OnceLock::new() }
+        let (is_default, budget) = (budget.is_none(), budget.unwrap_or(BUDGET));
+        Self {
+            cost,
+            budget,
+            may_be_frugal: may_be_frugal && is_default,
+            is_default,
+            stays_cheap: OnceLock::new(),
+        }
     }
 
     /// The operations of a step on so many terms.
     pub(super) fn allowance(&self, terms: usize) -> f64 {
         self.budget * terms as f64
+    }
+
+    /// The same for a step above level 2, which `climbs` if the one before had a lower level.
+    pub(super) fn deep_allowance(&self, terms: usize, climbs: bool) -> f64 {
+        if climbs && self.is_default { CLIMBING } else { self.allowance(terms) }
     }
 
     /// Takes a level-2 step within its allowance. A frugal run that has dropped to level 1 stays there,

@@ -17,8 +17,8 @@ use crate::cost::parity::chain_parities;
 use crate::observer::{Tick, go_on};
 use crate::{Error, Scaled, Work};
 
-/// About the sums that a thousand shots take, which the search for an order is worth.
-const USES: usize = 400;
+/// The search for an order is worth this many sums. A thousand shots take 400, but at the pace of main memory.
+const USES: usize = 3200;
 
 #[derive(Debug)]
 pub(super) struct GateByGate {
