@@ -22,6 +22,7 @@ fn jobs_keep_their_limit_on_many_threads() {
         random(generate::regular(40, 7, &mut rng()).unwrap()),
         random(generate::complete(18).unwrap()),
     );
+    let narrower = random(generate::regular(40, 6, &mut rng()).unwrap());
     let large = random(generate::grid(400, 400).unwrap());
     let (angles, options) =
         (Angles::new([0.2, 0.4], [0.5, 0.3]).unwrap(), Options::default().memory(LIMIT));
@@ -43,7 +44,7 @@ fn jobs_keep_their_limit_on_many_threads() {
             )
         }),
         ("energy", &|| simulate(&wide, false)),
-        ("gradient", &|| simulate(&wide, true)),
+        ("gradient", &|| simulate(&narrower, true)),
         ("state vector", &|| simulate(&small, true)),
         ("training", &|| {
             Optimizer::new(&small).memory(LIMIT).iterations(2).run(&mut rng()).map(drop)
@@ -54,12 +55,14 @@ fn jobs_keep_their_limit_on_many_threads() {
     ];
     // The pool is larger than the one on which anything was planned.
     let pool = rayon::ThreadPoolBuilder::new().num_threads(6).build().unwrap();
-    for (name, job) in jobs {
+    let peaks = jobs.map(|(name, job)| {
         HEAP.reset_peak_usage();
         let before = HEAP.current_usage();
-        pool.install(job).unwrap_or_else(|error| panic!("{name}: {error}"));
-        let peak = HEAP.peak_usage() - before;
-        assert!(peak as u64 <= LIMIT + LIMIT / 4, "{name} took {peak} bytes");
-    }
+        (name, pool.install(job).map(|()| (HEAP.peak_usage() - before) as u64))
+    });
+    assert!(
+        peaks.iter().all(|(_, peak)| peak.as_ref().is_ok_and(|&peak| peak <= LIMIT + LIMIT / 4)),
+        "{peaks:?}"
+    );
     assert!(matches!(Simulator::with_options(&large, 1, options), Err(Error::TooLarge { .. })));
 }

@@ -249,7 +249,8 @@ impl Router<'_> {
     fn shrink(&self, job: &mut Job, worker: &mut Worker, tick: Tick) -> Result<(), Error> {
         let Some(plan) = &job.plan else { return Ok(()) };
         let (memory, is_cheap) = (self.query.request.options.memory, job.work.operations < COSTLY);
-        let most_kept = if is_cheap { KEPT_BYTES.min(memory / 8) } else { memory / 8 };
+        let most_kept =
+            self.query.workers.plan_room().min(if is_cheap { KEPT_BYTES } else { u64::MAX });
         let is_small = job.work.bytes * rayon::current_num_threads() as f64 <= memory as f64;
         if let (Some(point), &[member]) = (&self.only_at, job.members.as_slice())
             && job.method() == Method::Contraction

@@ -14,6 +14,10 @@ use crate::Error;
 /// much again in their planners' caches.
 const KEPT_PARTS: u64 = 8;
 
+/// Plans share index maps, which are not counted and grow to megabytes. Where a worker's share is smaller
+/// than this, it keeps none of them.
+const TIGHT_SHARE: u64 = 1 << 20;
+
 /// Nothing that a worker holds affects a result, so any worker may take any job.
 #[derive(Debug, Default)]
 pub(crate) struct Worker {
@@ -33,6 +37,9 @@ pub(super) struct Planners {
 
 impl Planners {
     pub(super) fn limited_to(&mut self, bytes: u64) -> &mut Planner {
+        if self.cache < TIGHT_SHARE {
+            self.each.clear();
+        }
         let index = self.each.iter().position(|entry| entry.0 == bytes).unwrap_or_else(|| {
             self.each.push((bytes, Planner::new().memory(bytes).cache(self.cache)));
             self.each.len() - 1
@@ -77,6 +84,11 @@ impl Workers {
         if bytes > self.room() {
             self.idle().iter_mut().for_each(|worker| worker.scratch = Scratch::new());
         }
+    }
+
+    /// The bytes of plans that may be kept between uses.
+    pub(crate) fn plan_room(&self) -> u64 {
+        if self.share() < TIGHT_SHARE { 0 } else { self.memory / KEPT_PARTS }
     }
 
     fn room(&self) -> f64 {

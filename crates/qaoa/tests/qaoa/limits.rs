@@ -20,7 +20,9 @@ fn a_state_vector_and_a_wide_cone_ask_about_every_hundred_million_operations() {
             asked += 1.0;
             Continue(())
         };
-        simulator.run_with(&angles, &mut rng(0), count).unwrap();
+        // Only the caller's thread asks, so with others the count would depend on the scheduler.
+        let alone = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+        alone.install(|| simulator.run_with(&angles, &mut rng(0), count)).unwrap();
         assert!(asked >= (simulator.work().operations / 1e8).max(3.0), "{method}: {asked}");
         assert_eq!(simulator.run_with(&angles, &mut rng(0), |_| Break(())), Err(Error::Cancelled));
         assert_eq!(simulator.gradient_with(&angles, |_| Break(())), Err(Error::Cancelled));
