@@ -47,6 +47,8 @@ def test_results_depend_on_neither_threads_nor_a_fork_and_pickle():
 
 @pytest.mark.parametrize("threads", [None, 1])
 def test_ctrl_c_from_another_thread_stops_an_endless_job(threads):
+    # A shell starts its background jobs with this signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     running = threading.Event()
 
     def interrupt():
