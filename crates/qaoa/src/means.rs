@@ -18,7 +18,7 @@ pub use correlations::Correlations;
 pub use simulator::{Evaluation, Simulator, SimulatorBuilder};
 
 use crate::cost::picks::Pick;
-use crate::methods::level2::{Stars, Wanted};
+
 use crate::methods::{Algorithm, Method, Model, Query, algorithm};
 pub(crate) use crate::methods::{Estimates, Request, Workers};
 use crate::observer::Observer;
@@ -34,7 +34,7 @@ const CONE_OVERHEAD: f64 = 4e4;
 #[derive(Debug)]
 enum Division {
     Whole(Job),
-    Cones(Routed, Option<Stars>),
+    Cones(Routed),
 }
 
 /// The plan for the means of some terms.
@@ -152,15 +152,10 @@ fn divide(
         limits.allowance = work.operations - overhead * picks.len() as f64;
     }
     let cones = limits.affords(0.0).and_then(|()| {
-        let stars = Stars::plan(&Query { request: &limits, ..query }, picks.len(), observer)?;
-        let star_work = stars.as_ref().map_or(Work::default(), |stars| stars.work);
-        limits.allowance -= star_work.operations;
-        limits.wanted = if stars.is_some() { Wanted::BesideStars } else { Wanted::All };
         let query = Query { request: &limits, ..query };
         let (routed, work, methods) =
             routing::route(query, picks, rival.is_none(), only_at, observer)?;
-        let request = Request { wanted: limits.wanted, ..request };
-        Ok((Division::Cones(routed, stars), work.then(star_work), methods, request))
+        Ok((Division::Cones(routed), work, methods, request))
     });
     match (cones, rival) {
         (Err(error), Some(rival)) if error != Error::Cancelled => Ok(rival),

@@ -98,6 +98,21 @@ pub(crate) trait MethodPlan: Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
         tick: Tick,
     ) -> Result<Estimates<f64>, Error>;
 
+    /// The means of a plan that has a [`scan`](Self::scan) of its own.
+    fn means_by_scan(
+        &self,
+        point: &Point,
+        picks: &[Pick],
+        worker: &mut Worker,
+        tick: Tick,
+    ) -> Result<Estimates<f64>, Error> {
+        let mixer = point
+            .layer
+            .map_or_else(|| (2.0 * point.angles.beta[1]).sin_cos(), |layer| layer.last_mixer);
+        let moments = self.scan(point, &point.angles.gamma[1..], picks, worker, tick)?;
+        Ok(moments.map(|moments| moments.mean_at(mixer)))
+    }
+
     /// For the plain circuit at level 2, the moments of each pick at each of `gammas` in turn, in
     /// place of the point's γ₂. Three values of β₂ decide them, as in Appendix C.
     fn scan(

@@ -5,7 +5,8 @@
 //! [`Planner`], then fill the tables of a [`Run`]. A plan also runs backwards, for derivatives, and
 //! a [`Maximizer`] runs the same steps with (max, +) in place of (+, ×).
 //!
-//! A [`Sweep`] changes the tables one at a time, knowing the sum's derivative by each.
+//! A [`Sweep`] changes the tables one at a time, knowing the sum's derivative by each. An [`Amendable`]
+//! gives many sums that differ in a few tables.
 //!
 //! Only a sweep rescales. Use [`crate::sum`] for a value that may leave the range of `f64`.
 //!
@@ -32,6 +33,7 @@
 //! # Ok::<(), forrelation_tensor::Error>(())
 //! ```
 
+mod amend;
 mod arena;
 mod backward;
 mod blocked;
@@ -51,6 +53,7 @@ mod sweep;
 mod tests;
 mod vector;
 
+pub use amend::{Amendable, AmendableRun};
 pub use lanes::{LANES, Lanes};
 pub use maximize::{Maximizer, Score};
 pub use network::Network;

@@ -10,8 +10,13 @@ use crate::{Error, Method};
 const HUB_DEGREE: usize = 64;
 const LOPSIDED: usize = 8;
 
-/// So many couplings fill the lanes and repay the planning. More would only widen the cone.
+/// So many couplings fill the lanes and repay the planning. More stay together only if they share their
+/// messages, and so cost at most this share of what they would apart.
 const MAX_GROUP: usize = 64;
+const SHARED: f64 = 0.1;
+
+/// A larger group whose cone is too wide tries its quarters first.
+const LARGE_GROUP: usize = 8 * MAX_GROUP;
 
 /// Planning a cone takes about as long as this many passes over it.
 const PASSES_TO_PLAN: f64 = 4.0;
@@ -19,7 +24,7 @@ const PASSES_TO_PLAN: f64 = 4.0;
 /// Sorts the picks into groups of couplings at one hub, and all others.
 ///
 /// The cone of a hub's coupling to a small spin is nearly the cone of the hub. One cone for many such
-/// couplings is planned once and fills all lanes.
+/// couplings is planned once.
 pub(super) fn group_at_hubs(choice: &Choice) -> (Vec<Vec<u32>>, Vec<u32>) {
     let (Query { model, request, .. }, picks) = (choice.query, choice.picks);
     let contracts = matches!(request.options.method, Method::Auto | Method::Contraction);
@@ -34,7 +39,7 @@ pub(super) fn group_at_hubs(choice: &Choice) -> (Vec<Vec<u32>>, Vec<u32>) {
         let (u, v) = (on[0], on[on.len() - 1]);
         let (hub, small) = if degree(u) >= degree(v) { (u, v) } else { (v, u) };
         if degree(hub) >= HUB_DEGREE.max(LOPSIDED * degree(small)) {
-            spokes.push((hub, member, degree(small)));
+            spokes.push((hub, member));
         } else {
             singles.push(member);
         }
@@ -42,19 +47,34 @@ pub(super) fn group_at_hubs(choice: &Choice) -> (Vec<Vec<u32>>, Vec<u32>) {
     spokes.sort_unstable();
     let mut groups: Vec<Vec<u32>> = Vec::new();
     for spokes in spokes.chunk_by(|a, b| a.0 == b.0) {
-        let mut room = 0;
-        for &(hub, member, added) in spokes {
-            match groups.last_mut().filter(|group| added <= room && group.len() < MAX_GROUP) {
-                Some(group) => group.push(member),
-                None => {
-                    groups.push(vec![member]);
-                    room = degree(hub) / 2;
-                }
-            }
-            room -= added;
+        if request.wants_plain_means() {
+            groups.push(spokes.iter().map(|spoke| spoke.1).collect());
+        } else {
+            groups.extend(small_groups(
+                choice,
+                &spokes.iter().map(|spoke| spoke.1).collect::<Vec<_>>(),
+            ));
         }
     }
     (groups, singles)
+}
+
+/// Cuts the couplings of a hub into groups that add little to its cone.
+fn small_groups(choice: &Choice, members: &[u32]) -> Vec<Vec<u32>> {
+    let (mut groups, mut room) = (Vec::<Vec<u32>>::new(), 0);
+    for &member in members {
+        let on = choice.query.on(&choice.picks[member as usize]);
+        let [a, b] = [0, 1].map(|end| choice.query.model.incidence.terms_at(on[end]).len());
+        match groups.last_mut().filter(|group| a.min(b) <= room && group.len() < MAX_GROUP) {
+            Some(group) => group.push(member),
+            None => {
+                groups.push(vec![member]);
+                room = a.max(b) / 2;
+            }
+        }
+        room = room.saturating_sub(a.min(b));
+    }
+    groups
 }
 
 /// One job for the whole group, unless the joint cone turns out much wider than a single one.
@@ -70,9 +90,19 @@ pub(super) fn plan_group(
     {
         let passes = crate::methods::level2::passes(&choice.query, &choice.picks_of(&group[..1]));
         let apart = first.work.operations * (1.0 + PASSES_TO_PLAN / passes as f64);
-        if joint.work.operations <= group.len() as f64 * apart {
+        let share = if group.len() > MAX_GROUP { SHARED } else { 1.0 };
+        if joint.work.operations <= share * group.len() as f64 * apart {
             return Ok(vec![joint]);
         }
+    }
+    let parts = match group.len() > LARGE_GROUP {
+        true => group.chunks(group.len().div_ceil(4)).map(<[u32]>::to_vec).collect(),
+        false => small_groups(choice, group),
+    };
+    if parts.len() > 1 {
+        let jobs: Result<Vec<_>, _> =
+            parts.iter().map(|part| plan_group(choice, worker, part)).collect();
+        return Ok(jobs?.into_iter().flatten().collect());
     }
     let rest = group[1..].iter().map(|&member| choice.job(worker, member));
     std::iter::once(Ok(first)).chain(rest).collect()

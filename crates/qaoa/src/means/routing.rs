@@ -36,10 +36,10 @@ const EXACT_BESIDE_SAMPLES: Work = Work::new(2e7, 8e6);
 /// Picks tried before many are planned against an allowance: enough for an average within a factor 2.
 const TRIALS: usize = 24;
 
-/// The search for equal cones costs about a thirtieth of contracting them. It ends once a round this
-/// long saves less than that.
+/// The search for equal cones costs about a thirtieth of contracting them, or a sixth of summing them
+/// directly. It ends once a round this long saves less than that.
 const TELLING_ROUND: usize = 2048;
-const TWIN_SEARCH_PARTS: usize = 30;
+const TWIN_SEARCH_PARTS: [usize; 2] = [30, 6];
 
 #[derive(Debug)]
 pub(super) struct Routed {
@@ -121,12 +121,17 @@ pub(super) fn route(
         let is_fresh = |&member: &u32| router.twins[member as usize] == member;
         let fresh: Vec<u32> = round.iter().copied().filter(is_fresh).collect();
         merges &= round.len() < TELLING_ROUND
-            || TWIN_SEARCH_PARTS * (round.len() - fresh.len()) > round.len();
+            || TWIN_SEARCH_PARTS[usize::from(sums_directly(request))] * (round.len() - fresh.len())
+                > round.len();
         router.plan_all(&fresh, observer, |choice, worker, &member| {
             Ok([choice.job(worker, member)?])
         })?;
     }
     router.finish(observer)
+}
+
+fn sums_directly(request: &Request) -> bool {
+    request.level == 2 && request.is_quadratic && request.wants_plain_means()
 }
 
 /// The numbers that come more than once, in order.
@@ -277,13 +282,15 @@ impl Router<'_> {
                     observable.term(self.picks[members[index] as usize].term),
                     &mut worker.light_cone,
                 );
-                cone.collect(model, term.on.iter().copied(), request.level);
+                cone.grow(model, term.on.iter().copied(), request.level, sums_directly(request));
                 tick(20.0 * cone.contacts.len() as f64)?;
-                Ok(cone.fingerprint(&model.cost, term))
+                // A whole hub takes longer to compare than its abridged cone takes to sum.
+                Ok(cone.hub.is_none().then(|| cone.fingerprint(&model.cost, term)))
             },
         )?;
         for (&member, print) in members.iter().zip(prints) {
-            self.twins[member as usize] = *self.seen.entry(print).or_insert(member);
+            self.twins[member as usize] =
+                print.map_or(member, |print| *self.seen.entry(print).or_insert(member));
         }
         Ok(())
     }

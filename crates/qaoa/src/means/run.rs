@@ -85,11 +85,7 @@ impl MeansPlan {
         let scan = |plan: &dyn MethodPlan, picks: &[Pick], worker: &mut Worker, tick: Tick| {
             plan.scan(&point, gammas, picks, worker, tick)
         };
-        let mut moments = self.gather(&point, gammas.len(), observer, scan)?;
-        if let Division::Cones(_, Some(stars)) = &self.division {
-            stars.complete(&point, gammas, &mut moments.values, observer)?;
-        }
-        Ok(moments)
+        self.gather(&point, gammas.len(), observer, scan)
     }
 
     /// The weighted sum of the means, without the constant, and its derivatives. A state vector
@@ -145,22 +141,24 @@ impl MeansPlan {
 
     /// Drops the plan, on all threads.
     pub(crate) fn discard(self) {
-        if let Division::Cones(routed, _) = self.division {
+        if let Division::Cones(routed) = self.division {
             routed.discard();
         }
     }
 
-    /// Whether every job takes an angle for each term and spin.
+    /// Whether every job takes an angle for each term and spin. One without a gradient does not.
     pub(crate) fn takes_any_angles(&self) -> bool {
         let request = Request { is_plain: false, ..self.request };
         self.request.options.method != Method::Paper
-            && self.jobs().all(|job| job.algorithm.objection(&request).is_none())
+            && self.jobs().all(|job| {
+                job.gradient_bytes.is_finite() && job.algorithm.objection(&request).is_none()
+            })
     }
 
     fn jobs(&self) -> impl Iterator<Item = &Job> {
         let (jobs, last) = match &self.division {
             Division::Whole(job) => (&[][..], Some(job)),
-            Division::Cones(routed, _) => (routed.jobs.as_slice(), routed.pooled.as_ref()),
+            Division::Cones(routed) => (routed.jobs.as_slice(), routed.pooled.as_ref()),
         };
         jobs.iter().chain(last)
     }
@@ -171,7 +169,7 @@ impl MeansPlan {
         workers: &'a Workers,
         angles: &'a Angles,
     ) -> Option<FirstLayer<'a>> {
-        let has_cones = matches!(self.division, Division::Cones(..));
+        let has_cones = matches!(self.division, Division::Cones(_));
         has_cones.then(|| FirstLayer::for_query(&self.query(model, workers), angles))?
     }
 
@@ -179,7 +177,7 @@ impl MeansPlan {
     /// only with the weights that they were planned for, and with the same angles on all gates.
     fn merged(&self, angles: &Angles) -> impl Iterator<Item = (usize, usize)> {
         let twins = match &self.division {
-            Division::Cones(routed, _) if self.merges(angles) => routed.twins.as_slice(),
+            Division::Cones(routed) if self.merges(angles) => routed.twins.as_slice(),
             _ => &[],
         };
         twins.iter().map(|&twin| twin as usize).enumerate().filter(|(member, twin)| member != twin)
@@ -204,7 +202,7 @@ impl MeansPlan {
         task: impl Task<Estimates<T>>,
     ) -> Result<Estimates<T>, Error> {
         let mut all = Estimates::exact(Vec::new());
-        if let Division::Cones(..) = self.division {
+        if let Division::Cones(_) = self.division {
             all.values.resize(self.picks.len() * each, T::default());
             all.errors.resize(if self.is_exact() { 0 } else { all.values.len() }, 0.0);
         }
@@ -254,10 +252,10 @@ impl MeansPlan {
         let mut units: Vec<Unit> = self.jobs().map(|job| (job, job.members.as_slice())).collect();
         // A job for many terms spreads itself over the threads.
         let alone = match &self.division {
-            Division::Cones(Routed { pooled: None, .. }, _) => None,
+            Division::Cones(Routed { pooled: None, .. }) => None,
             _ => units.pop(),
         };
-        if let (Division::Cones(routed, _), false) = (&self.division, self.merges(point.angles)) {
+        if let (Division::Cones(routed), false) = (&self.division, self.merges(point.angles)) {
             lent_plans = routed.lent_plans();
         }
         units.extend(lent_plans.iter().map(|(job, member)| (*job, member.as_slice())));

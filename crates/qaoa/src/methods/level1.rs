@@ -63,6 +63,25 @@ pub(crate) fn moments(
         .collect()
 }
 
+/// The moments of one term, from the sines and cosines of its spins' fields and of their couplings to
+/// each other spin. A coupling also gives its own sine.
+#[inline]
+pub(crate) fn local_moments(
+    fields: [(f64, f64); 2],
+    coupling: Option<f64>,
+    others: impl Iterator<Item = [(f64, f64); 2]>,
+) -> Moments {
+    let Some(sin) = coupling else {
+        return Moments::Field { z: 0.0, y: others.fold(fields[0].0, |y, waves| y * waves[0].1) };
+    };
+    let [mut u, mut v, mut minus, mut plus] = [1.0; 4];
+    for [(s_u, c_u), (s_v, c_v)] in others.chain([fields]) {
+        (u, v) = (u * c_u, v * c_v);
+        (minus, plus) = (minus * (c_u * c_v + s_u * s_v), plus * (c_u * c_v - s_u * s_v));
+    }
+    Moments::Coupling { zz: 0.0, zy: sin * (u + v), yy: (minus - plus) / 2.0 }
+}
+
 /// The weighted sum of the terms' means, and its derivatives.
 pub(crate) fn gradient(
     cost: &Ising,
@@ -126,7 +145,8 @@ fn list_common(couplings: &Couplings, on: &[usize], common: &mut Vec<[u32; 2]>) 
 }
 
 /// The sines and cosines of all weights at one γ.
-struct Cosines<'a, T> {
+#[derive(Debug)]
+pub(super) struct Cosines<'a, T> {
     cost: &'a Ising,
     couplings: &'a Couplings,
     /// By term.
@@ -136,14 +156,14 @@ struct Cosines<'a, T> {
 }
 
 impl<'a, T: Real> Cosines<'a, T> {
-    fn new(cost: &'a Ising, couplings: &'a Couplings) -> Self {
+    pub(super) fn new(cost: &'a Ising, couplings: &'a Couplings) -> Self {
         let degree = (0..cost.spins()).map(|spin| couplings.span(spin).len()).max().unwrap_or(0);
         let tiers = (degree / 2).max(1).ilog(FAN) as usize;
         Self { cost, couplings, waves: Vec::new(), tiers: vec![Vec::new(); tiers] }
     }
 
     #[inline(always)]
-    fn set(&mut self, gamma: T) {
+    pub(super) fn set(&mut self, gamma: T) {
         self.waves.clear();
         for term in self.cost.terms() {
             self.waves.push((gamma * (2.0 * term.weight)).sin_cos());
@@ -176,7 +196,7 @@ impl<'a, T: Real> Cosines<'a, T> {
 
     /// `product` times the cosines of a run of ends.
     #[inline(always)]
-    fn run(&self, mut product: T, Range { mut start, mut end }: Range<usize>) -> T {
+    pub(super) fn run(&self, mut product: T, Range { mut start, mut end }: Range<usize>) -> T {
         let mut tier = 0;
         while end - start >= 2 * FAN && tier < self.tiers.len() {
             product = self.multiply(product, tier, start..start.next_multiple_of(FAN));

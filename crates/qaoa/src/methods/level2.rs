@@ -12,21 +12,22 @@
 //! every [probe](super::expansion) and every γ₂, eight at a time. At level 1 the inner spins are
 //! the observable's alone, and the same tables are a closed form.
 
+mod buckets;
 mod dampings;
 mod derivative;
+mod direct;
 mod evaluate;
 mod general;
 mod pass;
 mod plan;
-mod stars;
+mod spokes;
 mod tables;
 
 use forrelation_tensor::engine::{Network, Plan, Planner};
 
 pub(crate) use evaluate::FirstLayer;
 pub(super) use plan::Level2;
-pub(crate) use plan::{Wanted, passes};
-pub(crate) use stars::Stars;
+pub(crate) use plan::passes;
 
 use super::Model;
 use super::light_cone::{Contact, LightCone, NONE};
@@ -62,6 +63,7 @@ pub(super) struct PairCone {
     cone: LightCone,
     /// The spins and then the level that it was built for, while they are of the problem in hand.
     centres: Vec<usize>,
+    is_abridged: bool,
     inner: usize,
     outers: Vec<Outer>,
     latest_link: Vec<u32>,
@@ -78,6 +80,9 @@ pub(super) struct PairCone {
     slopes: Values<Dual>,
     lanes: (Layout, Pass),
     dampings: dampings::Dampings,
+    /// Whether the direct sum can take the cone, once that is known.
+    small: Option<bool>,
+    direct: Option<Box<direct::Direct>>,
 }
 
 impl PairCone {
@@ -88,12 +93,35 @@ impl PairCone {
         centres: impl Iterator<Item = usize> + Clone,
         level: usize,
     ) {
-        if centres.clone().chain([level]).eq(self.centres.iter().copied()) {
+        self.find(model, centres, level, false);
+    }
+
+    /// Finds the cone of one term for the direct sum, and says whether that can take it.
+    fn build_small(&mut self, model: &Model, centres: &[usize]) -> bool {
+        let degrees =
+            model.couplings.iter().flat_map(|all| centres.iter().map(|&spin| all.span(spin).len()));
+        if degrees.max() > Some(buckets::MAX_NODES) {
+            return false;
+        }
+        self.find(model, centres.iter().copied(), 2, true);
+        self.is_small()
+    }
+
+    fn find(
+        &mut self,
+        model: &Model,
+        centres: impl Iterator<Item = usize> + Clone,
+        level: usize,
+        abridges: bool,
+    ) {
+        let is_in_hand = centres.clone().chain([level]).eq(self.centres.iter().copied());
+        if is_in_hand && (abridges == self.is_abridged || !abridges && self.cone.hub.is_none()) {
             return;
         }
         self.forget();
         self.centres.extend(centres.clone().chain([level]));
-        self.cone.collect(model, centres, level);
+        (self.is_abridged, self.small) = (abridges, None);
+        self.cone.grow(model, centres, level, abridges);
         self.inner = self.cone.within(level - 1);
         self.mirrored = model.ansatz.is_plain();
         self.count_contacts();

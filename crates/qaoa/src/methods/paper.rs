@@ -66,13 +66,7 @@ impl MethodPlan for Plan {
         worker: &mut Worker,
         tick: Tick,
     ) -> Result<Estimates<f64>, Error> {
-        Ok(point.after_last_mixer(self.scan(
-            point,
-            &point.angles.gamma[1..],
-            picks,
-            worker,
-            tick,
-        )?))
+        self.means_by_scan(point, picks, worker, tick)
     }
 
     fn scan(

@@ -1,8 +1,8 @@
 //! What is asked of a method, and the limits that it must keep.
 
-use super::level2::{FirstLayer, Wanted};
-use super::moments::Moments;
-use super::{Estimates, Method, Model, Options, Workers, algorithm};
+use super::level2::FirstLayer;
+
+use super::{Method, Model, Options, Workers, algorithm};
 use crate::circuit::Circuit;
 use crate::circuit::angles::check_level;
 use crate::cost::picks::Pick;
@@ -24,12 +24,10 @@ pub(crate) struct Request {
     pub(crate) is_plain: bool,
     /// Whether no term, of the cost or of the observable, has more than two spins.
     pub(crate) is_quadratic: bool,
-    /// The most bytes of one plan's work. Planning sets this and the next two.
+    /// The most bytes of one plan's work. Planning sets this and the next.
     pub(crate) room: u64,
     /// The most bytes of one contraction, which may be less.
     pub(crate) table_room: u64,
-    /// Which moments the level-2 cones give.
-    pub(crate) wanted: Wanted,
 }
 
 impl Request {
@@ -44,12 +42,16 @@ impl Request {
             is_quadratic: true,
             room: options.memory,
             table_room: options.memory,
-            wanted: Wanted::All,
         }
     }
 
     pub(crate) fn gammas(&self) -> usize {
         self.scan.unwrap_or(1)
+    }
+
+    /// Whether the plan need give no gradient, and serve no other circuit.
+    pub(crate) fn wants_plain_means(&self) -> bool {
+        self.is_plain && !self.options.gradient
     }
 
     /// Whether sampled terms share their samples.
@@ -165,12 +167,6 @@ impl<'a> Point<'a> {
     pub(crate) fn circuit(&self) -> Circuit<'a> {
         let Model { cost, ansatz, .. } = self.query.model;
         Circuit { cost, ansatz, angles: self.angles }
-    }
-
-    /// The means that level-2 moments give at this β₂.
-    pub(super) fn after_last_mixer(&self, moments: Estimates<Moments>) -> Estimates<f64> {
-        let mixer = (2.0 * self.angles.beta[1]).sin_cos();
-        moments.map(|moments| moments.mean_at(mixer))
     }
 
     /// Runs a job on the first layer, which is made only if none was given.

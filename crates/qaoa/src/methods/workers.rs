@@ -128,6 +128,8 @@ impl Drop for Lent<'_> {
         if self.scratch.bytes() as u64 > self.home.share() {
             self.scratch = Scratch::new();
         }
+        let share = self.home.share();
+        self.pair_cone.shrink_to(share);
         self.home.idle().extend(self.worker.take());
     }
 }

@@ -14,7 +14,7 @@ use crate::methods::Model;
 use crate::observer::Observer;
 use crate::train::descent::Patience;
 use crate::train::ladder::{Ladder, resampled};
-use crate::train::scan;
+use crate::train::scan::{self, Scanned};
 use crate::{Angles, Error, Method, Options, Progress, Term};
 
 /// Angles are chosen on a sample of this many terms: when one spin goes a step, only beyond the size
@@ -104,7 +104,7 @@ impl<'a> Stage<'a> {
                 observer,
             );
         }
-        let scan = Request { scan: Some(scan::GAMMAS), ..request };
+        let scan = Request { scan: Some(scan::MOST_TRIED), ..request };
         let scan = rayon::in_place_scope(|scope| {
             scope.spawn(|_| drop(first_layer()));
             MeansPlan::plan(model, workers, self.sample(is_batch), scan, observer)
@@ -118,14 +118,14 @@ impl<'a> Stage<'a> {
         let all = (!is_whole && !is_cheap)
             .then(|| self.plan_all(request, spent, None, observer))
             .transpose()?;
-        let (angles, means) =
+        let Scanned { angles, means, operations } =
             scan::second_layer(model, workers, &scan, (&first, &self.scales), self.seed, observer)?;
         if is_whole {
-            return Ok(Correlations::new(scan, angles, means, 0.0));
+            return Ok(Correlations { operations, ..Correlations::new(scan, angles, means, 0.0) });
         }
         scan.discard();
         let all = all.map_or_else(|| self.plan_all(request, spent, Some(&angles), observer), Ok)?;
-        self.finish(all, angles, spent, observer)
+        self.finish(all, angles, operations, observer)
     }
 
     /// The level-1 angles, which a step that falls back needs a second time.

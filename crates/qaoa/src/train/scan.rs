@@ -1,8 +1,10 @@
 //! The paper's choice of angles for fields and couplings (§5.3 and Appendix C).
 //!
-//! γ₁ and β₁ are the level-1 optimum. Then 30 values of γ₂ are tried, each with its best β₂ in
-//! closed form. The paper gives no range for γ; both scans cover about `[0, 1/rms)`, which follows
-//! the scale of the weights. Since that includes γ₂ = 0, level 2 is never worse than level 1.
+//! γ₁ and β₁ are the level-1 optimum. γ₂ is one of 30 values, each with its best β₂ in closed form.
+//! The paper gives no range for γ; both scans cover about `[0, 1/rms)`, which follows the scale of
+//! the weights. Since that includes γ₂ = 0, level 2 is never worse than level 1.
+//!
+//! The energy is smooth in γ₂, so every fourth value is tried first, and then only those at the peak.
 
 use fearless_simd::Level;
 
@@ -14,8 +16,12 @@ use crate::methods::moments::Harmonics;
 use crate::observer::Observer;
 use crate::{Angles, Error, Ising};
 
-/// The values of γ₂ in a scan.
-pub(crate) const GAMMAS: usize = 30;
+/// The values that γ₂ can take, and the stride of those that are tried first.
+const GAMMAS: usize = 30;
+const STRIDE: usize = 4;
+
+/// The most values that a scan tries. It usually needs ten or eleven.
+pub(crate) const MOST_TRIED: usize = 15;
 
 /// The level-1 scan looks at every term up to this many, and at a sample of this size beyond. That
 /// puts γ within about 1% of the best. Following a peak needs a quarter of them.
@@ -37,8 +43,15 @@ pub(crate) fn first_layer(
     Angles::shared(vec![gamma], vec![beta])
 }
 
-/// Adds the best second layer for the picks of a plan that was planned for a scan. Also returns
-/// their means at those angles.
+/// The outcome of a scan of γ₂.
+pub(crate) struct Scanned {
+    pub(crate) angles: Angles,
+    /// Of the plan's picks, at those angles.
+    pub(crate) means: Estimates<f64>,
+    pub(crate) operations: f64,
+}
+
+/// Adds the best second layer for the picks of a plan that was planned for a scan.
 pub(crate) fn second_layer(
     model: &Model,
     workers: &Workers,
@@ -46,25 +59,90 @@ pub(crate) fn second_layer(
     (first, scales): (&Angles, &Scales),
     seed: u64,
     observer: Observer,
-) -> Result<(Angles, Estimates<f64>), Error> {
-    let gammas: Vec<f64> = (0..GAMMAS).map(|k| k as f64 / GAMMAS as f64 / scales.rms).collect();
-    let moments =
-        plan.moments(model, workers, (first.gamma[0], first.beta[0]), &gammas, seed, observer)?;
-
-    let mut sums = [Harmonics::default(); GAMMAS];
-    for (pick, moments) in plan.picks.iter().zip(moments.values.chunks(GAMMAS)) {
-        let weight = model.cost.direction().sign() * pick.weight;
-        sums.iter_mut().zip(moments).for_each(|(sum, &moments)| sum.add(weight, moments));
+) -> Result<Scanned, Error> {
+    let (gamma1, beta1, tie) = (first.gamma[0], first.beta[0], TIE * model.cost.total_weight());
+    let (mut energies, mut tried, mut best) = ([None; GAMMAS], 0, None::<(f64, Angles, _)>);
+    loop {
+        let mut places = next_places(&energies, tie);
+        places.truncate(MOST_TRIED - tried);
+        if let Some((_, angles, means)) = best.take_if(|_| places.is_empty()) {
+            let operations = plan.work.operations * tried as f64 / MOST_TRIED as f64;
+            return Ok(Scanned { angles, means, operations: operations.ceil() });
+        }
+        let gammas: Vec<f64> =
+            places.iter().map(|&k| k as f64 / GAMMAS as f64 / scales.rms).collect();
+        let seed = seed ^ (tried as u64) << 56;
+        let moments = plan.moments(model, workers, (gamma1, beta1), &gammas, seed, observer)?;
+        tried += places.len();
+        for (index, (&place, &gamma)) in places.iter().zip(&gammas).enumerate() {
+            let (own, mut sum) =
+                (moments.values.iter().skip(index).step_by(places.len()), Harmonics::default());
+            for (pick, &moments) in plan.picks.iter().zip(own.clone()) {
+                sum.add(model.cost.direction().sign() * pick.weight, moments);
+            }
+            let (beta, energy) = sum.peak();
+            energies[place] = Some(energy);
+            if best.as_ref().is_none_or(|best| energy > best.0 + tie) {
+                let mixer = (2.0 * beta).sin_cos();
+                let errors =
+                    moments.errors.iter().skip(index).step_by(places.len()).copied().collect();
+                let means = Estimates {
+                    errors,
+                    ..Estimates::exact(own.map(|m| m.mean_at(mixer)).collect())
+                };
+                best =
+                    Some((energy, Angles::shared(vec![gamma1, gamma], vec![beta1, beta]), means));
+            }
+        }
     }
-    let (peaks, tie) = (sums.map(|sum| sum.peak()), TIE * model.cost.total_weight());
-    let best =
-        (1..GAMMAS).fold(0, |best, k| if peaks[k].1 > peaks[best].1 + tie { k } else { best });
+}
 
-    let beta = peaks[best].0;
-    let mixer = (2.0 * beta).sin_cos();
-    let values =
-        moments.values.iter().skip(best).step_by(GAMMAS).map(|m| m.mean_at(mixer)).collect();
-    let errors = moments.errors.iter().skip(best).step_by(GAMMAS).copied().collect();
-    let angles = Angles::shared(vec![first.gamma[0], gammas[best]], vec![first.beta[0], beta]);
-    Ok((angles, Estimates { errors, ..Estimates::exact(values) }))
+/// The values to try next, by their places. There are none once the best has both its neighbours.
+fn next_places(energies: &[Option<f64>; GAMMAS], tie: f64) -> Vec<usize> {
+    let known = || (0..GAMMAS).filter_map(|place| Some((place, energies[place]?)));
+    let Some((best, top)) =
+        known().reduce(|best, next| if next.1 > best.1 + tie { next } else { best })
+    else {
+        return (0..GAMMAS).step_by(STRIDE).collect();
+    };
+    let untried_around = |centre: usize| {
+        (centre.saturating_sub(1)..GAMMAS.min(centre + 2))
+            .filter(|&place| energies[place].is_none())
+            .collect()
+    };
+    let beside: Vec<usize> = untried_around(best);
+    let (left, right) =
+        (known().rfind(|point| point.0 < best), known().find(|point| point.0 > best));
+    let (Some(left), Some(right), false) = (left, right, beside.is_empty()) else { return beside };
+    // The vertex of the parabola through the three.
+    let [(a, fall_a), (b, fall_b)] =
+        [left, right].map(|point| (point.0.abs_diff(best) as f64, top - point.1 + 2.0 * tie));
+    let shift = (b * b * fall_a - a * a * fall_b) / (2.0 * (b * fall_a + a * fall_b));
+    let around: Vec<usize> = untried_around(best.saturating_add_signed(shift.round() as isize));
+    if around.is_empty() { beside } else { around }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn any_single_peak_is_found_within_the_tries() {
+        for (tenths, skew) in
+            (-20..320).flat_map(|tenths| [1.0, 3.0, 0.2].map(|skew| (tenths, skew)))
+        {
+            let energy = |place: usize| match place as f64 - f64::from(tenths) / 10.0 - 0.01 {
+                off if off > 0.0 => -skew * off.powf(1.5),
+                off => -off * off,
+            };
+            let mut energies = [None; GAMMAS];
+            while let places = next_places(&energies, 1e-10)
+                && !places.is_empty()
+            {
+                places.into_iter().for_each(|place| energies[place] = Some(energy(place)));
+            }
+            let best = (0..GAMMAS).max_by(|&a, &b| energy(a).total_cmp(&energy(b))).unwrap();
+            assert!(energies[best].is_some() && energies.iter().flatten().count() <= MOST_TRIED);
+        }
+    }
 }

@@ -17,42 +17,53 @@ use super::pattern::{Item, Origin, mirror};
 use super::plan::{KEPT, Program, REUSED, Step};
 use super::{Lanes, Tick, Vector};
 
-/// Fills `slopes`, given the one at the result. With `varying_only`, fixed tables get none.
+/// Fills `slopes`, given the one at the result.
 pub(super) fn backward(
     level: Level,
     program: &Program,
-    varying_only: bool,
+
     values: &mut [Lanes],
     slopes: &mut [Lanes],
     tick: Tick,
 ) -> ControlFlow<()> {
     // Each product is done once for either operand.
     let tick = &mut |operations| tick(2.0 * operations);
-    let first = if varying_only { program.fixed } else { 0 };
+    // The table of ones stands first, and nobody reads its slopes.
     let sides = |step: &Step| {
-        // The table of ones stands first, and nobody reads its slopes.
-        let wanted = [0, 1]
-            .map(|side| [step.a, step.b][side][KEPT] != 0 && (step.varying[side] || !varying_only));
-        (0..2).filter(move |&side| wanted[side])
+        let places = [step.a, step.b];
+        (0..2).filter(move |&side| places[side][KEPT] != 0)
     };
     if let Some(loops) = &program.loops {
-        return loops[first..].iter().rev().try_for_each(|nest| {
+        return loops.iter().rev().try_for_each(|nest| {
             reverse_nest(level, nest, program.mirrored, sides, (values, slopes), tick)
         });
     }
-    program.stretches(first).rev().try_for_each(|(steps, operations)| {
-        let parts = steps.iter().rev().flat_map(|step| {
-            sides(step).map(move |side| Part {
-                moved: None,
-                step,
-                side,
-                at: Origin::default(),
-                symmetric: true,
-                adds: false,
-            })
-        });
+    program.stretches(0).rev().try_for_each(|(steps, operations)| {
+        let parts = steps
+            .iter()
+            .rev()
+            .flat_map(|step| sides(step).map(move |side| Part::whole(step, side, None)));
         gather_all(level, parts, program.mirrored, values, slopes);
         tick(operations)
+    })
+}
+
+/// The same for the varying tables of a plan without loops, with all their slopes kept.
+pub(super) fn backward_kept(
+    level: Level,
+    program: &Program,
+    values: &[Lanes],
+    slopes: &mut [Lanes],
+    tick: Tick,
+) -> ControlFlow<()> {
+    program.stretches(program.fixed).rev().try_for_each(|(steps, operations)| {
+        let parts = steps.iter().rev().flat_map(|step| {
+            let [a, b, out] = [step.a, step.b, step.out].map(|place| place[KEPT]);
+            let sides = (0..2).filter(|&side| step.varying[side]);
+            sides.map(move |side| Part::whole(step, side, Some([[a, out, b], [b, out, a]][side])))
+        });
+        gather_all(level, parts, program.mirrored, values, slopes);
+        tick(2.0 * operations)
     })
 }
 
@@ -65,14 +76,7 @@ pub(super) fn backward_one(
     values: &[Lanes],
     slopes: &mut [Lanes],
 ) {
-    let part = Part {
-        moved: Some(places),
-        step,
-        side,
-        at: Origin::default(),
-        symmetric: true,
-        adds: false,
-    };
+    let part = Part::whole(step, side, Some(places));
     gather_all(level, std::iter::once(part), false, values, slopes);
 }
 
@@ -144,7 +148,12 @@ fn gather_all<'a>(
     }
 }
 
-impl Part<'_> {
+impl<'a> Part<'a> {
+    /// For a step that is not sliced.
+    #[inline(always)]
+    fn whole(step: &'a Step, side: usize, moved: Option<[usize; 3]>) -> Self {
+        Self { moved, step, side, at: Origin::default(), symmetric: true, adds: false }
+    }
     #[inline(always)]
     fn run<S: Simd, const MIRRORED: bool>(self, simd: S, values: &[Lanes], slopes: &mut [Lanes]) {
         let Self { step, side, .. } = self;

@@ -182,34 +182,14 @@ impl ReversibleRun<'_> {
         weight: Lanes,
         tick: Tick,
     ) -> Option<(Lanes, impl Iterator<Item = Derivatives<'s>> + use<'s>)> {
-        self.reverse(weight, false, tick)
-    }
-
-    /// The same for only the factors that [`Network::vary`](super::Network::vary) named, at less cost.
-    pub fn differentiate_varying<'s>(
-        &'s mut self,
-        weight: Lanes,
-        tick: Tick,
-    ) -> Option<(Lanes, impl Iterator<Item = Derivatives<'s>> + use<'s>)> {
-        self.reverse(weight, true, tick)
-    }
-
-    fn reverse<'s>(
-        &'s mut self,
-        weight: Lanes,
-        varying_only: bool,
-        tick: Tick,
-    ) -> Option<(Lanes, impl Iterator<Item = Derivatives<'s>> + use<'s>)> {
         let sum = self.run.sum_with(tick)?;
         let program = self.run.program;
         let seed = if program.mirrored { Lanes { re: weight.re, ..Lanes::ZERO } } else { weight };
         self.slopes[program.result[REUSED]] = seed;
-        backward(self.run.level, program, varying_only, self.run.arena, self.slopes, tick)
-            .continue_value()?;
+        backward(self.run.level, program, self.run.arena, self.slopes, tick).continue_value()?;
 
-        let count = if varying_only { program.varying_inputs } else { usize::MAX };
         let (mut entries, mut strides) = (&self.slopes[program.ones..], program.strides.as_slice());
-        let derivatives = program.inputs.iter().take(count).map_while(move |input| {
+        let derivatives = program.inputs.iter().map_while(move |input| {
             Some(Derivatives {
                 entries: entries.split_off(..input.entries as usize)?,
                 strides: strides.split_off(..input.variables as usize)?,

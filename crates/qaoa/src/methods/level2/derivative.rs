@@ -1,16 +1,15 @@
-//! Backward passes over a cone: the gradient of its terms, and the correlations of a star.
+//! The gradient of a cone's terms in the plain circuit, by a backward pass.
 
 use fearless_simd::{Simd, dispatch, f64x8, prelude::*};
 use forrelation_tensor::Complex64;
 use forrelation_tensor::engine::{Derivatives, LANES, Lanes, ReversibleRun};
 
-use super::Wanted;
 use super::evaluate::lay_out;
 use super::pass::{Mixed, Pass, Stretch};
 use super::tables::{Entry, leg_entry};
 use super::{FirstLayer, PairCone};
 use crate::cost::picks::Pick;
-use crate::methods::expansion::FIELD;
+
 use crate::methods::moments::{Harmonics, Moments};
 use crate::methods::real::{Dual, Real};
 use crate::methods::{Point, Slopes};
@@ -26,43 +25,6 @@ impl FirstLayer<'_> {
 }
 
 impl PairCone {
-    /// ⟨Y_s Z_t⟩ for each neighbour t of the spin s that the cone was built for, at each γ₂ in turn.
-    pub(super) fn star(
-        &mut self,
-        layer: &FirstLayer,
-        spin: usize,
-        gammas: &[f64],
-        run: &mut ReversibleRun,
-        tick: Tick,
-    ) -> Result<Vec<f64>, Error> {
-        let (mut layout, mut pass) = std::mem::take(&mut self.lanes);
-        layout.clear();
-        layout.add(0, &[spin], FIELD[1], gammas.len());
-        // The inner spins are s and then its neighbours, in their order.
-        let mut means = vec![0.0; (self.inner - 1) * gammas.len()];
-        self.fill_fixed(layer, run);
-        for (stretches, first) in layout.passes().zip((0..).step_by(LANES)) {
-            pass.load(self, layer, stretches, gammas, run);
-            let derivatives = run
-                .differentiate_varying(
-                    Lanes::from_array(pass.scales.map(|scale| -Complex64::I * scale)),
-                    &mut |operations| go_on(tick(operations)),
-                )
-                .ok_or(Error::Cancelled)?
-                .1;
-            let spins = pass.operators.iter().zip(&self.values.damping).zip(derivatives).skip(1);
-            dispatch!(layer.level, simd => {
-                for (((operator, &damping), table), means) in spins.zip(means.chunks_mut(gammas.len())) {
-                    let slope = Mixed::new(operator, f64x8::load_array(simd, pass.gammas), layer.mixer).1;
-                    let found = dot(slope, damping, table.entries).to_array();
-                    means[first..].iter_mut().zip(found).for_each(|(mean, found)| *mean = found);
-                }
-            });
-        }
-        self.lanes = (layout, pass);
-        Ok(means)
-    }
-
     /// The sum of the terms' means times `weights`, with its derivatives, at the given (γ₂, β₂).
     pub(super) fn gradient(
         &mut self,
@@ -73,7 +35,7 @@ impl PairCone {
     ) -> Result<Slopes, Error> {
         let (gamma, beta) = (point.angles.gamma[1], point.angles.beta[1]);
         let (mut layout, mut pass) = std::mem::take(&mut self.lanes);
-        lay_out(&mut layout, &point.query, picks, Wanted::All, 1);
+        lay_out(&mut layout, &point.query, picks, 1);
         let mut slopes = std::mem::take(&mut self.slopes);
         slopes
             .set(self, layer.couplings, Dual::variable(layer.gamma), |term| layer.dual_wave(term));
@@ -156,7 +118,7 @@ impl PairCone {
 
 /// The real part of the product of a one-spin table with `slopes`.
 #[inline(always)]
-fn dot<S: Simd>(operator: Mixed<S>, damping: Entry<f64>, slopes: &[Lanes]) -> f64x8<S> {
+fn dot<S: Simd>(operator: Mixed<f64x8<S>>, damping: Entry<f64>, slopes: &[Lanes]) -> f64x8<S> {
     let mut sum = operator.a.constant(0.0);
     for (entry, slope) in operator.entries(damping).into_iter().zip(slopes) {
         sum += real_product(entry, slope);

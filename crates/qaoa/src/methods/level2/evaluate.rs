@@ -5,13 +5,16 @@ use forrelation_tensor::Complex64;
 use forrelation_tensor::engine::{Lanes, Run};
 use rayon::prelude::*;
 
+use super::PairCone;
 use super::general::Frame;
 use super::pass::Layout;
 use super::tables::leg_entry;
-use super::{PairCone, Wanted};
 use crate::circuit::Circuit;
 use crate::cost::Couplings;
 use crate::cost::picks::Pick;
+use crate::methods::expansion::probes;
+use crate::methods::level1::Cosines;
+use crate::methods::light_cone::HUB_DEGREE;
 use crate::methods::moments::Moments;
 use crate::methods::{Model, Query};
 use crate::observer::{Tick, go_on};
@@ -25,6 +28,8 @@ pub(crate) struct FirstLayer<'a> {
     pub(super) gamma: f64,
     /// The sine and cosine of 2β₁.
     pub(super) mixer: (f64, f64),
+    /// Those of 2β₂.
+    pub(in crate::methods) last_mixer: (f64, f64),
     /// The sine and cosine of 2γ₁w, by term.
     pub(super) waves: Vec<(f64, f64)>,
     pub(super) level: Level,
@@ -32,6 +37,8 @@ pub(crate) struct FirstLayer<'a> {
     /// For any circuit but the plain one at level 2: the gates of each spin, and `exp(2iγ₂w)` by term.
     pub(super) frames: Vec<Frame>,
     pub(super) second_waves: Vec<Complex64>,
+    /// For the cones that abridge a hub. They are set only if there may be one.
+    cosines: Cosines<'a, f64>,
 }
 
 impl<'a> FirstLayer<'a> {
@@ -59,7 +66,34 @@ impl<'a> FirstLayer<'a> {
         let second_waves =
             second_waves.map(|term| Complex64::cis(2.0 * circuit.phase(1, term))).collect();
         let (mixer, level) = ((2.0 * beta).sin_cos(), Level::new());
-        Self { cost, couplings, gamma, mixer, waves, level, circuit, frames, second_waves }
+        let last_mixer = (2.0 * angles.beta.last().unwrap_or(&0.0)).sin_cos();
+        let mut cosines = Cosines::new(cost, couplings);
+        if !is_general && (0..cost.spins()).any(|spin| couplings.span(spin).len() >= HUB_DEGREE) {
+            cosines.set(gamma);
+        }
+        Self {
+            cost,
+            couplings,
+            gamma,
+            mixer,
+            last_mixer,
+            waves,
+            level,
+            circuit,
+            frames,
+            second_waves,
+            cosines,
+        }
+    }
+
+    /// The product of the cosines of a spin's couplings, but for the ends that are listed.
+    fn cosines_beside(&self, spin: usize, listed: &[usize]) -> f64 {
+        let (cosines, mut rest) = (&self.cosines, self.couplings.span(spin));
+        let before = |product, &gap: &usize| {
+            cosines.run(product, std::mem::replace(&mut rest.start, gap + 1)..gap)
+        };
+        let product = listed.iter().fold(1.0, before);
+        cosines.run(product, rest)
     }
 }
 
@@ -74,7 +108,7 @@ impl PairCone {
         tick: Tick,
     ) -> Result<Vec<Moments>, Error> {
         let (mut layout, mut pass) = std::mem::take(&mut self.lanes);
-        lay_out(&mut layout, query, picks, query.request.wanted, gammas.len());
+        lay_out(&mut layout, query, picks, gammas.len());
         let mut parts = vec![[0.0; 3]; picks.len() * gammas.len()];
         self.fill_fixed(layer, run);
         for stretches in layout.passes() {
@@ -103,14 +137,25 @@ impl PairCone {
         Ok(moments)
     }
 
-    /// Fills the tables of links and legs, which all lanes and all passes share.
-    pub(super) fn fill_fixed(&mut self, layer: &FirstLayer, run: &mut Run) {
+    /// Works out what γ₁ decides.
+    pub(super) fn set_values(&mut self, layer: &FirstLayer) {
         let mut values = std::mem::take(&mut self.values);
         values.set(self, layer.couplings, layer.gamma, |term| layer.waves[term as usize]);
+        if let Some(hub) = self.cone.hub {
+            let unlisted = layer.cosines_beside(self.cone.spins[hub] as usize, &self.cone.listed);
+            values.damping[hub] =
+                (values.damping[hub].0 * unlisted, values.damping[hub].1 * unlisted);
+        }
+        self.values = values;
+    }
+
+    /// Fills the tables of links and legs, which all lanes and all passes share.
+    pub(super) fn fill_fixed(&mut self, layer: &FirstLayer, run: &mut Run) {
+        self.set_values(layer);
         let splat = |(re, im)| Lanes::splat(Complex64::new(re, im));
         dispatch!(layer.level, _ => {
             let mut tables = run.tables().skip(self.inner);
-            for (link, table) in values.links.iter().zip(&mut tables) {
+            for (link, table) in self.values.links.iter().zip(&mut tables) {
                 let (row, column) = (table.strides[0], table.strides[1]);
                 for i in 0..4 {
                     for j in 0..4 {
@@ -128,21 +173,14 @@ impl PairCone {
                 }
             }
         });
-        self.values = values;
     }
 }
 
-pub(super) fn lay_out(
-    layout: &mut Layout,
-    query: &Query,
-    picks: &[Pick],
-    wanted: Wanted,
-    gammas: usize,
-) {
+pub(super) fn lay_out(layout: &mut Layout, query: &Query, picks: &[Pick], gammas: usize) {
     layout.clear();
     for (member, pick) in picks.iter().enumerate() {
         let on = query.on(pick);
-        wanted.probes(on.len()).iter().for_each(|&probe| layout.add(member, on, probe, gammas));
+        probes(on.len()).iter().for_each(|&probe| layout.add(member, on, probe, gammas));
     }
 }
 

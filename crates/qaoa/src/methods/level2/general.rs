@@ -9,7 +9,7 @@ use forrelation_tensor::engine::{LANES, Lanes, ReversibleRun, Run};
 
 use super::evaluate::lay_out;
 use super::pass::Stretch;
-use super::{FirstLayer, PairCone, Wanted};
+use super::{FirstLayer, PairCone};
 use crate::Error;
 use crate::circuit::{Circuit, Matrix, sandwich};
 use crate::cost::picks::Pick;
@@ -206,7 +206,7 @@ impl PairCone {
 
     /// Lays out the lanes, and fills the tables of links and legs.
     fn begin(&mut self, layer: &FirstLayer, (point, picks): (&Point, &[Pick]), run: &mut Run) {
-        lay_out(&mut self.lanes.0, &point.query, picks, Wanted::All, 1);
+        lay_out(&mut self.lanes.0, &point.query, picks, 1);
         let mut dampings = std::mem::take(&mut self.dampings);
         dampings.set(self, layer);
         self.dampings = dampings;

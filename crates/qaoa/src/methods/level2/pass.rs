@@ -1,9 +1,10 @@
 //! One run of a cone's plan: which probe and which γ₂ each lane holds, and the one-spin tables.
 
-use std::f64::consts::FRAC_PI_2;
+use std::f64::consts::{FRAC_PI_2, TAU};
 use std::ops::Range;
 
-use fearless_simd::{Simd, dispatch, f64x8, prelude::*};
+use fearless_simd::{Simd, SimdFloat, dispatch, f64x8, prelude::*};
+use forrelation_statevec::parts::cos_sin;
 use forrelation_tensor::Complex64;
 use forrelation_tensor::engine::{LANES, Lanes, Run};
 
@@ -11,7 +12,6 @@ use super::plan::lanes;
 use super::tables::Entry;
 use super::{FirstLayer, PairCone};
 use crate::methods::expansion::{Letter, Probe, Readout};
-use crate::methods::real::Real;
 
 /// One probe of one observable at a range of γ₂, in neighbouring lanes of one pass.
 #[derive(Clone, Debug)]
@@ -26,6 +26,10 @@ pub(super) struct Stretch {
 }
 
 impl Stretch {
+    /// A probe of one spin, at one γ₂ in one lane.
+    pub(super) fn lane(first_lane: usize, spin: usize, probe: Probe, gamma: usize) -> Self {
+        Self { member: 0, spins: [spin; 2], probe, gammas: gamma..gamma + 1, pass: 0, first_lane }
+    }
     /// Each lane, with the position of its γ₂.
     pub(super) fn lanes(&self) -> impl Iterator<Item = (usize, usize)> {
         (self.first_lane..LANES).zip(self.gammas.clone())
@@ -67,36 +71,69 @@ impl Layout {
 #[repr(align(64))]
 pub(super) struct Operator {
     pub(super) rate: [f64; LANES],
-    turn: [f64; LANES],
-    flip: [f64; LANES],
+    pub(super) turn: [f64; LANES],
+    pub(super) flip: [f64; LANES],
+}
+
+impl Operator {
+    /// The spin's table.
+    #[inline(always)]
+    pub(super) fn table<S: Simd>(
+        &self,
+        gammas: f64x8<S>,
+        mixer: (f64, f64),
+        damping: Entry<f64>,
+    ) -> [Lanes; 4] {
+        let mut table = [Lanes::ZERO; 4];
+        for (lanes, (re, im)) in
+            table.iter_mut().zip(Mixed::new(self, gammas, mixer).0.entries(damping))
+        {
+            *lanes = Lanes { re: re.to_array(), im: im.to_array() };
+        }
+        table
+    }
 }
 
 /// An operator after the first mixer, as `a·I + b·X + i(p·Z + q·Y)`.
 #[derive(Clone, Copy)]
-pub(super) struct Mixed<S: Simd> {
-    pub(super) a: f64x8<S>,
-    pub(super) b: f64x8<S>,
-    pub(super) p: f64x8<S>,
-    pub(super) q: f64x8<S>,
+pub(super) struct Mixed<V> {
+    pub(super) a: V,
+    pub(super) b: V,
+    pub(super) p: V,
+    pub(super) q: V,
 }
 
-impl<S: Simd> Mixed<S> {
+impl<S: Simd> Mixed<f64x8<S>> {
     /// The operator, and its derivative with respect to the angle of its rotation.
     #[inline(always)]
-    pub(super) fn new(operator: &Operator, gammas: f64x8<S>, (s, c): (f64, f64)) -> (Self, Self) {
+    pub(super) fn new(operator: &Operator, gammas: f64x8<S>, mixer: (f64, f64)) -> (Self, Self) {
         let simd = gammas.simd;
-        let (rate, flip) =
-            (f64x8::load_array(simd, operator.rate), f64x8::load_array(simd, operator.flip));
-        let (sin, cos) = rate.mul_add(gammas, f64x8::load_array(simd, operator.turn)).sin_cos();
+        let angle = f64x8::load_array(simd, operator.rate)
+            .mul_add(gammas, f64x8::load_array(simd, operator.turn));
+        Self::at(simd, angle, f64x8::load_array(simd, operator.flip), mixer)
+    }
+}
+
+impl<V> Mixed<V> {
+    /// The same, given that angle.
+    #[inline(always)]
+    pub(super) fn at<S: Simd>(simd: S, angle: V, flip: V, (s, c): (f64, f64)) -> (Self, Self)
+    where
+        V: SimdFloat<S, Element = f64>,
+    {
+        let [cos, sin] = cos_sin(simd, angle * TAU.recip());
         let rotates = -flip.abs() + 1.0;
         let (sin, cos, y) = (sin * rotates, cos * rotates, flip * 0.5);
         let value = Self { a: cos, b: y.abs(), p: sin * c - y * s, q: sin * s + y * c };
-        (value, Self { a: -sin, b: y.constant(0.0), p: cos * c, q: cos * s })
+        (value, Self { a: -sin, b: V::splat(simd, 0.0), p: cos * c, q: cos * s })
     }
 
     /// The spin's table, with the ½ of |+⟩⟨+|.
     #[inline(always)]
-    pub(super) fn entries(self, (re, im): Entry<f64>) -> [Entry<f64x8<S>>; 4] {
+    pub(super) fn entries<S: Simd>(self, (re, im): Entry<f64>) -> [Entry<V>; 4]
+    where
+        V: SimdFloat<S, Element = f64>,
+    {
         let (a, p) = (self.a * 0.5, self.p * 0.5);
         let (up, down) = ((self.b + self.q) * 0.5, (self.b - self.q) * 0.5);
         [(a, p), (a, -p), (up * re, up * im), (down * re, down * -im)]
@@ -126,15 +163,12 @@ impl Pass {
         run: &mut Run,
     ) {
         dispatch!(layer.level, simd => {
-            self.aim(simd, cone, layer, stretches, gammas);
-            let gammas = f64x8::load_array(simd, self.gammas);
-            let spins = self.operators.iter().zip(&cone.values.damping);
-            for ((operator, &damping), table) in spins.zip(run.varying_tables()) {
-                let entries = Mixed::new(operator, gammas, layer.mixer).0.entries(damping);
-                for (lanes, (re, im)) in table.entries[..4].iter_mut().zip(entries) {
-                    *lanes = Lanes { re: re.to_array(), im: im.to_array() };
-                }
-            }
+                    self.aim(simd, cone, layer, stretches, gammas);
+                    let gammas = f64x8::load_array(simd, self.gammas);
+                    let spins = self.operators.iter().zip(&cone.values.damping);
+                    for ((operator, &damping), table) in spins.zip(run.varying_tables()) {
+                        table.entries[..4].copy_from_slice(&operator.table(gammas, layer.mixer, damping));
+        }
         });
     }
 
@@ -156,12 +190,12 @@ impl Pass {
             let mut scale = stretch.probe.coefficient([Readout::MOMENTS; 2]);
             for (&spin, letter) in stretch.spins.iter().zip(stretch.probe.0) {
                 let operator = &mut self.operators[cone.cone.place(spin)];
-                let Letter::Outer(a, b) = *letter else {
+                let sign = letter.sign();
+                if *letter == Letter::Z {
                     scale *= Complex64::I;
                     add(&mut operator.turn, mask, -FRAC_PI_2);
                     continue;
-                };
-                let sign = b as f64 - a as f64;
+                }
                 add(&mut operator.flip, mask, sign);
                 add(&mut self.rates, mask, 2.0 * sign * layer.couplings.fields[spin]);
                 for neighbor in layer.couplings.neighbors(spin) {

@@ -3,8 +3,9 @@
 use forrelation_tensor::engine::{LANES, Plan};
 
 use super::PairCone;
+use super::spokes::SpokesPlan;
 use crate::cost::picks::Pick;
-use crate::methods::expansion::{COUPLING, FIELD, Probe};
+use crate::methods::expansion::{Probe, probes};
 use crate::methods::moments::Moments;
 use crate::methods::workers::grown;
 use crate::methods::{
@@ -13,25 +14,6 @@ use crate::methods::{
 use crate::observer::Tick;
 use crate::{Error, Work};
 
-/// Which moments a cone is to give.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Wanted {
-    All,
-    /// All but ⟨ZY + YZ⟩, which the stars give.
-    BesideStars,
-}
-
-impl Wanted {
-    /// The probes of a term on so many spins.
-    pub(super) fn probes(self, spins: usize) -> &'static [Probe] {
-        match (spins, self) {
-            (1, _) => &FIELD,
-            (_, Self::All) => &COUPLING,
-            (_, Self::BesideStars) => &COUPLING[..3],
-        }
-    }
-}
-
 /// The lanes that a probe takes for so many values of γ₂. ⟨Z⟩ and ⟨ZZ⟩ do not depend on it.
 pub(super) fn lanes(probe: Probe, gammas: usize) -> usize {
     if probe.flips() == 0 { 1 } else { gammas }
@@ -39,7 +21,7 @@ pub(super) fn lanes(probe: Probe, gammas: usize) -> usize {
 
 /// How many times the picks of one cone run its plan.
 pub(crate) fn passes(query: &Query, picks: &[Pick]) -> usize {
-    let probes = picks.iter().flat_map(|pick| query.request.wanted.probes(query.on(pick).len()));
+    let probes = picks.iter().flat_map(|pick| probes(query.on(pick).len()));
     probes.map(|&probe| lanes(probe, query.request.gammas())).sum::<usize>().div_ceil(LANES)
 }
 
@@ -51,6 +33,10 @@ struct ConePlan {
     plan: Plan,
     passes: usize,
 }
+
+/// The plan for a [direct](super::direct) sum, which is quicker to find again than to keep.
+#[derive(Debug)]
+struct SmallPlan(Work);
 
 impl Algorithm for Level2 {
     fn method(&self) -> Method {
@@ -68,14 +54,67 @@ impl Algorithm for Level2 {
         worker: &mut Worker,
         _: Tick,
     ) -> Result<Box<dyn MethodPlan>, Error> {
-        let (request, passes) = (query.request, passes(query, picks));
+        let (request, cone) = (query.request, &mut worker.pair_cone);
+        let on = query.on(&picks[0]);
+        if picks.len() == 1 && request.wants_plain_means() && cone.build_small(query.model, on) {
+            let work = cone.direct_work(on.len(), request.gammas());
+            if work.bytes <= request.table_room as f64 {
+                return Ok(Box::new(SmallPlan(work)));
+            }
+        }
         build(query, picks, worker);
+        let may_share = picks.len() > 1 && request.wants_plain_means();
+        let passes = passes(query, picks);
+        let repeats = if may_share { passes.min(request.gammas().max(4)) } else { passes };
         let planner = worker.planners.limited_to(request.table_room);
-        let plan = worker.pair_cone.plan(planner, passes * request.uses);
-        Ok(Box::new(ConePlan {
-            plan: plan.map_err(|error| query.refusal(&picks[0], error))?,
-            passes,
-        }))
+        let plan = worker.pair_cone.plan(planner, repeats * request.uses);
+        let plan =
+            ConePlan { plan: plan.map_err(|error| query.refusal(&picks[0], error))?, passes };
+        let shared = may_share
+            .then(|| SpokesPlan::new(&plan.plan, &worker.pair_cone, query, picks))
+            .flatten();
+        let is_better = |Work { operations, bytes, .. }| {
+            operations < plan.work().operations && bytes <= request.room as f64
+        };
+        Ok(match shared.filter(|shared| is_better(shared.work())) {
+            Some(shared) => Box::new(shared),
+            None => Box::new(plan),
+        })
+    }
+}
+
+impl MethodPlan for SmallPlan {
+    fn work(&self) -> Work {
+        self.0
+    }
+
+    fn means(
+        &self,
+        point: &Point,
+        picks: &[Pick],
+        worker: &mut Worker,
+        tick: Tick,
+    ) -> Result<Estimates<f64>, Error> {
+        self.means_by_scan(point, picks, worker, tick)
+    }
+
+    fn scan(
+        &self,
+        point: &Point,
+        gammas: &[f64],
+        picks: &[Pick],
+        worker: &mut Worker,
+        tick: Tick,
+    ) -> Result<Estimates<Moments>, Error> {
+        let (cone, on) = (&mut worker.pair_cone, point.query.on(&picks[0]));
+        if !cone.build_small(point.query.model, on) {
+            return Err(Error::invalid("plan", "it is for a cone of another shape"));
+        }
+        let work = cone.direct_work(on.len(), gammas.len());
+
+        let moments = point.with_layer(|layer| cone.direct_moments(layer, on, gammas));
+        tick(work.operations)?;
+        Ok(Estimates::exact(moments))
     }
 }
 
@@ -107,13 +146,7 @@ impl MethodPlan for ConePlan {
             });
             return means.map(Estimates::exact);
         }
-        Ok(point.after_last_mixer(self.scan(
-            point,
-            &point.angles.gamma[1..],
-            picks,
-            worker,
-            tick,
-        )?))
+        self.means_by_scan(point, picks, worker, tick)
     }
 
     fn scan(
@@ -154,6 +187,6 @@ impl ConePlan {
     }
 }
 
-fn build(query: &Query, picks: &[Pick], worker: &mut Worker) {
+pub(super) fn build(query: &Query, picks: &[Pick], worker: &mut Worker) {
     worker.pair_cone.build(query.model, picks.iter().flat_map(|pick| query.on(pick)).copied(), 2);
 }

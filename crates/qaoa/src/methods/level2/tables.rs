@@ -11,13 +11,32 @@ pub(super) type Entry<T> = (T, T);
 #[derive(Clone, Copy, Debug)]
 pub(super) struct LinkValues<T> {
     /// Both ends off-diagonal, with equal u and with opposite u.
-    equal: T,
-    opposite: T,
+    pub(super) equal: T,
+    pub(super) opposite: T,
     /// Only this end off-diagonal, where its u equals the other end's spin.
-    alone: [Entry<T>; 2],
+    pub(super) alone: [Entry<T>; 2],
 }
 
 impl<T: Real> LinkValues<T> {
+    /// Those of a coupling by itself, given its sine and cosine.
+    #[inline(always)]
+    pub(super) fn coupling((sin, cos): (T, T)) -> Self {
+        Self { equal: cos.constant(1.0), opposite: cos.constant(1.0), alone: [(cos, sin); 2] }
+    }
+
+    /// The same link with this end first.
+    #[inline(always)]
+    pub(super) fn seen_from(self, end: u8) -> Self {
+        let end = usize::from(end & 1);
+        Self { alone: [self.alone[end], self.alone[1 - end]], ..self }
+    }
+
+    /// The entries for each value of the second end.
+    #[inline(always)]
+    pub(super) fn columns(&self) -> [[Entry<T>; 4]; 4] {
+        let column = |j| [self.entry(0, j), self.entry(1, j), self.entry(2, j), self.entry(3, j)];
+        [column(0), column(1), column(2), column(3)]
+    }
     /// The entry at values 00, 11, 01, 10 of each end.
     #[inline(always)]
     pub(super) fn entry(&self, first: usize, second: usize) -> Entry<T> {
@@ -86,8 +105,7 @@ impl<T: Real> Values<T> {
 
         self.links.clear();
         self.links.extend(cone.links.iter().map(|link| {
-            let (sin, cos) = if link.term == NONE { (zero, one) } else { wave(link.term) };
-            LinkValues { equal: one, opposite: one, alone: [(cos, sin); 2] }
+            LinkValues::coupling(if link.term == NONE { (zero, one) } else { wave(link.term) })
         }));
         for bridge in &cone.bridges {
             let ([(s0, c0), (s1, c1)], link) =

@@ -7,8 +7,8 @@ use forrelation_graph::{Graph, Partition, PartitionSearch};
 
 use crate::Work;
 use crate::methods::Model;
+use crate::methods::level1::local_moments;
 use crate::methods::light_cone::{Contact, LightCone};
-use crate::methods::moments::Moments;
 
 /// The spins are numbered from the observed ones, then their neighbours, then the neighbours of
 /// those. Only the first two kinds carry an operator; terms that touch neither cancel.
@@ -102,21 +102,10 @@ impl Cone {
     /// this is also the part of the level-2 moments that holds no Y.
     pub(super) fn first_layer_mean(&self, gamma: f64, beta: f64) -> f64 {
         let wave = |weight: f64| (2.0 * gamma * weight).sin_cos();
-        let cosines = |[first, second]: [f64; 2]| {
-            let pulls = self.pulls[self.observed..].iter();
-            pulls.map(|pull| wave(first * pull[0] + second * pull[1]).1).product::<f64>()
-        };
-        let moments = if self.observed == 1 {
-            Moments::Field { z: 0.0, y: wave(self.fields[0]).0 * cosines([1.0, 0.0]) }
-        } else {
-            let with_fields = |signs: [f64; 2]| {
-                wave(signs[0] * self.fields[0] + signs[1] * self.fields[1]).1 * cosines(signs)
-            };
-            let zy = wave(self.pulls[0][1]).0 * (with_fields([1.0, 0.0]) + with_fields([0.0, 1.0]));
-            let yy = (with_fields([1.0, -1.0]) - with_fields([1.0, 1.0])) / 2.0;
-            Moments::Coupling { zz: 0.0, zy, yy }
-        };
-        moments.mean(beta)
+        let fields = [0, self.observed - 1].map(|spin| wave(self.fields[spin]));
+        let coupling = (self.observed == 2).then(|| wave(self.pulls[0][1]).0);
+        let others = self.pulls[self.observed..].iter().map(|pulls| pulls.map(wave));
+        local_moments(fields, coupling, others).mean(beta)
     }
 
     /// The qubits and couplings of the forrelation.
