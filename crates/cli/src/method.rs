@@ -37,6 +37,9 @@ pub(crate) struct MethodFlags {
     /// With belief, correct for loops of up to this many spins [default: by cost]
     #[arg(long, value_name = "L")]
     loops: Option<usize>,
+    /// Contract light cones beyond the memory in slices even if that takes days
+    #[arg(long)]
+    pub(crate) insist: bool,
 }
 
 impl MethodFlags {
@@ -50,12 +53,26 @@ impl MethodFlags {
             } else {
                 0.01
             }))?;
-        let options =
-            Options::default().method(self.method).memory(context.memory()).accuracy(accuracy);
+        let options = Options::default()
+            .method(self.method)
+            .memory(context.memory())
+            .accuracy(accuracy)
+            .insist(self.insist);
         Ok(self
             .loops
             .into_iter()
             .fold(self.bond.into_iter().fold(options, Options::bond), Options::loops))
+    }
+
+    /// What to try if light cones are too large.
+    pub(crate) fn alternative_for_cones(&self) -> &'static str {
+        match self.method {
+            Method::Auto if !self.insist => {
+                "use fewer layers, --method belief for an estimate, or --insist on slices"
+            }
+            Method::Contraction if !self.insist => "use --method auto, or --insist on slices",
+            _ => self.alternative(),
+        }
     }
 
     /// What to try if the job is too large.

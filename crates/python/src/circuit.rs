@@ -53,13 +53,14 @@ impl Setup {
         epsilon: Option<f64>,
         bond: Option<usize>,
         loops: Option<usize>,
+        insist: bool,
     ) -> Result<Self> {
         let (warm, start, mixer) = circuit;
         let ansatz =
             warm.map_or_else(|| Ok(Ansatz::default()), |warm| Ansatz::warm_start(&warm))?;
         let ansatz = start.into_iter().try_fold(ansatz, Ansatz::with_start)?;
         let ansatz = mixer.into_iter().try_fold(ansatz, Ansatz::with_mixer)?;
-        let options = Options::default().method(method.parse()?);
+        let options = Options::default().method(method.parse()?).insist(insist);
         let options =
             epsilon.map(Accuracy::new).transpose()?.into_iter().fold(options, Options::accuracy);
         let options = bond.into_iter().fold(options, Options::bond);

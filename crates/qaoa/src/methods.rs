@@ -6,7 +6,7 @@
 pub(crate) mod belief;
 mod closed_form;
 mod expansion;
-mod histories;
+pub(crate) mod histories;
 pub(crate) mod level1;
 pub(crate) mod level2;
 pub(crate) mod light_cone;
@@ -73,6 +73,14 @@ pub(crate) trait Algorithm: Debug + Sync + RefUnwindSafe {
     ) -> Result<Box<dyn MethodPlan>, Error>;
 }
 
+/// Whether a light cone is summed in slices, which the plan spreads over the threads itself, and why.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Slices {
+    One,
+    ForThreads,
+    ForMemory,
+}
+
 /// What an [`Algorithm`] has planned. It serves its own picks, any others whose light cones have the
 /// same shape, and any weights.
 pub(crate) trait MethodPlan: Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
@@ -87,6 +95,10 @@ pub(crate) trait MethodPlan: Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
     /// The bytes that it takes to keep the plan.
     fn size(&self) -> usize {
         0
+    }
+
+    fn slices(&self) -> Slices {
+        Slices::One
     }
 
     /// The mean of each pick.

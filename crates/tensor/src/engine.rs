@@ -58,7 +58,7 @@ pub use lanes::{LANES, Lanes};
 pub use maximize::{Maximizer, Score};
 pub use network::Network;
 pub use plan::Plan;
-pub use planner::Planner;
+pub use planner::{Planner, Sliced, Slicing};
 pub use run::{Derivatives, ReversibleRun, Run, Scratch, Table, Tick};
 pub use sweep::{Sweep, SweepRun};
 pub use vector::Vector;

@@ -116,7 +116,7 @@ impl Flags {
             .ansatz(self.circuit.ansatz(&cost, context)?);
         let builder =
             observed.iter().fold(builder, |builder, observed| builder.observe(observed.clone()));
-        let simulator = builder.plan().if_too_large(self.method.alternative())?;
+        let simulator = builder.plan().if_too_large(self.method.alternative_for_cones())?;
         let (methods, about) = (simulator.methods(), About::new(&cost));
         if self.dry_run {
             return context.print(&DryRun::new(methods, simulator.work(), level, about));

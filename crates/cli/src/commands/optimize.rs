@@ -82,8 +82,11 @@ impl Flags {
         let optimizer = start.into_iter().fold(optimizer, Optimizer::start);
         let bar = context.progress("optimize");
         let report = keep_for_interrupt(context.wants_json());
-        let alternative =
-            if self.cvar.is_some() { "leave out --cvar" } else { self.method.alternative() };
+        let alternative = if self.cvar.is_some() {
+            "leave out --cvar"
+        } else {
+            self.method.alternative_for_cones()
+        };
         let trained = optimizer
             .run_reporting(&mut context.rng(), move |progress| bar.show(progress), report)
             .if_too_large(alternative)?;

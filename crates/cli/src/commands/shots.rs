@@ -119,6 +119,9 @@ impl Flags {
         }
         let plot =
             plot::destination(self.plot.as_deref(), self.circuit.files().chain([&*self.file]))?;
+        if self.method.insist {
+            return Err(Failure::usage("--insist applies only to energy and optimize"));
+        }
         let options = self.method.options(context)?;
         let cost = self.cost.read(input::open(&self.file), context)?;
         warn_of_weights(&cost.ising, context);

@@ -55,6 +55,7 @@ class Setup:
         epsilon: float | None,
         bond: int | None,
         loops: int | None,
+        insist: bool,
     ) -> Setup: ...
     def qasm(self, cost: Cost, gamma: object, beta: object, is_version_2: bool) -> bytes: ...
 

@@ -51,7 +51,7 @@ class Options(RunOptions, total=False):
     start: for each variable its two amplitudes.
     mixer: "x" for ΣX, or for each variable the (x, y, z) of its xX + yY + zZ.
     method: as in the command, such as "auto", "statevector" or "belief".
-    epsilon, bond, loops: as in the command.
+    epsilon, bond, loops, insist: as in the command.
     """
 
     warm_start: Any
@@ -62,6 +62,7 @@ class Options(RunOptions, total=False):
     epsilon: float | None
     bond: int | None
     loops: int | None
+    insist: bool
 
 
 def whole(name: str, value: Any, least: int, most: int = 2**63) -> int:
@@ -161,7 +162,8 @@ def setup(problem: Problem, options: Options) -> _native.Setup:
     method = options.get("method", "auto" if bond is None and loops is None else "belief")
     if method != "belief" and (bond, loops) != (None, None):
         raise ValueError(f"bond and loops belong to the method 'belief', not to {method!r}")
-    return _native.Setup(circuit, method, options.get("epsilon"), bond, loops)
+    insist = bool(options.get("insist"))
+    return _native.Setup(circuit, method, options.get("epsilon"), bond, loops, insist)
 
 
 def portable(options: Options) -> Options:

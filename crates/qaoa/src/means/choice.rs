@@ -2,6 +2,7 @@
 
 use super::job::{Few, Job};
 use crate::cost::picks::Pick;
+use crate::methods::histories::Histories;
 use crate::methods::{Method, Query, Request, Worker, algorithm};
 use crate::{Error, Work};
 
@@ -79,7 +80,20 @@ impl Choice<'_> {
             return Ok(Job::unplanned(algorithm, request, members));
         }
         // One cone is planned soon enough, and the router ticks after it.
-        Job::plan(algorithm, &self.query, &self.picks_of(members), members, worker, &mut |_| Ok(()))
+        let picks = self.picks_of(members);
+        let mut plan =
+            |algorithm| Job::plan(algorithm, &self.query, &picks, members, worker, &mut |_| Ok(()));
+        let is_pair_cone =
+            method == Method::Contraction && request.level == 2 && request.is_quadratic;
+        match plan(algorithm) {
+            // Only histories can be sliced.
+            Err(Error::TooLarge { .. })
+                if is_pair_cone && members.len() == 1 && request.sliced_allowance() > 0.0 =>
+            {
+                plan(&Histories)
+            }
+            job => job,
+        }
     }
 
     pub(super) fn picks_of(&self, members: &[u32]) -> Few<Pick> {

@@ -3,7 +3,9 @@
 use smallvec::SmallVec;
 
 use crate::cost::picks::Pick;
-use crate::methods::{Algorithm, Estimates, Method, MethodPlan, Point, Query, Request, Worker};
+use crate::methods::{
+    Algorithm, Estimates, Method, MethodPlan, Point, Query, Request, Slices, Worker,
+};
 use crate::observer::{Observer, Tick, paced};
 use crate::{Error, Work};
 
@@ -21,6 +23,7 @@ pub(super) struct Job {
     pub(super) work: Work,
     /// Infinite if there is no gradient.
     pub(super) gradient_bytes: f64,
+    pub(super) slices: Slices,
     table_room: u64,
 }
 
@@ -43,6 +46,7 @@ impl Job {
         request.fits(name, work.bytes)?;
         let gradient_bytes = gradient.map_or(f64::INFINITY, |work| work.bytes);
         Ok(Self {
+            slices: plan.slices(),
             plan: Some(plan),
             work,
             gradient_bytes,
@@ -69,7 +73,15 @@ impl Job {
     ) -> Self {
         let (work, gradient_bytes, table_room) =
             (Work::default(), f64::INFINITY, request.table_room);
-        Self { members: members.into(), algorithm, plan: None, work, gradient_bytes, table_room }
+        Self {
+            members: members.into(),
+            algorithm,
+            plan: None,
+            work,
+            gradient_bytes,
+            slices: Slices::One,
+            table_room,
+        }
     }
 
     pub(super) fn method(&self) -> Method {

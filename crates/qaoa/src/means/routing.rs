@@ -14,7 +14,7 @@ use super::hubs::{group_at_hubs, plan_group};
 use super::job::{Job, Known};
 use crate::cost::picks::Pick;
 use crate::methods::level2::FirstLayer;
-use crate::methods::{Point, Query, Request, Worker};
+use crate::methods::{Point, Query, Request, Slices, Worker};
 use crate::observer::{Observer, Tasks, Tick, planning};
 use crate::{Angles, Error, Method, Work};
 
@@ -89,6 +89,7 @@ pub(super) fn route(
         twins: (0..picks.len() as u32).collect(),
         seen: HashMap::new(),
         operations: 0.0,
+        sliced: 0.0,
         kept: AtomicU64::new(0),
     };
 
@@ -192,6 +193,8 @@ struct Router<'a> {
     twins: Vec<u32>,
     seen: HashMap<u128, u32>,
     operations: f64,
+    /// Those of the jobs that need slices.
+    sliced: f64,
     /// The bytes of the plans so far.
     kept: AtomicU64,
 }
@@ -239,6 +242,9 @@ impl Router<'_> {
         for jobs in planned {
             for job in jobs? {
                 self.operations += job.work.operations;
+                if job.slices == Slices::ForMemory {
+                    self.add_sliced(&job)?;
+                }
                 if job.method() == Method::Forrelation && request.shares_samples() {
                     self.table_room = self.table_room.min(EXACT_BESIDE_SAMPLES.bytes as u64);
                 }
@@ -247,6 +253,21 @@ impl Router<'_> {
             request.affords(self.operations)?;
         }
         Ok(())
+    }
+
+    /// Refuses once the cones that need slices take too long together.
+    fn add_sliced(&mut self, job: &Job) -> Result<(), Error> {
+        let Request { level, room, .. } = *self.query.request;
+        self.sliced += job.work.operations;
+        let (sliced, most) = (self.sliced, self.query.request.sliced_allowance());
+        if sliced <= most {
+            return Ok(());
+        }
+        let cause = format!(
+            "at level {level}, slices would take {sliced:.1e} operations or more, where {most:.1e} are allowed; \
+             without them, a light cone"
+        );
+        Err(Error::too_large(cause, (room + 1) as f64, room))
     }
 
     /// Keeps only the mean of a small job, if the angles are known, or drops its plan if there are many.

@@ -8,7 +8,7 @@ use super::{Division, MeansPlan, Request};
 use crate::cost::picks::Pick;
 use crate::methods::level2::FirstLayer;
 use crate::methods::moments::Moments;
-use crate::methods::{Estimates, MethodPlan, Model, Point, Worker, Workers};
+use crate::methods::{Estimates, MethodPlan, Model, Point, Slices, Worker, Workers};
 use crate::observer::{Observer, Tasks, Tick, ask};
 use crate::{Angles, Error, Gradient, Method, Progress};
 
@@ -264,7 +264,10 @@ impl MeansPlan {
             |units: &[Unit]| units.iter().map(|unit| unit.0.work.operations).sum::<f64>();
         let (mut done, total) = (0.0, (operations(&units) + operations(alone.as_slice())) as u64);
         let threads = rayon::current_num_threads();
-        let abreast = |unit: &Unit| query.workers.abreast(bytes(unit.0)).min(threads);
+        let abreast = |unit: &Unit| match unit.0.slices {
+            Slices::One => query.workers.abreast(bytes(unit.0)).min(threads),
+            _ => 1,
+        };
         let rounds = units
             .chunks(ROUND_JOBS)
             .flat_map(|units| units.chunk_by(|a, b| abreast(a) == abreast(b)));

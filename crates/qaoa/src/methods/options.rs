@@ -21,7 +21,7 @@ pub enum Method {
     Auto,
     /// The level-1 formula for fields and couplings.
     ClosedForm,
-    /// Exact contraction of each term's light cone, at any level.
+    /// Exact contraction of each term's light cone, at any level. One beyond the memory runs in slices.
     Contraction,
     /// The state vector of the whole problem, at any level.
     Statevector,
@@ -85,6 +85,7 @@ pub struct Options {
     pub(crate) each_term: bool,
     pub(crate) gradient: bool,
     pub(crate) multi_angle: bool,
+    pub(crate) insist: bool,
     /// The truncation error of belief propagation, per unit of weight.
     pub(crate) truncation: f64,
     pub(crate) bond: Option<usize>,
@@ -101,6 +102,7 @@ impl Default for Options {
             each_term: false,
             gradient: false,
             multi_angle: false,
+            insist: false,
             truncation: 1e-4,
             bond: None,
             loops: None,
@@ -147,6 +149,12 @@ impl Options {
     /// may need a second plan.
     pub fn multi_angle(self, multi_angle: bool) -> Self {
         Self { multi_angle, ..self }
+    }
+
+    /// Whether to contract light cones beyond the memory however long their slices take (default: no).
+    /// Otherwise a plan of more than 5·10¹³ operations in such slices, some hours of one core, is refused.
+    pub fn insist(self, insist: bool) -> Self {
+        Self { insist, ..self }
     }
 
     /// Whether to plan for gradients (default: no). That limits the choice to methods that have

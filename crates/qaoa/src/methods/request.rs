@@ -8,6 +8,12 @@ use crate::circuit::angles::check_level;
 use crate::cost::picks::Pick;
 use crate::{Angles, Error, Ising};
 
+/// The operations that cones beyond the memory may take, over all uses of their plan: some hours of one core.
+const SLICED: f64 = 5e13;
+
+/// If the caller insists, only a plan of years is refused.
+const INSISTED: f64 = 1e18;
+
 /// What means are planned for.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Request {
@@ -52,6 +58,20 @@ impl Request {
     /// Whether the plan need give no gradient, and serve no other circuit.
     pub(crate) fn wants_plain_means(&self) -> bool {
         self.is_plain && !self.options.gradient
+    }
+
+    /// The most operations of one evaluation in cones that need slices. A request with an allowance has a
+    /// cheaper way to go, and so does one that can sample.
+    pub(crate) fn sliced_allowance(&self) -> f64 {
+        let can_sample = self.options.method == Method::Auto
+            && self.level == 2
+            && self.is_quadratic
+            && self.is_plain;
+        match self.options.insist {
+            _ if can_sample || self.allowance.is_finite() => 0.0,
+            true => INSISTED,
+            false => SLICED / self.uses.max(1) as f64,
+        }
     }
 
     /// Whether sampled terms share their samples.

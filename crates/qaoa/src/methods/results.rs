@@ -109,6 +109,13 @@ impl Slopes {
         self.add_gamma(self.gammas + index, slope);
     }
 
+    /// The sum of two parts that touch the same angles in the same order.
+    pub(crate) fn plus(mut self, other: Self) -> Self {
+        self.energy += other.energy;
+        self.entries.iter_mut().zip(other.entries).for_each(|(entry, other)| entry.1 += other.1);
+        self
+    }
+
     pub(crate) fn scaled(mut self, factor: f64) -> Self {
         self.energy *= factor;
         self.entries.iter_mut().for_each(|entry| entry.1 *= factor);

@@ -109,12 +109,35 @@ fn run_step<'a, S: Simd, const MIRRORED: bool>(
     terms: usize,
     tables: (&mut [Lanes], &[Lanes], &[Lanes]),
 ) {
-    // Each call is inlined, so the common alphabets get an unrolled sum.
     match terms {
-        1 => product::<S, MIRRORED>(simd, blocks, 1, tables),
-        2 => product::<S, MIRRORED>(simd, blocks, 2, tables),
-        4 => product::<S, MIRRORED>(simd, blocks, 4, tables),
+        1 => short_product::<S, MIRRORED, 1>(simd, blocks, tables),
+        2 => short_product::<S, MIRRORED, 2>(simd, blocks, tables),
+        4 => short_product::<S, MIRRORED, 4>(simd, blocks, tables),
         terms => product::<S, MIRRORED>(simd, blocks, terms, tables),
+    }
+}
+
+/// For the common alphabets the sum is unrolled, and a row takes one check of its bounds.
+#[inline(always)]
+fn short_product<'a, S: Simd, const MIRRORED: bool, const TERMS: usize>(
+    simd: S,
+    blocks: impl Iterator<Item = Block<'a>>,
+    (out, a, b): (&mut [Lanes], &[Lanes], &[Lanes]),
+) {
+    for block in blocks {
+        let (a, b) =
+            (&a.as_chunks::<TERMS>().0[block.at.a..], &b.as_chunks::<TERMS>().0[block.at.b..]);
+        for item in block.items {
+            let (a, b) = (&a[item.a as usize], &b[item.b as usize]);
+            let mut sum = Vector::load(simd, &a[0]).mul(Vector::load(simd, &b[0]));
+            for k in 1..TERMS {
+                sum = sum.add_product(Vector::load(simd, &a[k]), Vector::load(simd, &b[k]));
+            }
+            if MIRRORED {
+                sum.conj().store(&mut out[block.at.image + item.image as usize]);
+            }
+            sum.store(&mut out[block.at.out + item.out as usize]);
+        }
     }
 }
 

@@ -161,7 +161,7 @@ impl Compiler {
         limit: Limit,
         may_block: bool,
     ) -> Result<Program, Error> {
-        let largest = schedule.shapes.iter().fold(0.0, |most, shape| shape.entries.max(most));
+        let largest = schedule.largest();
         if largest > limit.entries() {
             return Err(limit.refuse(schedule.width, largest));
         }

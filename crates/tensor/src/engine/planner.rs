@@ -1,5 +1,7 @@
 //! Chooses elimination orders, and remembers the plans of shapes that it has seen.
 
+mod slices;
+
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -10,6 +12,7 @@ use super::plan::{Compiler, Limit, Program};
 use super::schedule::Schedule;
 use super::{Lanes, Network, Plan, greedy};
 use crate::Error;
+pub use slices::{Sliced, Slicing};
 
 /// Beyond this many operations, the slower search with sweeps repays its time.
 const THOROUGH: f64 = 4e6;
@@ -33,7 +36,7 @@ const CACHE_BYTES: usize = 10 << 20;
 pub struct Planner {
     limit: Limit,
     plans: HashMap<Network, Plan, QuickHash>,
-    sliced_plans: HashMap<(Network, usize), (Plan, Vec<usize>), QuickHash>,
+    sliced_plans: HashMap<(Network, Slicing), Sliced, QuickHash>,
     cached_bytes: usize,
     cache_limit: usize,
     order: Vec<usize>,
@@ -77,56 +80,12 @@ impl Planner {
             return Ok(plan.clone());
         }
         network.check()?;
-        self.search(network, self.limit)?;
+        self.search(network, self.limit.entries())?;
         let plan = Plan(Arc::new(self.compile(network)?));
         if self.make_room(&plan) {
             self.plans.insert(network.clone(), plan.clone());
         }
         Ok(plan)
-    }
-
-    /// Plans a network with up to `count` variables held fixed, and lists them. They are those whose
-    /// removal saves the most work, best first.
-    ///
-    /// This puts the lanes to use for a single sum: give each lane other values of those variables,
-    /// and add up the lanes. In the plan's tables each of them has the one value 0.
-    ///
-    /// # Errors
-    /// As for [`plan`](Self::plan), and if the network is mirrored.
-    pub fn plan_sliced(
-        &mut self,
-        network: &Network,
-        count: usize,
-    ) -> Result<(Plan, Vec<usize>), Error> {
-        let key = (network.clone(), count);
-        if let Some(found) = self.sliced_plans.get(&key) {
-            return Ok(found.clone());
-        }
-        network.check()?;
-        if network.mirrored {
-            return Err(Error::invalid(
-                "network",
-                "fixing variables would break its mirror symmetry",
-            ));
-        }
-        let largest = f64::from(network.sizes.iter().copied().max().unwrap_or(1));
-        let entry_bytes = self.limit.entry_bytes / largest.powf(count.min(8) as f64);
-        let whole = self.search(network, Limit { entry_bytes, ..self.limit })?;
-        self.schedule(network)?;
-
-        let mut sliced = network.clone();
-        let (fixed, share) = self.fix_variables(&mut sliced, count);
-        if whole * share > THOROUGH / 16.0 {
-            let before = self.order.clone();
-            if !self.search(&sliced, self.limit).is_ok_and(|cost| cost < whole * share) {
-                self.order = before;
-            }
-        }
-        let found = (Plan(Arc::new(self.compile(&sliced)?)), fixed);
-        if self.make_room(&found.0) {
-            self.sliced_plans.insert(key, found.clone());
-        }
-        Ok(found)
     }
 
     /// The steps of a network on whole tables, and the schedule that they follow.
@@ -137,24 +96,25 @@ impl Planner {
     ) -> Result<(Program, Schedule), Error> {
         self.limit = limit;
         network.check()?;
-        self.search(network, limit)?;
+        self.search(network, limit.entries())?;
         self.schedule(network)?;
         Ok((self.compiler.compile(network, &self.schedule, limit, false)?, self.schedule))
     }
 
-    /// Leaves an order in `self.order`, and returns the total size of its bags.
-    fn search(&mut self, network: &Network, limit: Limit) -> Result<f64, Error> {
+    /// Leaves an order in `self.order`, and returns the total size of its bags. It looks for one whose
+    /// tables have at most so many entries.
+    fn search(&mut self, network: &Network, entries: f64) -> Result<f64, Error> {
         let uses = network.repeats.max(1) as f64;
         let mut quick = f64::INFINITY;
         if network.sizes.len() <= greedy::MAX_VARIABLES {
-            quick = greedy::search(network, &mut self.order, HOPELESS * limit.entries());
-            if quick * uses < THOROUGH || quick > OUT_OF_REACH * limit.entries() {
+            quick = greedy::search(network, &mut self.order, HOPELESS * entries);
+            if quick * uses < THOROUGH || quick > OUT_OF_REACH * entries {
                 return Ok(quick);
             }
         }
         let graph = network.graph()?;
         let sizes: Vec<usize> = network.sizes.iter().map(|&size| size as usize).collect();
-        let search = OrderSearch::new(&graph).sizes(&sizes).max_table(limit.entries());
+        let search = OrderSearch::new(&graph).sizes(&sizes).max_table(entries);
         match search.effort(EFFORT * uses).run() {
             Ok(found) if found.operations() < quick => {
                 let cost = found.operations();
@@ -163,7 +123,7 @@ impl Planner {
             }
             _ if quick.is_finite() => Ok(quick),
             Err(forrelation_graph::Error::TooWide { width, table, .. }) => {
-                Err(limit.refuse(width, table))
+                Err(self.limit.refuse(width, table))
             }
             _ => Err(Error::invalid("network", "no elimination order has a finite cost")),
         }
@@ -179,36 +139,6 @@ impl Planner {
     fn compile(&mut self, network: &Network) -> Result<Program, Error> {
         self.schedule(network)?;
         self.compiler.compile(network, &self.schedule, self.limit, true)
-    }
-
-    /// Shrinks to size 1 the variables that the scheduled products spend most on. Returns them, and
-    /// the share of the work that is left.
-    fn fix_variables(&self, network: &mut Network, count: usize) -> (Vec<usize>, f64) {
-        let Schedule { products, .. } = &self.schedule;
-        let ranks = |index: usize| {
-            let product = &products[index];
-            self.schedule.scope(product.out).iter().copied().chain(product.summed)
-        };
-        let mut costs: Vec<f64> =
-            products.iter().map(|product| self.schedule.cost(product)).collect();
-        let whole: f64 = costs.iter().sum();
-        let mut fixed = Vec::new();
-        while fixed.len() < count {
-            let mut spent = vec![0.0; self.order.len()];
-            for (index, cost) in costs.iter().enumerate() {
-                ranks(index).for_each(|rank| spent[rank as usize] += cost);
-            }
-            let free = (0..spent.len()).filter(|&rank| network.sizes[self.order[rank]] > 1);
-            let Some(rank) = free.max_by(|&a, &b| spent[a].total_cmp(&spent[b])) else { break };
-            let size = std::mem::replace(&mut network.sizes[self.order[rank]], 1);
-            for (index, cost) in costs.iter_mut().enumerate() {
-                if ranks(index).any(|other| other as usize == rank) {
-                    *cost /= f64::from(size);
-                }
-            }
-            fixed.push(self.order[rank]);
-        }
-        (fixed, costs.iter().sum::<f64>() / whole.max(1.0))
     }
 
     /// Says whether the plan is small enough to cache, and empties the cache if it is full.

@@ -127,6 +127,11 @@ impl Schedule {
         self.shapes[table as usize].entries as usize
     }
 
+    /// The entries of the largest table.
+    pub(super) fn largest(&self) -> f64 {
+        self.shapes.iter().fold(0.0, |most, shape| shape.entries.max(most))
+    }
+
     /// The alphabet size of a variable.
     pub(super) fn size(&self, rank: u32) -> u32 {
         self.sizes[rank as usize]

@@ -257,7 +257,9 @@ fn sums_and_derivatives_a_slice_at_a_time_equal_those_on_whole_tables() {
 #[test]
 fn slices_in_the_lanes_add_up_to_the_whole_sum() {
     let example = clique(7, 2, false);
-    let (plan, fixed) = Planner::new().plan_sliced(&example.network(), 3).unwrap();
+    let slicing = Slicing { in_lanes: 3, most_operations: 0, reversible: false };
+    let Sliced { plan, fixed, .. } =
+        Planner::new().plan_sliced(&example.network(), slicing).unwrap();
     assert_eq!((plan.width(), fixed.len()), (3, 3));
     let mut scratch = Scratch::new();
     let mut run = plan.start(&mut scratch);
