@@ -108,6 +108,11 @@ impl MeansPlan {
         self.request.level
     }
 
+    /// The values of γ₂ that a scan was planned for.
+    pub(crate) fn gammas(&self) -> usize {
+        self.request.gammas()
+    }
+
     /// Whether every mean is exact.
     pub(crate) fn is_exact(&self) -> bool {
         self.methods.keys().all(|method| method.is_exact())

@@ -8,7 +8,7 @@ use super::{Division, MeansPlan, Request};
 use crate::cost::picks::Pick;
 use crate::methods::level2::FirstLayer;
 use crate::methods::moments::Moments;
-use crate::methods::{Estimates, MethodPlan, Model, Point, Slices, Worker, Workers};
+use crate::methods::{Estimates, MethodPlan, Model, Point, Query, Slices, Worker, Workers};
 use crate::observer::{Observer, Tasks, Tick, ask};
 use crate::{Angles, Error, Gradient, Method, Progress};
 
@@ -69,19 +69,27 @@ impl MeansPlan {
         )
     }
 
-    /// The level-2 moments of each pick at each γ₂ in turn, given (γ₁, β₁).
+    /// The level-2 moments of each pick at each γ₂ in turn, given (γ₁, β₁). If they are to be rough,
+    /// sampled ones have twice the error.
     pub(crate) fn moments(
         &self,
         model: &Model,
         workers: &Workers,
         (gamma, beta): (f64, f64),
-        gammas: &[f64],
+        (gammas, is_rough): (&[f64], bool),
         seed: u64,
         observer: Observer,
     ) -> Result<Estimates<Moments>, Error> {
         let angles = &Angles::shared(vec![gamma, 1.0], vec![beta, 0.0]);
         let (query, layer) = (self.query(model, workers), self.first_layer(model, workers, angles));
-        let point = Point { query, angles, each_term: true, seed, layer: layer.as_ref() };
+        let request = &Request { is_rough, ..self.request };
+        let point = Point {
+            query: Query { request, ..query },
+            angles,
+            each_term: true,
+            seed,
+            layer: layer.as_ref(),
+        };
         let scan = |plan: &dyn MethodPlan, picks: &[Pick], worker: &mut Worker, tick: Tick| {
             plan.scan(&point, gammas, picks, worker, tick)
         };

@@ -51,6 +51,11 @@ struct Recipe {
 }
 
 impl Recipe {
+    /// With a quarter of the samples, in even numbers.
+    fn rough(mut self) -> Self {
+        self.summands.iter_mut().for_each(|summand| summand.1 = 2.0 * (summand.1 / 8.0).ceil());
+        Self { error: 2.0 * self.error, ..self }
+    }
     fn samples(&self) -> f64 {
         self.summands.iter().map(|summand| summand.1).sum()
     }
@@ -120,6 +125,7 @@ impl MethodPlan for Mean {
         let (gamma1, beta1) = (point.angles.gamma[0], point.angles.beta[0]);
         let cone = Cone::new(point.query.model, &mut worker.light_cone, on);
         let recipe = sampling.recipe(&cone);
+        let recipe = if point.query.request.is_rough { recipe.rough() } else { recipe };
         let partition = cone.partition(sampling.memory, recipe.samples() * gammas.len() as f64);
         let partition = partition.map_err(|error| refused(error, on))?;
         let (network, each) = (cone.network(&partition, gamma1)?, cone.work(&partition));

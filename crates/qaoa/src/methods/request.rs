@@ -21,6 +21,8 @@ pub(crate) struct Request {
     pub(crate) options: Options,
     /// The values of γ₂ in a scan of level-2 moments, or `None` for means at given angles.
     pub(crate) scan: Option<usize>,
+    /// Whether a scan may take a quarter of its samples.
+    pub(crate) is_rough: bool,
     /// About how many times the plan will be evaluated, which the planner's effort follows.
     pub(crate) uses: usize,
     /// The most operations of one evaluation.
@@ -42,6 +44,7 @@ impl Request {
             level,
             options,
             scan: None,
+            is_rough: false,
             uses: 1,
             allowance: f64::INFINITY,
             is_plain: !options.multi_angle,

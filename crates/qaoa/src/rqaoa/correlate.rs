@@ -104,7 +104,7 @@ impl<'a> Stage<'a> {
                 observer,
             );
         }
-        let scan = Request { scan: Some(scan::MOST_TRIED), ..request };
+        let scan = Request { scan: Some(scan::most_tried(request.options.method)), ..request };
         let scan = rayon::in_place_scope(|scope| {
             scope.spawn(|_| drop(first_layer()));
             MeansPlan::plan(model, workers, self.sample(is_batch), scan, observer)

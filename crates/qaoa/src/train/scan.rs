@@ -14,14 +14,14 @@ use crate::methods::Model;
 use crate::methods::level1;
 use crate::methods::moments::Harmonics;
 use crate::observer::Observer;
-use crate::{Angles, Error, Ising};
+use crate::{Angles, Error, Ising, Method};
 
 /// The values that γ₂ can take, and the stride of those that are tried first.
 const GAMMAS: usize = 30;
 const STRIDE: usize = 4;
 
-/// The most values that a scan tries. It usually needs ten or eleven.
-pub(crate) const MOST_TRIED: usize = 15;
+/// The most values that a scan tries, unless it tries all. It usually needs ten or eleven.
+const MOST_TRIED: usize = 15;
 
 /// The level-1 scan looks at every term up to this many, and at a sample of this size beyond. That
 /// puts γ within about 1% of the best. Following a peak needs a quarter of them.
@@ -43,6 +43,11 @@ pub(crate) fn first_layer(
     Angles::shared(vec![gamma], vec![beta])
 }
 
+/// The most values of γ₂ that a scan by this method tries. For A″, all cost little more than one.
+pub(crate) fn most_tried(method: Method) -> usize {
+    if matches!(method, Method::Paper | Method::Heisenberg) { GAMMAS } else { MOST_TRIED }
+}
+
 /// The outcome of a scan of γ₂.
 pub(crate) struct Scanned {
     pub(crate) angles: Angles,
@@ -62,18 +67,26 @@ pub(crate) fn second_layer(
 ) -> Result<Scanned, Error> {
     let (gamma1, beta1, tie) = (first.gamma[0], first.beta[0], TIE * model.cost.total_weight());
     let (mut energies, mut tried, mut best) = ([None; GAMMAS], 0, None::<(f64, Angles, _)>);
+    let (most, mut spent) = (plan.gammas(), 0.0);
+    let mut places =
+        if most < GAMMAS { next_places(&energies, tie) } else { (0..GAMMAS).collect() };
     loop {
-        let mut places = next_places(&energies, tie);
-        places.truncate(MOST_TRIED - tried);
         if let Some((_, angles, means)) = best.take_if(|_| places.is_empty()) {
-            let operations = plan.work.operations * tried as f64 / MOST_TRIED as f64;
-            return Ok(Scanned { angles, means, operations: operations.ceil() });
+            return Ok(Scanned {
+                angles,
+                means,
+                operations: (plan.work.operations * spent / most as f64).ceil(),
+            });
         }
+        // The first values only show the way, so a quarter of the samples will do.
+        let is_rough = tried == 0 && most < GAMMAS && !plan.is_exact();
         let gammas: Vec<f64> =
             places.iter().map(|&k| k as f64 / GAMMAS as f64 / scales.rms).collect();
         let seed = seed ^ (tried as u64) << 56;
-        let moments = plan.moments(model, workers, (gamma1, beta1), &gammas, seed, observer)?;
+        let moments =
+            plan.moments(model, workers, (gamma1, beta1), (&gammas, is_rough), seed, observer)?;
         tried += places.len();
+        spent += places.len() as f64 / if is_rough { 4.0 } else { 1.0 };
         for (index, (&place, &gamma)) in places.iter().zip(&gammas).enumerate() {
             let (own, mut sum) =
                 (moments.values.iter().skip(index).step_by(places.len()), Harmonics::default());
@@ -94,7 +107,17 @@ pub(crate) fn second_layer(
                     Some((energy, Angles::shared(vec![gamma1, gamma], vec![beta1, beta]), means));
             }
         }
+        places = next_places(&energies, tie);
+        if is_rough {
+            let middle = places.iter().sum::<usize>() / places.len().max(1);
+            (places, energies, best) = (around(middle).collect(), [None; GAMMAS], None);
+        }
+        places.truncate(most - tried);
     }
+}
+
+fn around(place: usize) -> impl Iterator<Item = usize> {
+    place.saturating_sub(1)..GAMMAS.min(place + 2)
 }
 
 /// The values to try next, by their places. There are none once the best has both its neighbours.
@@ -105,11 +128,8 @@ fn next_places(energies: &[Option<f64>; GAMMAS], tie: f64) -> Vec<usize> {
     else {
         return (0..GAMMAS).step_by(STRIDE).collect();
     };
-    let untried_around = |centre: usize| {
-        (centre.saturating_sub(1)..GAMMAS.min(centre + 2))
-            .filter(|&place| energies[place].is_none())
-            .collect()
-    };
+    let untried_around =
+        |centre: usize| around(centre).filter(|&place| energies[place].is_none()).collect();
     let beside: Vec<usize> = untried_around(best);
     let (left, right) =
         (known().rfind(|point| point.0 < best), known().find(|point| point.0 > best));
@@ -118,8 +138,8 @@ fn next_places(energies: &[Option<f64>; GAMMAS], tie: f64) -> Vec<usize> {
     let [(a, fall_a), (b, fall_b)] =
         [left, right].map(|point| (point.0.abs_diff(best) as f64, top - point.1 + 2.0 * tie));
     let shift = (b * b * fall_a - a * a * fall_b) / (2.0 * (b * fall_a + a * fall_b));
-    let around: Vec<usize> = untried_around(best.saturating_add_signed(shift.round() as isize));
-    if around.is_empty() { beside } else { around }
+    let there: Vec<usize> = untried_around(best.saturating_add_signed(shift.round() as isize));
+    if there.is_empty() { beside } else { there }
 }
 
 #[cfg(test)]

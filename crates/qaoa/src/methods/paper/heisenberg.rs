@@ -1,14 +1,17 @@
 //! Algorithm A″: the density matrix of N₁ after the first cost layer.
 //!
 //! Tracing out the spins beyond N₁ leaves ρ(x, y) = f(x − y)·φ(x)·φ̄(y), where φ is the phase of the
-//! terms within N₁ and f is a product of cosines, tabulated along a ternary Gray code.
+//! terms within N₁ and f is a tabulated product of cosines.
 //!
 //! The paper then pays 4^|N₁| for each observable. But the second cost layer is diagonal, so after
 //! the first mixer only those entries matter in which the neighbours agree on both sides. They are
 //! found once, without storing ρ, and each γ₂ then costs 2^|N₁|.
 
-use forrelation_f2::TernaryGray;
+use std::array;
+
+use fearless_simd::{Level, Simd, dispatch, prelude::*};
 use forrelation_statevec::{DenseState, Diagonal};
+use forrelation_tensor::engine::{LANES, Lanes, Vector};
 use num_complex::Complex64;
 
 use super::{Near, tabulate};
@@ -17,8 +20,8 @@ use crate::methods::statevector::refused;
 use crate::observer::Tick;
 use crate::{Error, Term, Work};
 
-/// The operations of a block of ρ with this side, some four million, are told to the observer at once.
-const TICKED_SIDE: usize = 1 << 10;
+/// The operations of a block of ρ with this side, some eight million, are told to the observer at once.
+const TICKED_SIDE: usize = 1 << 9;
 
 /// The cost of a call with one value of γ₂. Further values add next to nothing.
 pub(super) fn work(near: &mut Near, on: &[usize]) -> Work {
@@ -26,7 +29,7 @@ pub(super) fn work(near: &mut Near, on: &[usize]) -> Work {
     let outer = (near.spins(on, 2).len() - inner.len()) as f64;
     let [twos, threes, fours] =
         [2.0, 3.0, 4.0].map(|base: f64| base.powf(inner.len().min(450) as f64));
-    Work::new(4.0 * fours + (20.0 + outer / 4.0) * threes, 8.0 * threes + 180.0 * twos)
+    Work::new(4.0 * fours + (20.0 + outer / 4.0) * threes, 8.0 * threes + 300.0 * twos)
 }
 
 /// The moments of a field or a coupling, for each value of γ₂.
@@ -40,18 +43,20 @@ pub(super) fn moments(
     // The observable's spins are the highest bits.
     let mut qubits = near.spins(on, 1);
     qubits.retain(|spin| !on.contains(spin));
+    let others = qubits.len();
     qubits.extend(on);
 
     let terms = near.terms(on, 2);
-    let (sin, cos) = beta1.sin_cos();
     let density = Density {
-        damping: damping(&terms, &qubits, gamma1, tick)?,
+        damping: damping(&terms, &qubits, others, gamma1, tick)?,
         state: evolved(&tabulate(&terms, &qubits)?, gamma1)?,
-        mixer: [cos.into(), Complex64::new(0.0, -sin)],
+        mixer: beta1.sin_cos(),
+        is_symmetric: terms.iter().all(|term| term.on.len() == 2),
     };
-    let (size, blocks) =
-        (1 << on.len(), density.mixed_blocks(qubits.len() - on.len(), on.len(), tick)?);
+    let (size, blocks) = (1 << on.len(), density.mixed_blocks(others, on.len(), tick)?);
     let second = tabulate(&near.terms(on, 1), &qubits)?;
+    let chance = |a: usize| blocks[a * size + a].iter().map(|entry| entry.re).sum::<f64>();
+    let z = (0..size).map(|a| if a.count_ones() == 1 { -chance(a) } else { chance(a) }).sum();
 
     let moments = |&gamma2: &f64| {
         let phases = evolved(&second, gamma2)?;
@@ -60,15 +65,15 @@ pub(super) fn moments(
         let entry = |a: usize, b: usize| {
             let parts = blocks[a * size + b].iter().zip(&phases[a * len..]).zip(&phases[b * len..]);
             let sum: Complex64 =
-                parts.map(|((entry, left), right)| entry * left * right.conj()).sum();
+                parts.map(|((entry, left), right)| entry * (left * right.conj())).sum();
             sum * phases.len() as f64
         };
-        let z =
-            (0..size).map(|a| entry(a, a).re * if a.count_ones() == 1 { -1.0 } else { 1.0 }).sum();
         if on.len() == 1 {
             return Ok(Moments::Field { z, y: 2.0 * entry(1, 0).im });
         }
-        let zy = 2.0 * (entry(1, 0) - entry(3, 2) + entry(2, 0) - entry(3, 1)).im;
+        let half = (entry(1, 0) + entry(2, 0)).im;
+        let zy = 2.0
+            * if density.is_symmetric { 2.0 * half } else { half - (entry(3, 2) + entry(3, 1)).im };
         Ok(Moments::Coupling { zz: z, zy, yy: 2.0 * (entry(2, 1) - entry(3, 0)).re })
     };
     gamma2.iter().map(moments).collect()
@@ -82,65 +87,63 @@ fn evolved(cost: &Diagonal, gamma: f64) -> Result<DenseState, Error> {
 }
 
 /// The table of f(z) = Π_p cos(2γ Σ_q J_pq z_q) over the spins p beyond `qubits`, with z_q + 1 as
-/// ternary digit q of the index.
-fn damping(terms: &[Term], qubits: &[usize], gamma: f64, tick: Tick) -> Result<Vec<f64>, Error> {
-    let refusal = || Error::out_of_memory("A″", 8.0 * 3_f64.powi(qubits.len() as i32));
-    let steps = TernaryGray::new(qubits.len()).map_err(|_| refusal())?;
-    let (mut table, len) = (Vec::new(), 3_usize.saturating_pow(qubits.len() as u32));
-    table.try_reserve_exact(len).map_err(|_| refusal())?;
-    table.resize(len, 0.0);
+/// ternary digit q of the index. Only the first `digits` qubits have such neighbours.
+fn damping(
+    terms: &[Term],
+    qubits: &[usize],
+    digits: usize,
+    gamma: f64,
+    tick: Tick,
+) -> Result<Vec<f64>, Error> {
+    let mut table = Vec::new();
+    let refusal = |_| Error::out_of_memory("A″", 8.0 * 3_f64.powi(digits as i32));
+    table.try_reserve_exact(3_usize.saturating_pow(digits as u32)).map_err(refusal)?;
+    table.push(1.0);
 
     let bit = |spin: usize| qubits.iter().position(|&qubit| qubit == spin);
     let link = |term: &Term| match (term.on, term.on.iter().find(|&&spin| bit(spin).is_none())) {
-        (&[u, v], Some(&outer)) => Some((outer, bit(u + v - outer)?, 2.0 * gamma * term.weight)),
+        (&[u, v], Some(&outer)) => {
+            Some((outer, bit(u + v - outer)?, Complex64::cis(2.0 * gamma * term.weight)))
+        }
         _ => None,
     };
-    let mut links: Vec<(usize, usize, f64)> = terms.iter().filter_map(link).collect();
-    links.sort_by_key(|&(outer, ..)| outer);
-    let outer: Vec<_> = links.chunk_by(|a, b| a.0 == b.0).collect();
-    let mut touched = vec![Vec::new(); qubits.len()];
-    for (spin, links) in outer.iter().enumerate() {
-        links.iter().for_each(|&(_, bit, _)| touched[bit].push(spin));
-    }
-
-    let cosine = |spin: usize, z: &[f64]| {
-        outer[spin].iter().map(|&(_, bit, angle)| angle * z[bit]).sum::<f64>().cos()
-    };
-    let (mut z, mut index) = (vec![-1.0; qubits.len()], 0);
-    let mut cosines: Vec<f64> = (0..outer.len()).map(|spin| cosine(spin, &z)).collect();
-    table[0] = cosines.iter().product();
-    for step in steps {
-        let place = 3_usize.pow(step.position as u32);
-        z[step.position] += if step.up { 1.0 } else { -1.0 };
-        index = if step.up { index + place } else { index - place };
-        touched[step.position].iter().for_each(|&spin| cosines[spin] = cosine(spin, &z));
-        table[index] = cosines.iter().product();
-        tick(20.0 + cosines.len() as f64)?;
+    let mut links: Vec<Link> = terms.iter().filter_map(link).collect();
+    links.sort_by_key(|&(outer, bit, _)| (outer, bit));
+    for digit in 0..digits {
+        let third = table.len();
+        (0..2).for_each(|_| table.extend_from_within(..third));
+        for links in
+            links.chunk_by(|a, b| a.0 == b.0).filter(|links| links[links.len() - 1].1 == digit)
+        {
+            damp(&mut table, links, Complex64::ONE);
+            tick(table.len() as f64)?;
+        }
     }
     Ok(table)
+}
+
+/// An outer spin, the digit of one of its neighbours, and `exp(2iγJ)`.
+type Link = (usize, usize, Complex64);
+
+/// Multiplies by the cosine of one outer spin, given the `phase` from its higher digits.
+fn damp(table: &mut [f64], links: &[Link], phase: Complex64) {
+    let Some((&(_, digit, wave), lower)) = links.split_last() else {
+        return table.iter_mut().for_each(|entry| *entry *= phase.re);
+    };
+    let phases = [phase * wave.conj(), phase, phase * wave].into_iter().cycle();
+    for (part, phase) in table.chunks_exact_mut(3_usize.pow(digit as u32)).zip(phases) {
+        damp(part, lower, phase);
+    }
 }
 
 /// The matrix ρ(x, y) = damping(x − y)·state(x)·conj(state(y)), and the mixer that follows it.
 struct Density {
     damping: Vec<f64>,
     state: DenseState,
-    /// The entries of `e^{-iβX}` on and off its diagonal.
-    mixer: [Complex64; 2],
-}
-
-/// The leading digits of a row x, a column y and the ternary index of x − y.
-#[derive(Clone, Copy, Default)]
-struct Corner {
-    row: usize,
-    column: usize,
-    difference: usize,
-}
-
-impl Corner {
-    fn then(self, x: usize, y: usize) -> Self {
-        let difference = 3 * self.difference + 1 + x - y;
-        Self { row: 2 * self.row + x, column: 2 * self.column + y, difference }
-    }
+    /// The sine and cosine of β.
+    mixer: (f64, f64),
+    /// Whether flipping all spins changes nothing.
+    is_symmetric: bool,
 }
 
 impl Density {
@@ -152,71 +155,153 @@ impl Density {
         kept: usize,
         tick: Tick,
     ) -> Result<Vec<Vec<Complex64>>, Error> {
-        let (size, zeros) = (1_usize << kept, vec![Complex64::ZERO; 1 << others]);
-        let (mut blocks, mut scratch, mut part) =
-            (vec![zeros.clone(); size * size], zeros.repeat(2), zeros);
-        let mixer =
-            |flips: usize| (0..kept).map(|bit| self.mixer[flips >> bit & 1]).product::<Complex64>();
-        // ρ is Hermitian, so the block (y, x) is the conjugate of the block (x, y).
-        for (x, y) in (0..size).flat_map(|x| (x..size).map(move |y| (x, y))) {
-            let bits = (0..kept).rev();
-            let corner =
-                bits.fold(Corner::default(), |corner, bit| corner.then(x >> bit & 1, y >> bit & 1));
-            self.mixed_diagonal(corner, &mut part, &mut scratch, tick)?;
-            tick(4.0 * part.len().min(TICKED_SIDE).pow(2) as f64)?;
-            for (position, block) in blocks.iter_mut().enumerate() {
-                let (a, b) = (position / size, position % size);
-                let direct = mixer(a ^ x) * mixer(b ^ y).conj();
-                let mirrored = mixer(a ^ y) * mixer(b ^ x).conj() * f64::from(x != y);
-                for (entry, part) in block.iter_mut().zip(&part) {
-                    *entry += direct * part + mirrored * part.conj();
+        let (size, len) = (1_usize << kept, 1 << others);
+        let mut blocks = vec![Vec::new(); size * size];
+        // The block (y, x) is the conjugate of the block (x, y), and a flip of all spins may give two more.
+        let pairs = (0..size).flat_map(|x| (x..size).map(move |y| [x, y]));
+        let pairs: Vec<_> = pairs.filter(|[x, y]| !self.is_symmetric || x + y < size).collect();
+        let (mut diagonal, mut scratch) = (vec![Lanes::ZERO; len], vec![Lanes::ZERO; 2 * len]);
+        for pairs in pairs.chunks(LANES) {
+            let [rows, columns] = [0, 1].map(|side| {
+                let amplitude = |z: usize, lane: usize| {
+                    let amplitude =
+                        self.state.amplitudes()[pairs[lane.min(pairs.len() - 1)][side] * len + z];
+                    if side == 0 { amplitude } else { amplitude.conj() }
+                };
+                (0..len)
+                    .map(|z| Lanes::from_array(array::from_fn(|lane| amplitude(z, lane))))
+                    .collect::<Vec<_>>()
+            });
+            let block = Block { rows: &rows, columns: &columns, damping: &self.damping };
+            dispatch!(Level::new(), simd => block.mixed_diagonal(simd, self.mixer, &mut diagonal, &mut scratch, tick))?;
+            tick((4 * LANES * len.min(TICKED_SIDE).pow(2)) as f64)?;
+            for (lane, &[x, y]) in pairs.iter().enumerate() {
+                let part =
+                    diagonal.iter().map(|entry| Complex64::new(entry.re[lane], entry.im[lane]));
+                if self.is_symmetric {
+                    let [x, y] = [x, y].map(|value| size - 1 - value);
+                    blocks[x * size + y] = part.clone().rev().collect();
+                    blocks[y * size + x] = part.clone().rev().map(|entry| entry.conj()).collect();
+                }
+                blocks[y * size + x] = part.clone().map(|entry| entry.conj()).collect();
+                blocks[x * size + y] = part.collect();
+            }
+        }
+        // The low bits of a block's number are those of the bra.
+        for bit in 0..2 * kept {
+            let (sin, cos) = (if bit < kept { self.mixer.0 } else { -self.mixer.0 }, self.mixer.1);
+            let mix = |own: Complex64, other: Complex64| {
+                own * cos + Complex64::new(-other.im, other.re) * sin
+            };
+            for (clear, set) in
+                blocks.chunks_exact_mut(2 << bit).map(|run| run.split_at_mut(1 << bit))
+            {
+                for (a, b) in clear.iter_mut().zip(set).flat_map(|(a, b)| a.iter_mut().zip(b)) {
+                    (*a, *b) = (mix(*a, *b), mix(*b, *a));
                 }
             }
         }
         Ok(blocks)
     }
+}
 
-    /// The diagonal of one square block of ρ after the mixer, from those of its four quarters.
-    fn mixed_diagonal(
-        &self,
-        corner: Corner,
-        diagonal: &mut [Complex64],
-        scratch: &mut [Complex64],
+/// A square block of ρ in each lane.
+#[derive(Clone, Copy)]
+struct Block<'a> {
+    rows: &'a [Lanes],
+    /// They are conjugated already.
+    columns: &'a [Lanes],
+    damping: &'a [f64],
+}
+
+impl Block<'_> {
+    #[inline(always)]
+    fn quarter(self, x: usize, y: usize) -> Self {
+        let (half, third) = (self.rows.len() / 2, self.damping.len() / 3);
+        Self {
+            rows: &self.rows[x * half..][..half],
+            columns: &self.columns[y * half..][..half],
+            damping: &self.damping[(1 + x - y) * third..][..third],
+        }
+    }
+
+    #[inline(always)]
+    fn entry<S: Simd>(self, simd: S, x: usize, y: usize) -> Vector<S> {
+        let Vector { re, im } =
+            Vector::load(simd, &self.rows[x]).mul(Vector::load(simd, &self.columns[y]));
+        let damping = self.damping[self.rows.len() - 1 + x - y];
+        Vector { re: re * damping, im: im * damping }
+    }
+
+    /// The diagonal after the mixer, from those of the four quarters.
+    fn mixed_diagonal<S: Simd>(
+        self,
+        simd: S,
+        mixer: (f64, f64),
+        diagonal: &mut [Lanes],
+        scratch: &mut [Lanes],
         tick: Tick,
     ) -> Result<(), Error> {
-        if diagonal.len() == TICKED_SIDE {
-            tick(4.0 * TICKED_SIDE.pow(2) as f64)?;
-        }
-        const QUARTERS: [(usize, usize); 4] = [(0, 0), (0, 1), (1, 0), (1, 1)];
-        let state = self.state.amplitudes();
-        let entry =
-            |at: Corner| state[at.row] * state[at.column].conj() * self.damping[at.difference];
-        let (cos, sin) = (self.mixer[0].re, -self.mixer[1].im);
-        let combine = |[zeros, upper, lower, ones]: [Complex64; 4]| {
-            let cross = (upper - lower) * (cos * sin);
-            let first =
-                zeros * (cos * cos) + ones * (sin * sin) + Complex64::new(-cross.im, cross.re);
-            (first, zeros + ones - first)
-        };
-        match diagonal {
-            [only] => *only = entry(corner),
-            [first, second] => {
-                (*first, *second) = combine(QUARTERS.map(|(x, y)| entry(corner.then(x, y))))
-            }
-            _ => {
-                let (first, second) = diagonal.split_at_mut(diagonal.len() / 2);
-                let (upper, rest) = scratch.split_at_mut(first.len());
-                let (lower, rest) = rest.split_at_mut(first.len());
-                for ((x, y), quarter) in
-                    QUARTERS.into_iter().zip([&mut *first, upper, lower, second])
-                {
-                    self.mixed_diagonal(corner.then(x, y), quarter, rest, tick)?;
+        simd.vectorize(
+            #[inline(always)]
+            || {
+                match diagonal {
+                    [only] => self.entry(simd, 0, 0).store(only),
+                    [first, second] => self.mix_pair(simd, mixer, [first, second]),
+                    _ => {
+                        if diagonal.len() == TICKED_SIDE {
+                            tick((4 * LANES * TICKED_SIDE.pow(2)) as f64)?;
+                        }
+                        let (first, second) = diagonal.split_at_mut(diagonal.len() / 2);
+                        let (upper, rest) = scratch.split_at_mut(first.len());
+                        let (lower, rest) = rest.split_at_mut(first.len());
+                        for (k, part) in [&mut *first, upper, lower, second].into_iter().enumerate()
+                        {
+                            match part {
+                                [a, b] => self.quarter(k / 2, k % 2).mix_pair(simd, mixer, [a, b]),
+                                _ => self
+                                    .quarter(k / 2, k % 2)
+                                    .mixed_diagonal(simd, mixer, part, rest, tick)?,
+                            }
+                        }
+                        for ((first, second), (upper, lower)) in
+                            first.iter_mut().zip(second).zip(upper.iter().zip(lower))
+                        {
+                            let ends = [Vector::load(simd, first), Vector::load(simd, second)];
+                            combine(
+                                ends,
+                                [Vector::load(simd, upper), Vector::load(simd, lower)],
+                                mixer,
+                                [first, second],
+                            );
+                        }
+                    }
                 }
-                for z in 0..first.len() {
-                    (first[z], second[z]) = combine([first[z], upper[z], lower[z], second[z]]);
-                }
-            }
-        }
-        Ok(())
+                Ok(())
+            },
+        )
     }
+
+    /// The same for a block of side 2.
+    #[inline(always)]
+    fn mix_pair<S: Simd>(self, simd: S, mixer: (f64, f64), diagonal: [&mut Lanes; 2]) {
+        let ends = [self.entry(simd, 0, 0), self.entry(simd, 1, 1)];
+        combine(ends, [self.entry(simd, 0, 1), self.entry(simd, 1, 0)], mixer, diagonal);
+    }
+}
+
+/// The diagonal of a 2×2 matrix after the mixer.
+#[inline(always)]
+fn combine<S: Simd>(
+    [zeros, ones]: [Vector<S>; 2],
+    [upper, lower]: [Vector<S>; 2],
+    (sin, cos): (f64, f64),
+    [first, second]: [&mut Lanes; 2],
+) {
+    let moved = Vector {
+        re: (ones.re - zeros.re).mul_add(sin * sin, (lower.im - upper.im) * (cos * sin)),
+        im: (ones.im - zeros.im).mul_add(sin * sin, (upper.re - lower.re) * (cos * sin)),
+    };
+    Vector { re: zeros.re + moved.re, im: zeros.im + moved.im }.store(first);
+    Vector { re: ones.re - moved.re, im: ones.im - moved.im }.store(second);
 }

@@ -10,7 +10,7 @@ use crate::engine::{LANES, Lanes, Network, Plan};
 const SHARED_FROM: f64 = (256 << 20) as f64;
 const WORTH_SHARING: f64 = 1.5;
 
-/// So many slices fit in memory side by side.
+/// The same holds for slices of which fewer than so many fit in memory side by side.
 const ABREAST: f64 = 3.0;
 
 /// A run takes about so many times the memory of its largest table.
@@ -53,6 +53,15 @@ impl Sliced {
     fn bytes(&self, slicing: Slicing) -> f64 {
         if slicing.reversible { self.plan.reversible_work() } else { self.plan.work() }.bytes
     }
+}
+
+/// A network on its way to slices.
+struct Cuts {
+    network: Network,
+    fixed: Vec<usize>,
+    in_lanes: usize,
+    uses: usize,
+    slicing: Slicing,
 }
 
 impl Planner {
@@ -107,51 +116,45 @@ impl Planner {
             }
             _ => Ok(found),
         });
-        match at_once {
-            Ok(found) if most > 0.0 && found.bytes(slicing) > SHARED_FROM => {
-                let cut = self.cut(network, fixed, slicing, WORTH_SHARING * found.operations());
-                Ok(cut.unwrap_or(found))
-            }
+        let mut cuts =
+            Cuts { in_lanes: fixed.len(), uses: network.repeats.max(1), network, fixed, slicing };
+        let (found, is_forced) = match at_once {
             Err(error @ Error::TooLarge { .. }) if most > 0.0 => {
-                match self.cut(network, fixed, slicing, most) {
-                    Ok(found) => Ok(Sliced { is_forced: true, ..found }),
-                    Err(Some(operations)) => Err(too_long(error, operations, most)),
-                    Err(None) => Err(error),
+                match self.cut(&mut cuts, memory, most) {
+                    Ok(found) => (found, true),
+                    Err(Some(operations)) => return Err(too_long(error, operations, most)),
+                    Err(None) => return Err(error),
                 }
             }
-            found => found,
-        }
+            found => (found?, false),
+        };
+        let shared = if is_forced { SHARED_FROM.min(memory / ABREAST) } else { SHARED_FROM };
+        let finer = (most > 0.0 && found.bytes(slicing) > shared)
+            .then(|| self.cut(&mut cuts, shared, WORTH_SHARING * found.operations()).ok());
+        Ok(Sliced { is_forced, ..finer.flatten().unwrap_or(found) })
     }
 
-    /// Fixes more bits until a slice is small. The error gives the operations, if those were too many.
-    fn cut(
-        &mut self,
-        mut network: Network,
-        mut fixed: Vec<usize>,
-        slicing: Slicing,
-        most: f64,
-    ) -> Result<Sliced, Option<f64>> {
-        let (memory, in_lanes, uses) =
-            (self.limit.memory as f64, fixed.len(), network.repeats.max(1));
-        let target = SHARED_FROM.min(memory / ABREAST);
+    /// Fixes more bits until a slice fits in `room`. The error gives the operations, if they pass `most`.
+    fn cut(&mut self, cuts: &mut Cuts, room: f64, most: f64) -> Result<Sliced, Option<f64>> {
+        let &mut Cuts { ref mut network, ref mut fixed, in_lanes, uses, slicing } = cuts;
         loop {
-            self.schedule(&network).map_err(|_| None)?;
+            self.schedule(network).map_err(|_| None)?;
             let slices = 1_u64.checked_shl((fixed.len() - in_lanes) as u32).ok_or(None)?;
             let each = self.schedule.multiplications(false);
             if each * LANES as f64 * slices as f64 > most {
                 return Err(Some(each * LANES as f64 * slices as f64));
             }
             let largest = self.schedule.largest();
-            let excess = TABLES * largest * size_of::<Lanes>() as f64 / target;
+            let excess = TABLES * largest * size_of::<Lanes>() as f64 / room;
             if excess <= 1.5 || largest <= SMALL_TABLE {
-                let found = self.compile(&network).map(|program| Plan(Arc::new(program)));
+                let found = self.compile(network).map(|program| Plan(Arc::new(program)));
                 let found = found.map(|plan| Sliced {
                     plan,
                     fixed: fixed.clone(),
                     slices,
                     is_forced: false,
                 });
-                let room = if largest <= SMALL_TABLE { memory } else { target };
+
                 match found {
                     Ok(found) if found.bytes(slicing) <= room => return Ok(found),
                     _ if largest <= SMALL_TABLE => return Err(None),
@@ -160,12 +163,12 @@ impl Planner {
             }
             // Halfway there, another order may suit what is left.
             let (count, known) = ((excess.log2() / 2.0).ceil().max(1.0) as usize, fixed.len());
-            let left = each * self.fix_bits(&mut network, &mut fixed, count, largest / 4.0);
+            let left = each * self.fix_bits(network, fixed, count, largest / 4.0);
             if fixed.len() == known {
                 return Err(None);
             } else if count > 1 {
                 network.vary(network.varying, uses.saturating_mul(slices as usize));
-                self.reorder(&network, left, largest);
+                self.reorder(network, left, largest);
             }
         }
     }
