@@ -5,6 +5,7 @@ mod deep;
 mod libraries;
 mod peers;
 mod qaoa;
+mod release;
 mod suite;
 mod timing;
 
@@ -100,6 +101,7 @@ impl Flags {
         };
         let chosen: Vec<_> = [
             qaoa::COMPARISONS,
+            release::COMPARISONS,
             suite::COMPARISONS,
             circuits::COMPARISONS,
             deep::COMPARISONS,

@@ -23,6 +23,26 @@ impl Tool {
         Ok(Self { program: target.join("release").join(name), target })
     }
 
+    /// The command as it was at a commit, which is unpacked and built in the build folder on first use.
+    pub(crate) fn at_commit(&self, commit: &str) -> Result<Self> {
+        let folder = PathBuf::from(self.scratch(commit)?);
+        let program =
+            folder.join("target/release").join(self.program.file_name().unwrap_or_default());
+        if !program.exists() {
+            let archive = self.scratch(&format!("{commit}.tar"))?;
+            std::fs::create_dir_all(&folder)?;
+            workspace::run(
+                Command::new("git")
+                    .args(["archive", "-o", &archive, commit])
+                    .current_dir(workspace::root()),
+            )?;
+            workspace::run(Command::new("tar").args(["-xf", &archive]).current_dir(&folder))?;
+            let arguments = ["build", "--quiet", "--release", "--locked", "--target-dir", "target"];
+            workspace::run(workspace::cargo(&arguments).current_dir(&folder))?;
+        }
+        Ok(Self { program, target: self.target.clone() })
+    }
+
     /// The command with these arguments.
     pub(crate) fn command(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new(&self.program);

@@ -32,16 +32,14 @@ pub fn cos_sin<S: Simd, V: SimdFloat<S, Element = f64>>(simd: S, turns: V) -> [V
 
 #[cfg(test)]
 mod tests {
-    use fearless_simd::{Level, dispatch, f64x8};
+    use fearless_simd::{dispatch, f64x8};
 
     use super::*;
-    use crate::lanes::levels_from;
+    use crate::lanes::levels;
 
     #[test]
     fn they_match_the_standard_library_to_rounding() {
-        for (level, step) in
-            levels_from(Level::fallback()).flat_map(|level| (0..3000).map(move |k| (level, k)))
-        {
+        for (level, step) in levels().flat_map(|level| (0..3000).map(move |k| (level, k))) {
             let scale = 1.012_f64.powi(step - 1000);
             let turns = [0.0, -1.0, 0.3, 2.5, -7.1, 0.5, 0.25, 0.01].map(|x| x * scale);
             let [cos, sin] = dispatch!(level, simd => cos_sin(simd, f64x8::load_array(simd, turns)).map(|lanes| lanes.to_array()));

@@ -119,7 +119,7 @@ elements! {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::lanes::levels_from;
+    use crate::lanes::levels;
 
     fn check<T, const PARTS: usize>(convert: fn(i64) -> T)
     where
@@ -136,7 +136,7 @@ mod tests {
                     (expected[low], expected[low | bit]) = (a + b, a - b);
                 }
             }
-            for level in levels_from(Level::fallback()) {
+            for level in levels() {
                 let mut table: Vec<T> = input.iter().copied().map(convert).collect();
                 let butterfly = Hadamard::<T, PARTS>(PhantomData);
                 transform(level, butterfly, &mut table, &|_, _| (), &mut Pace::default()).unwrap();

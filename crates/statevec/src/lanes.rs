@@ -54,9 +54,13 @@ pub(crate) fn store<S: Simd, V: SimdBase<S>, const R: usize>(
     }
 }
 
-/// `lowest` and every instruction set of this machine, for tests of vector code. Only a test build
-/// has the scalar one to pass here.
-pub fn levels_from(lowest: Level) -> impl Iterator<Item = Level> + Clone {
+/// Every instruction set of this machine, for tests of vector code. The scalar one doubles the time to
+/// compile, so it needs the feature `_scalar`.
+pub fn levels() -> impl Iterator<Item = Level> + Clone {
+    #[cfg(feature = "_scalar")]
+    let lowest = Level::fallback();
+    #[cfg(not(feature = "_scalar"))]
+    let lowest = Level::baseline();
     let best = Level::new();
     #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
     let between = [

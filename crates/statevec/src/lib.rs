@@ -67,7 +67,7 @@ pub use state::State;
 pub mod parts {
     pub use crate::circle::cos_sin;
     pub use crate::circuit::{Circuit, Gates, Observable};
-    pub use crate::lanes::levels_from;
+    pub use crate::lanes::levels;
     pub use crate::probabilities::Probabilities;
     pub use crate::strings::Strings;
     pub use crate::tasks::Pace;

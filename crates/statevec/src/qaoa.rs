@@ -235,8 +235,8 @@ mod tests {
                 let found = Qaoa { level, ..qaoa.clone() }.gradient(&gamma, &beta).unwrap();
                 [vec![found.energy], found.gamma, found.beta].concat()
             };
-            let expected = numbers(Level::fallback());
-            for level in crate::lanes::levels_from(Level::fallback()) {
+            let expected = numbers(Level::baseline());
+            for level in crate::lanes::levels() {
                 for (found, expected) in numbers(level).iter().zip(&expected) {
                     assert!((found - expected).abs() < 1e-11, "{qubits} qubits at {level:?}");
                 }

@@ -27,8 +27,8 @@ pub(super) const COMPARISONS: &[Comparison] = &[
     ("rqaoa/scaling", scaling),
 ];
 
-const LEVEL_2: [&str; 4] = ["--gamma", "0.4,0.7", "--beta", "0.5,0.3"];
-const LEVEL_3: [&str; 4] = ["--gamma", "0.2,0.4,0.5", "--beta", "0.5,0.4,0.2"];
+pub(super) const LEVEL_2: [&str; 4] = ["--gamma", "0.4,0.7", "--beta", "0.5,0.3"];
+pub(super) const LEVEL_3: [&str; 4] = ["--gamma", "0.2,0.4,0.5", "--beta", "0.5,0.4,0.2"];
 pub(super) const LEVEL_6: [&str; 4] =
     ["--gamma", "0.1,0.2,0.3,0.4,0.5,0.6", "--beta", "0.6,0.5,0.4,0.3,0.2,0.1"];
 const G81_BEST_CUT: f64 = 14_060.0;
@@ -49,7 +49,7 @@ pub(super) fn ours(
     Ok((seconds, value))
 }
 
-fn energy<'a>(file: &'a str, angles: [&'a str; 4], more: &[&'a str]) -> Vec<&'a str> {
+pub(super) fn energy<'a>(file: &'a str, angles: [&'a str; 4], more: &[&'a str]) -> Vec<&'a str> {
     [&["energy", file][..], &angles, more].concat()
 }
 
@@ -145,7 +145,7 @@ fn gradients(bench: &Bench) -> Result<Vec<Row>> {
     cases.into_iter().map(row).collect()
 }
 
-fn memory(bench: &Bench, what: &str, arguments: &[&str], limit: f64) -> Result<Row> {
+pub(super) fn memory(bench: &Bench, what: &str, arguments: &[&str], limit: f64) -> Result<Row> {
     let (seconds, megabytes) =
         once(|| bench.peers.megabytes(bench.tool.command(arguments).args(["--threads", "2"])));
     Ok(Row::new(

@@ -70,7 +70,7 @@ pub(super) fn in_turns(mut calls: Vec<Call>) -> Result<Vec<f64>> {
     Ok(times.into_iter().map(middle).collect())
 }
 
-fn middle(mut values: Vec<f64>) -> f64 {
+pub(super) fn middle(mut values: Vec<f64>) -> f64 {
     values.sort_by(f64::total_cmp);
     values[values.len() / 2]
 }

@@ -1,7 +1,7 @@
 //! The vector code, at every instruction set that the machine has.
 
 use fearless_simd::{Level, dispatch, prelude::*};
-use forrelation_statevec::parts::levels_from;
+use forrelation_statevec::parts::levels;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
@@ -71,7 +71,7 @@ fn every_instruction_set_gives_the_same_estimate() {
         let estimator = Estimator::new(&problem).method(Method::Forrelation).sampler(sampler);
         let estimator = estimator.split(Split::Given(&side)).accuracy(Accuracy::new(0.2).unwrap());
         let mut plan = estimator.plan().unwrap();
-        let estimates = levels_from(Level::fallback()).map(|level| {
+        let estimates = levels().map(|level| {
             let Job::Sampled(sampling) = &mut plan.0 else { panic!("the method was forced") };
             sampling.network.level = level;
             plan.run(&mut Xoshiro256PlusPlus::seed_from_u64(3)).unwrap()

@@ -123,7 +123,7 @@ fn count_odd(tables: &[[Row; 256]], xs: &[u64]) -> u64 {
 mod tests {
     use std::ops::ControlFlow;
 
-    use forrelation_statevec::parts::levels_from;
+    use forrelation_statevec::parts::levels;
     use rand::SeedableRng;
     use rand::rngs::Xoshiro256PlusPlus;
 
@@ -145,7 +145,7 @@ mod tests {
                 xs.iter().flat_map(|x| ys.iter().filter(|y| x.1 ^ y.1 ^ parity(x.0 & y.0))).count();
             let expected =
                 (1.0 - 2.0 * odd as f64 / (samples * samples) as f64) * (bits as f64 / 2.0).exp2();
-            for level in levels_from(Level::fallback()) {
+            for level in levels() {
                 let observer = &mut |_| ControlFlow::Continue(());
                 let found =
                     estimate(level, [&f, &g], samples, &mut seeded(), &mut Meter::new(0, observer));

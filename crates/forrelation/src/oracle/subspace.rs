@@ -189,7 +189,7 @@ fn signed_sum<T: Integer>(entries: &[T], words: &[u64]) -> i64 {
 mod tests {
     use std::ops::ControlFlow;
 
-    use forrelation_statevec::parts::levels_from;
+    use forrelation_statevec::parts::levels;
     use rand::SeedableRng;
     use rand::rngs::Xoshiro256PlusPlus;
 
@@ -222,7 +222,7 @@ mod tests {
             let (aligned, observer) =
                 (Aligned::new(&s, &t).unwrap(), &mut |_| ControlFlow::Continue(()));
             ranks.insert((dimension, aligned.between + aligned.within));
-            for level in levels_from(Level::fallback()) {
+            for level in levels() {
                 let meter = &mut Meter::new(0, observer);
                 assert_eq!(aligned.sum::<i32>(level, [&f, &g], meter), Ok(expected));
                 assert_eq!(aligned.sum::<i64>(level, [&f, &g], meter), Ok(expected));

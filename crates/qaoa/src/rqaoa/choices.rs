@@ -55,6 +55,7 @@ impl Eliminate {
 #[non_exhaustive]
 pub enum Schedule {
     /// γ₁ and β₁ from the level-1 optimum, then the best of 30 values of γ₂ with β₂ in closed form.
+    /// Most methods search those from coarse to fine, and try about a third.
     /// That needs fields and couplings at level 1 or 2; other steps follow `Optimize`.
     #[default]
     Paper,

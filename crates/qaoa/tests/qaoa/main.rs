@@ -2,6 +2,7 @@
 
 mod belief;
 mod circuits;
+mod cones;
 mod energies;
 mod gradients;
 mod limits;

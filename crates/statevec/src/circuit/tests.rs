@@ -7,7 +7,7 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
 use super::*;
-use crate::lanes::levels_from;
+use crate::lanes::levels;
 use crate::strings::sign;
 
 #[derive(Clone)]
@@ -101,7 +101,7 @@ fn every_width_matches_a_circuit_applied_gate_by_gate() {
         };
         let slope = (shifted(1e-6) - shifted(-1e-6)) / 2e-6;
         let both_halves = |x| 0.5 * (value(x) + value(if folded { !x } else { x }));
-        for level in levels_from(Level::fallback()) {
+        for level in levels() {
             let circuit =
                 Circuit { level, ..Circuit::new(qubits, gates.strings.iter().copied(), folded) };
             let found = circuit.probabilities(&gates, pace).unwrap();

@@ -2,9 +2,8 @@
 
 use std::ops::ControlFlow;
 
-use fearless_simd::Level;
 use forrelation_graph::parts::DEFAULT_MEMORY;
-use forrelation_statevec::parts::levels_from;
+use forrelation_statevec::parts::levels;
 use num_complex::Complex64;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -100,7 +99,7 @@ impl Example {
     fn check_sum_and_derivatives(&mut self) {
         let plan = Planner::new().plan(&self.network()).unwrap();
         let expected = self.plain_sum();
-        for level in levels_from(Level::fallback()) {
+        for level in levels() {
             let mut scratch = Scratch::new();
             scratch.level = level;
             let mut run = plan.start(&mut scratch);
@@ -116,7 +115,7 @@ impl Example {
         self.seeds[factor] ^= 1 << 40;
         let weight = Complex64::new(0.5, 0.0);
         let expected = self.plain_sum().map(|sum| weight * sum);
-        for level in levels_from(Level::fallback()) {
+        for level in levels() {
             let mut scratch = Scratch::new();
             scratch.level = level;
             let mut run = plan.start_reversible(&mut scratch);
@@ -175,7 +174,30 @@ proptest! {
     }
 
     #[test]
-    fn the_maximum_is_the_best_of_all_assignments(seed: u64) {
+    fn amended_sums_match_plain_sums_and_leave_no_trace(seed: u64, mirrored: bool, choices: [u8; 3]) {
+        let mut example = Example::random(seed, mirrored);
+        let mut network = example.network();
+        network.vary(6, 1);
+        let plan = Planner::new().plan(&network).unwrap().amendable().unwrap();
+        let mut scratch = Scratch::new();
+        let mut run = plan.start(&mut scratch);
+        let strides: Vec<_> = run.tables().map(|table| table.strides.to_vec()).collect();
+        example.fill(run.tables());
+        assert_close(run.prepare(&mut go_on).unwrap().to_array(), example.plain_sum());
+        for choice in choices {
+            let factors = (0..strides.len().min(6)).filter(|factor| choice >> factor & 1 == 1);
+            factors.clone().for_each(|factor| example.seeds[factor] ^= 1 << 40);
+            let tables = factors.clone().map(|factor| {
+                let mut entries = example.entries(factor, &strides[factor]);
+                entries.sort_by_key(|entry| entry.0);
+                (factor, entries.into_iter().map(|entry| Lanes::from_array(entry.1)).collect::<Vec<_>>())
+            });
+            assert_close(run.sum_with_tables(tables).to_array(), example.plain_sum());
+            factors.for_each(|factor| example.seeds[factor] ^= 1 << 40);
+        }
+    }
+
+    #[test] fn the_maximum_is_the_best_of_all_assignments(seed: u64) {
         let mut example = Example::random(seed, false);
         example.sizes.fill(2);
         check_maximum(&example);
@@ -230,7 +252,7 @@ fn sums_and_derivatives_a_slice_at_a_time_equal_those_on_whole_tables() {
 
         let mut scratches = [(); 3].map(|()| Scratch::new());
         let [first, second, third] = &mut scratches;
-        first.level = levels_from(Level::fallback()).cycle().nth(seed as usize / 2).unwrap();
+        first.level = levels().cycle().nth(seed as usize / 2).unwrap();
         second.level = first.level;
         let (mut run, mut reversible) = (plan.start(first), plan.start_reversible(second));
         let mut twin = twin.start_reversible(third);

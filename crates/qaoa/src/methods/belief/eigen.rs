@@ -139,7 +139,7 @@ mod tests {
 
     #[test]
     fn vectors_and_values_rebuild_the_matrix_at_every_vector_width() {
-        for level in forrelation_statevec::parts::levels_from(Level::fallback()) {
+        for level in forrelation_statevec::parts::levels() {
             for (rank, size) in [(1, 1), (2, 2), (0, 3), (3, 11), (40, 19)] {
                 let root = Matrix::from_fn(rank, size, |i, j| {
                     Complex64::cis((i * i * j + 3 * j * j) as f64)

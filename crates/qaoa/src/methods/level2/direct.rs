@@ -374,3 +374,38 @@ fn through<S: Simd, V: SimdFloat<S, Element = f64>>(
     .butterfly(Number::new(u.re.mul_sub(odd, z.im * far_sin), u.im.mul_add(odd, z.re * far_sin)));
     [a, b, c, d]
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::methods::Model;
+    use crate::{Angles, Ising};
+
+    #[test]
+    fn eight_lanes_give_the_bits_of_four() {
+        let mut builder = Ising::builder(7);
+        for (k, (u, v)) in (0..7).flat_map(|u| [(u, (u + 1) % 7), (u, (u + 3) % 7)]).enumerate() {
+            builder.coupling(u, v, (k as f64).cos());
+        }
+        let (cost, gammas) =
+            (builder.field(1, 0.7).build().unwrap(), &[0.1, 0.5, 0.2, 0.9, 0.4, 0.3, 0.8]);
+        let (model, angles) = (&Model::new(&cost), &Angles::new([0.4, 0.7], [0.5, 0.3]).unwrap());
+        let (layer, mut cone) = (&FirstLayer::new(model, angles), PairCone::default());
+        for centres in [&[1][..], &[0, 1]] {
+            assert!(cone.build_small(model, centres));
+            let expected = cone.direct_moments(layer, centres, gammas);
+            let direct = cone.direct.as_ref().unwrap();
+            let mut found = vec![
+                Moments::new(
+                    centres.len(),
+                    [direct.first_layer_mean(layer, centres), 0.0, 0.0]
+                );
+                7
+            ];
+            let (sum, memory) =
+                (Sum { cone: &cone, direct, layer, centres, gammas }, &mut direct.memory.clone());
+            dispatch!(layer.level, simd => sum.all::<_, true>(simd, memory, &mut found));
+            assert_eq!(found, expected);
+        }
+    }
+}

@@ -204,22 +204,24 @@ mod tests {
         let angles = &Angles::new([0.4, 0.7], [0.5, 0.3]).unwrap();
         let expected = plain_means(&cost, angles)[0];
         let (model, workers) = (&Model::new(&cost), &Workers::new(1 << 30));
-        let query = Query {
-            model,
-            observable: &cost,
-            workers,
-            request: &Request::new(2, Options::default()),
-        };
+        let requests =
+            [false, true].map(|gradient| Request::new(2, Options::default().gradient(gradient)));
+        let [direct, query] =
+            requests.each_ref().map(|request| Query { model, observable: &cost, workers, request });
         let (picks, worker, tick) =
             (&[Pick { term: 0, weight: 1.0 }], &mut workers.lend(), &mut |_| Ok(()));
-        let plan = Level2.plan(&query, picks, worker, tick).unwrap();
-        for level in forrelation_statevec::parts::levels_from(Level::fallback()) {
+        let [small, plan] =
+            [direct, query].map(|query| Level2.plan(&query, picks, worker, tick).unwrap());
+        assert!(small.gradient_work().is_none());
+        for level in forrelation_statevec::parts::levels() {
             let layer = FirstLayer { level, ..FirstLayer::new(model, angles) };
             let point = Point { query, angles, each_term: true, seed: 0, layer: Some(&layer) };
-            assert!(
-                (plan.means(&point, picks, worker, tick).unwrap().values[0] - expected).abs()
-                    < 1e-14
-            );
+            for plan in [&small, &plan] {
+                assert!(
+                    (plan.means(&point, picks, worker, tick).unwrap().values[0] - expected).abs()
+                        < 1e-14
+                );
+            }
             assert!(
                 (plan.gradient(&point, picks, worker, tick).unwrap().energy - expected).abs()
                     < 1e-14
