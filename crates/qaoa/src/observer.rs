@@ -15,6 +15,15 @@ pub(crate) fn planning(count: usize) -> Tasks {
     Tasks { count, abreast: usize::MAX, progress: Progress::new(0, u64::MAX) }
 }
 
+/// Two passes over so many terms, side by side if that repays waking a thread.
+pub(crate) fn both<A: Send, B: Send>(
+    terms: usize,
+    a: impl FnOnce() -> A + Send,
+    b: impl FnOnce() -> B + Send,
+) -> (A, B) {
+    if terms < 1 << 14 { (a(), b()) } else { rayon::join(a, b) }
+}
+
 /// An observer for a part of a task that has its own threads. It passes on the progress, as a share of
 /// so many operations.
 pub(crate) fn relay(tick: Tick, operations: f64) -> impl FnMut(Progress) -> ControlFlow<()> {

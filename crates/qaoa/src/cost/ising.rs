@@ -233,6 +233,7 @@ impl TermList {
         self.weights.len()
     }
 
+    #[inline]
     fn get(&self, index: usize) -> Term<'_> {
         let start = index.checked_sub(1).map_or(0, |before| self.ends[before]);
         let on = &self.spins[start as usize..self.ends[index] as usize];

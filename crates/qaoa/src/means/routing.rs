@@ -15,7 +15,7 @@ use super::job::{Job, Known};
 use crate::cost::picks::Pick;
 use crate::methods::level2::FirstLayer;
 use crate::methods::{Point, Query, Request, Slices, Worker};
-use crate::observer::{Observer, Tasks, Tick, planning};
+use crate::observer::{Observer, Tasks, Tick, paced, planning};
 use crate::{Angles, Error, Method, Work};
 
 /// Rounds grow eightfold from a size that costs little if it fails to one that keeps all threads busy.
@@ -35,6 +35,9 @@ const EXACT_BESIDE_SAMPLES: Work = Work::new(2e7, 8e6);
 
 /// Picks tried before many are planned against an allowance: enough for an average within a factor 2.
 const TRIALS: usize = 24;
+
+/// A cone whose terms times its level are fewer than this is too small to be hopeless.
+const WIDE_FROM: usize = 500;
 
 /// The search for equal cones costs about a thirtieth of contracting them, or a sixth of summing them
 /// directly. It ends once a round this long saves less than that.
@@ -77,6 +80,7 @@ pub(super) fn route(
 ) -> Result<Routing, Error> {
     let request = query.request;
     try_a_few(Choice { query, picks, may_sample }, observer)?;
+    try_the_largest(Choice { query, picks, may_sample }, observer)?;
     let layer = only_at.and_then(|angles| FirstLayer::for_query(&query, angles));
     let point = |angles| Point { query, angles, each_term: true, seed: 0, layer: layer.as_ref() };
     let mut router = Router {
@@ -181,6 +185,30 @@ fn try_a_few(choice: Choice, observer: Observer) -> Result<(), Error> {
         },
     );
     trials.map(drop)
+}
+
+/// Where cones may be sliced, each can take seconds to plan. If the job is hopeless, the largest of a few
+/// says so at once.
+fn try_the_largest(choice: Choice, observer: Observer) -> Result<(), Error> {
+    let (Choice { query, picks, .. }, level) = (choice, choice.query.request.level);
+    if level < 3 || picks.len() < TRIALS || query.request.sliced_allowance() == 0.0 {
+        return Ok(());
+    }
+    let worker = &mut *query.workers.lend();
+    let size = |member: usize| {
+        worker.light_cone.collect(query.model, query.on(&picks[member]).iter().copied(), level);
+        (worker.light_cone.contacts.len(), member)
+    };
+    let (terms, member) = (0..TRIALS)
+        .map(|k| (2 * k + 1) * picks.len() / (2 * TRIALS))
+        .map(size)
+        .max()
+        .unwrap_or((0, 0));
+    if terms * level < WIDE_FROM {
+        return Ok(());
+    }
+    let job = choice.job(worker, member as u32)?;
+    tick_planned(&mut paced(observer, f64::INFINITY), Some(job.work.operations))
 }
 
 struct Router<'a> {

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use crate::cost::{Couplings, Incidence};
+use crate::observer::both;
 use crate::{Ansatz, Error, Ising};
 
 /// A cost function with its indexes, and the start and the mixer of its circuit.
@@ -18,7 +19,8 @@ pub(crate) struct Model<'a> {
 impl<'a> Model<'a> {
     /// For the plain circuit.
     pub(crate) fn new(cost: &'a Ising) -> Self {
-        let (incidence, couplings) = (Incidence::new(cost), Couplings::new(cost));
+        let (incidence, couplings) =
+            both(cost.terms().len(), || Incidence::new(cost), || Couplings::new(cost));
         Self { cost: Cow::Borrowed(cost), ansatz: Ansatz::default(), incidence, couplings }
     }
 

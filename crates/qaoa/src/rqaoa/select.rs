@@ -7,6 +7,7 @@ use super::Elimination;
 use super::ledger::Ledger;
 use crate::Angles;
 use crate::methods::Model;
+use crate::observer::both;
 
 /// Means this close are equal, and a mean this small is zero. Rounding must not steer the run.
 const TIE: f64 = 1e-8;
@@ -63,13 +64,14 @@ pub(super) fn strongest(
         let is_contrary = cost.direction().sign() * weight * mean < 0.0;
         if count > 1 && is_contrary && rate * weight.abs() > PI { 0.0 } else { mean.abs() }
     };
-    let ranked = ranking(model, (0..means.len()).map(strength), DEPTH.saturating_mul(count));
+    let rank = || ranking(model, (0..means.len()).map(strength), DEPTH.saturating_mul(count));
     if count == 1 {
-        return vec![suggested(model, ranked[0], means[ranked[0]])];
+        let best = rank()[0];
+        return vec![suggested(model, best, means[best])];
     }
+    let (ranked, ledger) = both(means.len(), rank, || Ledger::new(model));
     let (roles, is_met) = (vec![Role::Free; cost.spins()], vec![false; cost.spins()]);
-    let mut batch =
-        Batch { model, means, ledger: Ledger::new(model), roles, is_met, chosen: Vec::new() };
+    let mut batch = Batch { model, means, ledger, roles, is_met, chosen: Vec::new() };
     let mut queue = VecDeque::new();
     for first in ranked {
         queue.push_back(first);

@@ -8,7 +8,8 @@
 
 use fearless_simd::Level;
 
-use crate::cost::{Couplings, Scales, picks};
+use crate::cost::picks::{self, Pick};
+use crate::cost::{Couplings, Scales};
 use crate::means::{Estimates, MeansPlan, Workers};
 use crate::methods::Model;
 use crate::methods::level1;
@@ -27,6 +28,9 @@ const MOST_TRIED: usize = 15;
 /// puts γ within about 1% of the best. Following a peak needs a quarter of them.
 const LEVEL_1_SAMPLE: usize = 4096;
 
+/// With so many terms for each one in the sample, most have no effect on it.
+const SPARSE_SAMPLE: usize = 12;
+
 /// A later γ₂ must be better by this share of the total weight, so that rounding picks no winner.
 const TIE: f64 = 1e-10;
 
@@ -37,10 +41,31 @@ pub(crate) fn first_layer(
     range: f64,
     guess: Option<f64>,
 ) -> Angles {
-    let picks = picks::sample(cost, LEVEL_1_SAMPLE / if guess.is_some() { 4 } else { 1 }, |_| 1.0);
-    let (gamma, beta) =
-        level1::best_angles(Level::new(), (cost, couplings), &picks, scales, (range, guess));
+    let mut picks =
+        picks::sample(cost, LEVEL_1_SAMPLE / if guess.is_some() { 4 } else { 1 }, |_| 1.0);
+    let near = (cost.terms().len() > SPARSE_SAMPLE * picks.len())
+        .then(|| surroundings(cost, &mut picks))
+        .flatten();
+    let problem = near.as_ref().map_or((cost, couplings), |(cost, couplings)| (cost, couplings));
+    let (gamma, beta) = level1::best_angles(Level::new(), problem, &picks, scales, (range, guess));
     Angles::shared(vec![gamma], vec![beta])
+}
+
+/// The terms that share a spin with a pick, which decide its level-1 mean. The picks become terms of those.
+fn surroundings(cost: &Ising, picks: &mut [Pick]) -> Option<(Ising, Couplings)> {
+    let mut is_picked = vec![false; cost.spins()];
+    picks.iter().flat_map(|pick| cost.term(pick.term).on).for_each(|&spin| is_picked[spin] = true);
+    let (mut builder, mut kept) = (Ising::builder(cost.spins()), Vec::new());
+    for (index, term) in
+        cost.terms().enumerate().filter(|(_, term)| term.on.iter().any(|&spin| is_picked[spin]))
+    {
+        builder.term(term.on, term.weight);
+        kept.push(index);
+    }
+    let near = builder.direction(cost.direction()).build().ok()?.without_free_spins().0;
+    let couplings = Couplings::new(&near)?;
+    picks.iter_mut().for_each(|pick| pick.term = kept.partition_point(|&index| index < pick.term));
+    Some((near, couplings))
 }
 
 /// The most values of γ₂ that a scan by this method tries. For A″, all cost little more than one.
@@ -144,7 +169,27 @@ fn next_places(energies: &[Option<f64>; GAMMAS], tie: f64) -> Vec<usize> {
 
 #[cfg(test)]
 mod tests {
+    use rand::SeedableRng;
+    use rand::rngs::Xoshiro256PlusPlus;
+
     use super::*;
+    use crate::{Weights, generate};
+
+    #[test]
+    fn the_surroundings_of_a_sample_give_its_means() {
+        let (grid, rng) =
+            (generate::triangular(20, 20).unwrap(), &mut Xoshiro256PlusPlus::seed_from_u64(0));
+        let cost = Ising::random(&grid, Weights::Gaussian, Some(Weights::Gaussian), rng).unwrap();
+        let mut picks = picks::sample(&cost, 12, |_| 1.0);
+        let expected = level1::moments(&cost, &Couplings::new(&cost).unwrap(), &picks, 0.3);
+        let (near, couplings) = surroundings(&cost, &mut picks).unwrap();
+        assert!(near.terms().len() < 200);
+        for (found, expected) in
+            level1::moments(&near, &couplings, &picks, 0.3).into_iter().zip(expected)
+        {
+            assert!((found.mean(0.4) - expected.mean(0.4)).abs() < 1e-15);
+        }
+    }
 
     #[test]
     fn any_single_peak_is_found_within_the_tries() {

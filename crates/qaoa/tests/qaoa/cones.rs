@@ -117,20 +117,15 @@ fn a_lattice_in_slices_has_its_independently_computed_energy() {
 }
 
 #[test]
-fn slices_that_would_take_days_need_insisting() {
-    let cost = on_graph(&generate::complete(23).unwrap(), Weights::One, false, 0);
-    let plan = |insist| {
-        let one = Ising::builder(23).coupling(0, 1, 1.0).build().unwrap();
-        Simulator::builder(&cost, 2).observe(one).options(contraction().insist(insist)).plan()
-    };
-    let refusal = plan(false).unwrap_err();
-    assert!(
-        matches!(refusal, Error::TooLarge { .. })
-            && refusal.to_string().contains("operations or more")
-    );
-    assert!(
-        plan(true).is_ok_and(
-            |simulator| simulator.work().operations > 5e13 && simulator.work().bytes < 5e9
-        )
-    );
+fn a_refusal_of_slices_gives_their_cost_and_the_limit_that_insisting_raises() {
+    let cost = on_graph(&generate::complete(64).unwrap(), Weights::One, false, 0);
+    for (insist, limit) in [(false, "5.0e13"), (true, "1.0e18")] {
+        let refusal =
+            Simulator::with_options(&cost, 3, Options::default().insist(insist)).unwrap_err();
+        assert!(matches!(refusal, Error::TooLarge { .. }));
+        assert!(
+            refusal.to_string().contains(&format!("operations or more, where {limit} are allowed")),
+            "{refusal}"
+        );
+    }
 }

@@ -301,6 +301,23 @@ fn slices_in_the_lanes_add_up_to_the_whole_sum() {
 }
 
 #[test]
+fn a_sum_beyond_the_memory_is_cut_unless_its_slices_cost_too_much() {
+    let (network, memory) = (clique(20, 2, false).network(), 1 << 20);
+    let plan = |most_operations| {
+        let slicing = Slicing { in_lanes: 3, most_operations, reversible: false };
+        Planner::new().memory(memory).plan_sliced(&network, slicing)
+    };
+    let cut = plan(1 << 30).unwrap();
+    assert!(
+        cut.is_forced
+            && cut.slices == 1 << (cut.fixed.len() - 3)
+            && cut.plan.work().bytes <= memory as f64
+    );
+    assert!(plan(1 << 20).unwrap_err().to_string().contains("operations or more"));
+    assert!(!plan(0).unwrap_err().to_string().contains("operations"));
+}
+
+#[test]
 fn a_plan_knows_its_memory() {
     let (plan, mut scratch) =
         (Planner::new().plan(&clique(9, 2, false).network()).unwrap(), Scratch::new());

@@ -167,7 +167,8 @@ fn sorted(terms: TermList) -> TermList {
     }
     let mut order: Vec<(u64, u32)> = scopes.map(key).zip(0..).collect();
     order.sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| (on(a.1), a.1).cmp(&(on(b.1), b.1))));
-    let mut sorted = TermList::default();
+    let (spins, ends) = (Vec::with_capacity(terms.spins.len()), Vec::with_capacity(terms.len()));
+    let mut sorted = TermList { spins, ends, weights: Vec::with_capacity(terms.len()) };
     order.iter().for_each(|&(_, index)| sorted.push(on(index), terms.weights[index as usize]));
     sorted
 }

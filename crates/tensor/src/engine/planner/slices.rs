@@ -94,7 +94,7 @@ impl Planner {
         let (before, after) = (reach(slicing.in_lanes), reach(0));
         let whole = self.search(&network, before).map_err(|error| match error {
             Error::TooLarge { needed, .. } if most > 0.0 => {
-                too_long(error, (needed / self.limit.entry_bytes / 2.0).max(most), most)
+                too_long(error, needed / self.limit.entry_bytes, most)
             }
             error => error,
         })?;
