@@ -2,7 +2,7 @@
 
 use std::hint::black_box;
 
-use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
+use fearless_simd::{Level, Simd, dispatch, prelude::*};
 use forrelation_tensor::Complex64;
 use forrelation_tensor::engine::{LANES, Lanes, Network, Plan, Run, Scratch};
 
@@ -17,17 +17,17 @@ pub fn peak() -> f64 {
     dispatch!(Level::new(), simd => multiply_add(simd, black_box(0.5)))
 }
 
-/// Enough independent chains to hide the latency, and no memory traffic.
+/// Enough independent chains to hide the latency. Each is one register, so none goes to memory.
 #[inline(always)]
 fn multiply_add<S: Simd>(simd: S, factor: f64) -> f64 {
-    let mut chains: [f64x8<S>; CHAINS] = std::array::from_fn(|k| f64x8::splat(simd, k as f64));
-    let factor = f64x8::splat(simd, factor);
-    for _ in 0..ROUNDS {
+    let mut chains: [S::f64s; CHAINS] = std::array::from_fn(|k| S::f64s::splat(simd, k as f64));
+    let factor = S::f64s::splat(simd, factor);
+    for _ in 0..ROUNDS * LANES / S::f64s::LEN {
         for chain in &mut chains {
             *chain = chain.mul_add(factor, factor);
         }
     }
-    chains.iter().flat_map(|chain| chain.to_array()).sum()
+    chains.iter().flat_map(|chain| chain.as_slice()).sum()
 }
 
 /// The level-2 cone of an edge in a triangulation: two centres inside a ring.

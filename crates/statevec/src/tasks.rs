@@ -1,6 +1,7 @@
 //! Work cut into pieces whose sizes do not depend on the number of threads.
 
 use std::ops::ControlFlow;
+use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
@@ -84,7 +85,20 @@ fn share<T: Send, R: Send>(
     if pieces.size_hint().0 < fewest || rayon::current_num_threads() == 1 {
         return pieces.map(task).collect();
     }
-    pieces.collect::<Vec<_>>().into_par_iter().map(task).collect()
+    let slots: Vec<_> = pieces.map(|piece| Mutex::new((Some(piece), None))).collect();
+    in_parallel(slots.len(), &|index| {
+        let (piece, result) = &mut *slots[index].lock().unwrap_or_else(PoisonError::into_inner);
+        *result = piece.take().map(&task);
+    });
+    slots
+        .into_iter()
+        .filter_map(|slot| slot.into_inner().unwrap_or_else(PoisonError::into_inner).1)
+        .collect()
+}
+
+/// It is not generic, so that rayon's code is compiled once and not for each kernel.
+fn in_parallel(count: usize, task: &(dyn Fn(usize) + Sync)) {
+    (0..count).into_par_iter().for_each(task);
 }
 
 /// Adds up the pieces' results in order.

@@ -146,6 +146,8 @@ fn gradients(bench: &Bench) -> Result<Vec<Row>> {
 }
 
 pub(super) fn memory(bench: &Bench, what: &str, arguments: &[&str], limit: f64) -> Result<Row> {
+    // Python is set up first, outside the time.
+    bench.peers.evaluate("", &[])?;
     let (seconds, megabytes) =
         once(|| bench.peers.megabytes(bench.tool.command(arguments).args(["--threads", "2"])));
     Ok(Row::new(

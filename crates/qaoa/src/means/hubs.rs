@@ -47,14 +47,12 @@ pub(super) fn group_at_hubs(choice: &Choice) -> (Vec<Vec<u32>>, Vec<u32>) {
     spokes.sort_unstable();
     let mut groups: Vec<Vec<u32>> = Vec::new();
     for spokes in spokes.chunk_by(|a, b| a.0 == b.0) {
-        if request.wants_plain_means() {
-            groups.push(spokes.iter().map(|spoke| spoke.1).collect());
+        let members: Vec<u32> = spokes.iter().map(|spoke| spoke.1).collect();
+        groups.extend(if request.wants_plain_means() {
+            vec![members]
         } else {
-            groups.extend(small_groups(
-                choice,
-                &spokes.iter().map(|spoke| spoke.1).collect::<Vec<_>>(),
-            ));
-        }
+            small_groups(choice, &members)
+        });
     }
     (groups, singles)
 }

@@ -24,7 +24,9 @@ pub(super) struct Job {
     /// Infinite if there is no gradient.
     pub(super) gradient_bytes: f64,
     pub(super) slices: Slices,
+    /// The limits that it was planned under, which must hold if it is planned again.
     table_room: u64,
+    allowance: f64,
 }
 
 impl Job {
@@ -71,8 +73,8 @@ impl Job {
         request: &Request,
         members: &[u32],
     ) -> Self {
-        let (work, gradient_bytes, table_room) =
-            (Work::default(), f64::INFINITY, request.table_room);
+        let (work, gradient_bytes) = (Work::default(), f64::INFINITY);
+        let Request { table_room, allowance, .. } = *request;
         Self {
             members: members.into(),
             algorithm,
@@ -81,6 +83,7 @@ impl Job {
             gradient_bytes,
             slices: Slices::One,
             table_room,
+            allowance,
         }
     }
 
@@ -99,7 +102,8 @@ impl Job {
         if let Some(plan) = &self.plan {
             return task(&**plan, worker);
         }
-        let request = &Request { table_room: self.table_room, ..*query.request };
+        let request =
+            &Request { table_room: self.table_room, allowance: self.allowance, ..*query.request };
         task(
             &*self.algorithm.plan(&Query { request, ..*query }, picks, worker, &mut |_| Ok(()))?,
             worker,

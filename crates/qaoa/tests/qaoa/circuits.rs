@@ -162,7 +162,7 @@ fn a_gradient_works_whatever_was_chosen_for_the_energy() {
     // Dense cliques far apart, whose cones the paper's A′ takes.
     let mut builder = Ising::builder(55);
     for (u, v) in (0..55).flat_map(|v| (v - v % 11..v).map(move |u| (u, v))) {
-        builder.coupling(u, v, 0.1 + (u * v % 7) as f64);
+        builder.coupling(u, v, 0.1 + ((u % 11) * (v % 11) % 7) as f64);
     }
     let (cost, angles) = (builder.build().unwrap(), random_angles(0, 2));
     let simulator = Simulator::new(&cost, 2).unwrap();

@@ -111,7 +111,6 @@ impl MethodPlan for SmallPlan {
             return Err(Error::invalid("plan", "it is for a cone of another shape"));
         }
         let work = cone.direct_work(on.len(), gammas.len());
-
         let moments = point.with_layer(|layer| cone.direct_moments(layer, on, gammas));
         tick(work.operations)?;
         Ok(Estimates::exact(moments))

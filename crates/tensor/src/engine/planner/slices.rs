@@ -154,7 +154,6 @@ impl Planner {
                     slices,
                     is_forced: false,
                 });
-
                 match found {
                     Ok(found) if found.bytes(slicing) <= room => return Ok(found),
                     _ if largest <= SMALL_TABLE => return Err(None),
