@@ -18,7 +18,6 @@ pub use correlations::Correlations;
 pub use simulator::{Evaluation, Simulator, SimulatorBuilder};
 
 use crate::cost::picks::Pick;
-
 use crate::methods::{Algorithm, Method, Model, Query, algorithm};
 pub(crate) use crate::methods::{Estimates, Request, Workers};
 use crate::observer::Observer;

@@ -54,6 +54,7 @@ mod tests;
 mod vector;
 
 pub use amend::{Amendable, AmendableRun};
+pub use greedy::bits;
 pub use lanes::{LANES, Lanes};
 pub use maximize::{Maximizer, Score};
 pub use network::Network;

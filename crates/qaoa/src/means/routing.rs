@@ -160,6 +160,11 @@ fn tick_planned(tick: Tick, operations: Option<f64>) -> Result<(), Error> {
     tick(CONE_OVERHEAD + operations.map_or(1e9, |operations| (operations / 10.0).min(1e9)))
 }
 
+/// The pick of trial k, among so many. The trials are evenly spread.
+fn trial(k: usize, picks: usize) -> usize {
+    (2 * k + 1) * picks / (2 * TRIALS)
+}
+
 /// Gives up if a few evenly spread terms cost twice the allowance on average. Each counts for at
 /// most four times its share, so that one costly cone cannot speak for the rest.
 fn try_a_few(choice: Choice, observer: Observer) -> Result<(), Error> {
@@ -177,8 +182,8 @@ fn try_a_few(choice: Choice, observer: Observer) -> Result<(), Error> {
         observer,
         || choice.query.workers.lend(),
         |worker, k, tick| {
-            let member = (2 * k + 1) * count / (2 * TRIALS);
-            let cost = choice.job(worker, member as u32).ok().map(|job| job.work.operations);
+            let cost =
+                choice.job(worker, trial(k, count) as u32).ok().map(|job| job.work.operations);
             tick_planned(tick, cost)?;
             spent.fetch_add(cost.unwrap_or(cap).min(cap).min(1e15) as u64, Relaxed);
             request.affords(spent.load(Relaxed) as f64 / (2 * TRIALS) as f64 * count as f64)
@@ -199,11 +204,8 @@ fn try_the_largest(choice: Choice, observer: Observer) -> Result<(), Error> {
         worker.light_cone.collect(query.model, query.on(&picks[member]).iter().copied(), level);
         (worker.light_cone.contacts.len(), member)
     };
-    let (terms, member) = (0..TRIALS)
-        .map(|k| (2 * k + 1) * picks.len() / (2 * TRIALS))
-        .map(size)
-        .max()
-        .unwrap_or((0, 0));
+    let (terms, member) =
+        (0..TRIALS).map(|k| trial(k, picks.len())).map(size).max().unwrap_or((0, 0));
     if terms * level < WIDE_FROM {
         return Ok(());
     }

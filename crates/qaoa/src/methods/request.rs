@@ -1,7 +1,6 @@
 //! What is asked of a method, and the limits that it must keep.
 
 use super::level2::FirstLayer;
-
 use super::{Method, Model, Options, Workers, algorithm};
 use crate::circuit::Circuit;
 use crate::circuit::angles::check_level;

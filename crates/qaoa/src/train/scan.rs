@@ -2,7 +2,7 @@
 //!
 //! γ₁ and β₁ are the level-1 optimum. γ₂ is one of 30 values, each with its best β₂ in closed form.
 //! The paper gives no range for γ; both scans cover about `[0, 1/rms)`, which follows the scale of
-//! the weights. Since that includes γ₂ = 0, level 2 is never worse than level 1.
+//! the weights. Since that includes γ₂ = 0, an exact level 2 is never worse than level 1.
 //!
 //! The energy is smooth in γ₂, so every fourth value is tried first, and then only those at the peak.
 

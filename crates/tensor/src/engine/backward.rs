@@ -21,7 +21,6 @@ use super::{Lanes, Tick, Vector};
 pub(super) fn backward(
     level: Level,
     program: &Program,
-
     values: &mut [Lanes],
     slopes: &mut [Lanes],
     tick: Tick,

@@ -14,7 +14,8 @@ const RESTART_COST: f64 = 6000.0;
 const MAX_RESTARTS: f64 = 64.0;
 
 /// The positions of the set bits, lowest first.
-pub(super) fn bits(mut mask: u64) -> impl Iterator<Item = usize> + Clone {
+#[inline(always)]
+pub fn bits(mut mask: u64) -> impl Iterator<Item = usize> + Clone {
     std::iter::from_fn(move || {
         let bit = (mask != 0).then(|| mask.trailing_zeros() as usize);
         mask &= mask.wrapping_sub(1);

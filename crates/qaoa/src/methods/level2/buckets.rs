@@ -5,6 +5,8 @@
 
 use std::ops::Range;
 
+use forrelation_tensor::engine::bits;
+
 use super::{NONE, PairCone};
 
 pub(super) const MAX_NODES: usize = 64;
@@ -102,15 +104,6 @@ struct Node {
     /// Those whose messages have it.
     senders: u64,
     message: Message,
-}
-
-#[inline(always)]
-fn bits(mut mask: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let bit = (mask != 0).then(|| mask.trailing_zeros() as usize);
-        mask &= mask.wrapping_sub(1);
-        bit
-    })
 }
 
 impl Buckets {
