@@ -1,8 +1,6 @@
-//! Training, Recursive QAOA, the exact optimum and shots.
+//! Training and shots.
 
-use std::ops::ControlFlow::Continue;
-
-use forrelation_qaoa::{Eliminate, Event, Optimizer, Polisher, Rqaoa, Sampler, Schedule, Solver};
+use forrelation_qaoa::{Optimizer, Sampler};
 use pyo3::exceptions::PyMemoryError;
 use pyo3::prelude::*;
 
@@ -52,70 +50,6 @@ pub(crate) fn optimize(
         found.converged,
         found.cvar,
     ))
-}
-
-#[derive(FromPyObject)]
-#[pyo3(from_item_all)]
-pub(crate) struct Recursion {
-    level: usize,
-    cutoff: Option<usize>,
-    count: Option<usize>,
-    fraction: Option<f64>,
-    optimize: bool,
-    method: String,
-    budget: Option<f64>,
-    strict: bool,
-    polish: Option<f64>,
-}
-
-/// A value and its spins.
-type Solution = (f64, Vec<i8>);
-
-/// The spins left, the level, the angles, the energy and the number of eliminations.
-type Step = (usize, usize, Vec<f64>, Vec<f64>, f64, usize);
-
-/// The answer, RQAOA's own value if the answer is polished, and the steps.
-#[pyfunction]
-pub(crate) fn rqaoa(
-    python: Python<'_>,
-    cost: &Cost,
-    asked: Recursion,
-    run: &Run,
-) -> Result<(Solution, Option<f64>, Vec<Step>)> {
-    let eliminate = asked.count.map(Eliminate::Count).or(asked.fraction.map(Eliminate::Fraction));
-    let schedule = if asked.optimize { Schedule::Optimize } else { Schedule::Paper };
-    let job =
-        Rqaoa::new(&cost.0).level(asked.level).method(asked.method.parse()?).memory(run.memory);
-    let job = job.eliminate(eliminate.unwrap_or_default()).schedule(schedule).strict(asked.strict);
-    let job = asked.cutoff.into_iter().fold(job, Rqaoa::cutoff);
-    let job = asked.budget.into_iter().fold(job, Rqaoa::budget);
-    let polisher =
-        asked.polish.map(|effort| Polisher::new(&cost.0).memory(run.memory).effort(effort));
-    run.job(python, |observer| {
-        polisher.as_ref().map(Polisher::check).transpose()?;
-        let own = job.run_with(&mut run.rng(), |event| match event {
-            Event::Progress(progress) => observer(progress),
-            _ => Continue(()),
-        })?;
-        let polished = polisher
-            .map(|polisher| polisher.run_with(&own.assignment, &mut run.rng(), observer))
-            .transpose()?;
-        let steps = own.steps.into_iter().map(|step| {
-            (step.spins, step.level, step.gamma, step.beta, step.energy, step.eliminated.len())
-        });
-        Ok(match polished {
-            Some(best) => ((best.value, best.assignment), Some(own.value), steps.collect()),
-            None => ((own.value, own.assignment), None, steps.collect()),
-        })
-    })
-}
-
-#[pyfunction]
-pub(crate) fn solve(python: Python<'_>, cost: &Cost, run: &Run) -> Result<Solution> {
-    let best = run.job(python, |observer| {
-        Ok(Solver::new(&cost.0).memory(run.memory).plan()?.run_with(observer)?)
-    })?;
-    Ok((best.value, best.assignment))
 }
 
 /// The spins of all shots, the value and the log probability of each, and whether they are exact.

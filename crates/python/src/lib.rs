@@ -8,7 +8,9 @@ mod circuit;
 mod cost;
 mod failure;
 mod jobs;
+mod optimum;
 mod paper;
+mod recursion;
 mod run;
 mod simulator;
 
@@ -22,16 +24,17 @@ mod _native {
     use crate::{
         circuit::Setup,
         cost::{Cost, read},
-        jobs::{optimize, rqaoa, shots, solve},
+        jobs::{optimize, shots},
         paper::{graph_forrelation, oracle_forrelation, sample},
         run::Run,
         simulator::Simulator,
     };
 
     #[pymodule_init]
-    fn init(_module: &Bound<'_, PyModule>) -> PyResult<()> {
+    fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
         crate::run::note_first_process();
-        Ok(())
+        crate::optimum::register(module)?;
+        crate::recursion::register(module)
     }
 
     #[pyfunction]

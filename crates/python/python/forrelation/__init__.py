@@ -5,12 +5,14 @@ Wrong input raises ValueError or TypeError, and a job that cannot fit raises Mem
 """
 
 from ._inputs import as_problem, ising, maxcut, qubo, read
-from ._jobs import optimize, qasm, rqaoa, shots, solve, sweep
+from ._jobs import optimize, qasm, shots, sweep
 from ._native import version as _version
+from ._optimum import solve
 from ._options import Note, Options, RunOptions
 from ._paper import Estimate, graph_forrelation, oracle_forrelation, sample
 from ._problem import Problem
-from ._results import Evaluation, Gradient, Outcome, Shots, Solution, Step, Trained
+from ._recursion import Outcome, Step, rqaoa
+from ._results import Evaluation, Gradient, Shots, Solution, Trained
 from ._simulator import Simulator, energy, gradient
 
 __version__: str = _version()

@@ -1,4 +1,4 @@
-"""Training, Recursive QAOA, the exact optimum, shots and circuits."""
+"""Training, shots and circuits."""
 
 from __future__ import annotations
 
@@ -11,9 +11,11 @@ import numpy as np
 
 from . import _native
 from ._inputs import as_problem
-from ._options import Options, RunOptions, note, optional, portable, run, setup, whole
+from ._optimum import solve  # noqa: F401 (pickles may name it here)
+from ._options import Options, optional, portable, run, setup, whole
 from ._problem import Problem
-from ._results import Outcome, Shots, Solution, Step, Trained, judged
+from ._recursion import rqaoa  # noqa: F401 (pickles may name it here)
+from ._results import Shots, Trained, judged
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -97,58 +99,6 @@ def level_of(gamma: Any) -> int:
         return len(gamma)
     except TypeError:
         return 1
-
-
-def rqaoa(
-    problem: Any,
-    level: int = 2,
-    *,
-    polish: bool | float = False,
-    cutoff: int | None = None,
-    eliminate: int | float | None = None,
-    schedule: str = "paper",
-    method: str = "auto",
-    budget: float | None = None,
-    strict: bool = False,
-    minimize: bool | None = None,
-    **options: Unpack[RunOptions],
-) -> Outcome:
-    """Recursive QAOA. The keywords are the command's flags.
-
-    `polish` adds a local search, and a number multiplies its effort. `eliminate` is the number of
-    spins that a step removes, or their share. Steps that cost more than `budget` operations take
-    a lower level, or raise if `strict`. The last `cutoff` spins are solved exactly.
-    """
-    problem = as_problem(problem, minimize=minimize)
-    if schedule not in ("paper", "optimize"):
-        raise ValueError(f"schedule: {schedule!r} is neither 'paper' nor 'optimize'")
-    is_share = isinstance(eliminate, float)
-    asked: dict[str, object] = {
-        "level": whole("level", level, 1),
-        "cutoff": optional("cutoff", cutoff, 0),
-        "count": None if is_share else optional("eliminate", eliminate, 1),
-        "fraction": eliminate if is_share else None,
-        "optimize": schedule == "optimize",
-        "method": method,
-        "budget": budget,
-        "strict": bool(strict),
-        "polish": float(polish) or None,
-    }
-    (value, spins), unpolished, found = _native.rqaoa(problem._cost, asked, run(options))
-    steps = [Step(*step) for step in found]
-    if lower := sum(step.level < level for step in steps):
-        note(
-            f"{lower} of {len(steps)} steps ran below level {level} to save time; "
-            "a larger budget keeps the level"
-        )
-    return Outcome(value, problem._assignment(spins), unpolished, steps)
-
-
-def solve(problem: Any, *, minimize: bool | None = None, **options: Unpack[RunOptions]) -> Solution:
-    """The exact optimum, where the treewidth is small."""
-    problem = as_problem(problem, minimize=minimize)
-    value, spins = _native.solve(problem._cost, run(options))
-    return Solution(value, problem._assignment(spins))
 
 
 def _draw(

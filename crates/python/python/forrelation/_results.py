@@ -76,34 +76,6 @@ class Solution:
         return f"<Solution: value {self.value}, {len(self.assignment)} variables>"
 
 
-class Step(NamedTuple):
-    """One step of a recursion: the spins before it, its circuit, and how many it removed."""
-
-    spins: int
-    level: int
-    gamma: list[float]
-    beta: list[float]
-    energy: float
-    eliminated: int
-
-
-@dataclass(frozen=True, repr=False)
-class Outcome(Solution):
-    """The answer of Recursive QAOA. If it is polished, `unpolished` is RQAOA's own value."""
-
-    unpolished: float | None
-    steps: list[Step]
-
-    def __repr__(self) -> str:
-        own = "" if self.unpolished is None else f" (polished from {self.unpolished})"
-        size = f"{len(self.assignment)} variables, {len(self.steps)} steps"
-        return f"<Outcome: value {self.value}{own}, {size}>"
-
-    def _repr_html_(self) -> str:
-        spins, energies = [step.spins for step in self.steps], [step.energy for step in self.steps]
-        return chart(repr(self), "spins left", spins, {"energy": energies})
-
-
 @dataclass(frozen=True, repr=False, eq=False)
 class Shots:
     """Measurements. `assignments` has a row for each shot and a column for each label."""
@@ -168,3 +140,13 @@ class Shots:
             edges.repeat(2).tolist(),
             {"shots": [0, *counts.repeat(2).tolist(), 0]},
         )
+
+
+def __getattr__(name: str) -> type:
+    """Pickles may name the results of Recursive QAOA here."""
+    if name not in ("Outcome", "Step"):
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from . import _recursion
+
+    found: type = getattr(_recursion, name)
+    return found

@@ -7,8 +7,8 @@ from typing import Any
 import dimod
 
 from ._inputs import as_problem
-from ._jobs import rqaoa
 from ._options import RunOptions, optional, whole
+from ._recursion import rqaoa
 
 __all__ = ["RQAOASampler"]
 
