@@ -5,7 +5,7 @@
 mod choice;
 mod correlations;
 mod hubs;
-mod job;
+mod portion;
 mod routing;
 mod run;
 mod simulator;
@@ -22,7 +22,7 @@ use crate::methods::{Algorithm, Method, Model, Query, algorithm};
 pub(crate) use crate::methods::{Estimates, Request, Workers};
 use crate::observer::Observer;
 use crate::{Angles, Error, Ising, Work};
-use job::Job;
+use portion::Portion;
 use routing::Routed;
 
 /// Finding and planning one level-2 light cone takes about as long as this many operations. A deeper
@@ -32,7 +32,7 @@ const CONE_OVERHEAD: f64 = 4e4;
 /// How the terms are divided among the methods.
 #[derive(Debug)]
 enum Division {
-    Whole(Job),
+    Whole(Portion),
     Cones(Routed),
 }
 
@@ -85,8 +85,16 @@ impl MeansPlan {
         observer: Observer,
     ) -> Result<Self, Error> {
         let is_quadratic = model.couplings.is_some() && observable.iter().all(Ising::is_quadratic);
-        let is_plain = request.is_plain && model.ansatz.is_plain() && observable.is_none();
-        let request = Request { is_quadratic, is_plain, ..request };
+        let differs = |other: &Ising| {
+            !other.terms().map(|term| term.on).eq(model.cost.terms().map(|term| term.on))
+        };
+        let other_terms = request.other_terms || observable.as_ref().is_some_and(differs);
+        let request = Request {
+            is_quadratic,
+            other_ansatz: !model.ansatz.is_plain(),
+            other_terms,
+            ..request
+        };
         request.check(is_quadratic)?;
         let mut within = |room| {
             let request = &Request { room, table_room: room, ..request };
@@ -133,11 +141,11 @@ fn divide(
 ) -> Result<Planned, Error> {
     let request = *query.request;
     let mut whole = |algorithm: &'static dyn Algorithm| {
-        let job = Job::plan_many(algorithm, &query, picks, &[], observer)?;
+        let portion = Portion::plan_many(algorithm, &query, picks, &[], observer)?;
         let methods = (!picks.is_empty()).then_some((algorithm.method(), picks.len()));
-        let work = job.work;
+        let work = portion.work;
         request.affords(work.operations)?;
-        Ok((Division::Whole(job), work, methods.into_iter().collect(), request))
+        Ok((Division::Whole(portion), work, methods.into_iter().collect(), request))
     };
     let method = request.options.method;
     let first =

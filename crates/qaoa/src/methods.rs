@@ -6,6 +6,7 @@
 pub(crate) mod belief;
 mod closed_form;
 mod expansion;
+pub(crate) mod gates;
 pub(crate) mod histories;
 pub(crate) mod level1;
 pub(crate) mod level2;
@@ -13,6 +14,7 @@ pub(crate) mod light_cone;
 mod model;
 pub(crate) mod moments;
 mod monte_carlo;
+mod needs;
 mod options;
 mod paper;
 mod real;
@@ -30,8 +32,10 @@ pub use options::{Method, Options};
 pub(crate) use request::{Point, Query, Request};
 pub use results::Uncertainty;
 pub(crate) use results::{Estimates, Slopes};
+use workers::Workspace;
 pub(crate) use workers::{Worker, Workers};
 
+use crate::circuit::angles::check_level;
 use crate::cost::picks::Pick;
 use crate::observer::Tick;
 use crate::{Angles, Error, Work};
@@ -90,6 +94,11 @@ pub(crate) trait MethodPlan: Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
     /// The cost of the gradient, if there is one.
     fn gradient_work(&self) -> Option<Work> {
         None
+    }
+
+    /// Whether it serves an angle for each gate, though it was not asked to.
+    fn takes_own_angles(&self) -> bool {
+        true
     }
 
     /// The bytes that it takes to keep the plan.
@@ -181,4 +190,24 @@ pub(crate) fn algorithm(
         }
     }
     Err(objection)
+}
+
+impl Request {
+    /// Refuses a level out of range, or a named method that does not apply.
+    pub(crate) fn check(&self, is_quadratic: bool) -> Result<(), Error> {
+        let request = &Self { is_quadratic, ..*self };
+        check_level(request.level)?;
+        let method = request.options.method;
+        let refusal = |cause| Error::invalid(format!("method {method}"), cause);
+        let needed = match method {
+            Method::Auto => return Ok(()),
+            Method::Paper => match request.unless_plain() {
+                Some(cause) => return Err(refusal(cause)),
+                None if request.level == 1 => Method::ClosedForm,
+                None => Method::Forrelation,
+            },
+            method => method,
+        };
+        algorithm(needed, request).map(drop).map_err(refusal)
+    }
 }

@@ -136,7 +136,7 @@ impl Angles {
 
     /// Whether every layer has one γ and one β.
     #[inline]
-    pub(crate) fn are_shared(&self) -> bool {
+    pub fn are_shared(&self) -> bool {
         self.ends.is_empty()
     }
 

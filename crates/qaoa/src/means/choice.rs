@@ -1,6 +1,6 @@
 //! Which method takes one light cone.
 
-use super::job::{Few, Job};
+use super::portion::{Few, Portion};
 use crate::cost::picks::Pick;
 use crate::methods::histories::Histories;
 use crate::methods::{Method, Query, Request, Worker, algorithm};
@@ -22,8 +22,8 @@ pub(super) struct Choice<'a> {
 }
 
 impl Choice<'_> {
-    /// The job of one term.
-    pub(super) fn job(&self, worker: &mut Worker, member: u32) -> Result<Job, Error> {
+    /// The portion of one term.
+    pub(super) fn portion(&self, worker: &mut Worker, member: u32) -> Result<Portion, Error> {
         let (request, members) = (self.query.request, &[member]);
         match request.options.method {
             Method::Paper => {
@@ -44,7 +44,8 @@ impl Choice<'_> {
             }
             Method::Auto => {
                 let contraction = self.by(Method::Contraction, worker, members);
-                let cost = contraction.as_ref().map_or(f64::INFINITY, |job| job.work.operations);
+                let cost =
+                    contraction.as_ref().map_or(f64::INFINITY, |portion| portion.work.operations);
                 let is_better = |Work { operations, bytes, .. }| {
                     operations < cost && bytes <= request.table_room as f64
                 };
@@ -65,24 +66,25 @@ impl Choice<'_> {
         }
     }
 
-    /// One job for the given members by one method.
+    /// One portion for the given members by one method.
     pub(super) fn by(
         &self,
         method: Method,
         worker: &mut Worker,
         members: &[u32],
-    ) -> Result<Job, Error> {
+    ) -> Result<Portion, Error> {
         let request = self.query.request;
         let refusal = |cause| Error::invalid(format!("method {method}"), cause);
         let algorithm = algorithm(method, request).map_err(refusal)?;
         if method == Method::Forrelation && request.shares_samples() {
             // Shared samples are planned for all their terms together.
-            return Ok(Job::unplanned(algorithm, request, members));
+            return Ok(Portion::unplanned(algorithm, request, members));
         }
         // One cone is planned soon enough, and the router ticks after it.
         let picks = self.picks_of(members);
-        let mut plan =
-            |algorithm| Job::plan(algorithm, &self.query, &picks, members, worker, &mut |_| Ok(()));
+        let mut plan = |algorithm| {
+            Portion::plan(algorithm, &self.query, &picks, members, worker, &mut |_| Ok(()))
+        };
         let is_pair_cone =
             method == Method::Contraction && request.level == 2 && request.is_quadratic;
         match plan(algorithm) {
@@ -92,7 +94,7 @@ impl Choice<'_> {
             {
                 plan(&Histories)
             }
-            job => job,
+            portion => portion,
         }
     }
 

@@ -43,7 +43,6 @@ impl Correlations {
     ///
     /// # Errors
     /// If it needs more than `memory` bytes.
-    #[doc(hidden)]
     pub fn check_matrix(spins: usize, memory: u64) -> Result<(), Error> {
         let bytes = 8.0 * (spins as f64).powi(2);
         if bytes > memory as f64 {
@@ -62,9 +61,17 @@ impl Correlations {
         angles: &Angles,
         observer: Observer,
     ) -> Result<Self, Error> {
+        let method = request.options.method;
+        if !method.is_exact() {
+            let cause =
+                "its means are estimates, and correlations are exact; choose an exact method";
+            return Err(Error::invalid(format!("method {method}"), cause));
+        }
         let pairs = near_pairs((model, workers), &request, observer)?;
-        let (all, request) =
-            (picks::all(&pairs), Request { options: request.options.gradient(false), ..request });
+        // The pairs are never sampled, even if they happen to be the cost's own terms.
+        let request =
+            Request { options: request.options.gradient(false), other_terms: true, ..request };
+        let all = picks::all(&pairs);
         let plan =
             MeansPlan::new((model, workers), Some(pairs), all, request, Some(angles), observer)?;
         let values = plan.means(model, workers, angles, 0, observer)?.values;

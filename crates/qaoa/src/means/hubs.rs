@@ -1,13 +1,13 @@
 //! The couplings at a hub, which share one cone.
 
 use super::choice::Choice;
-use super::job::Job;
+use super::portion::Portion;
+use crate::methods::light_cone::HUB_DEGREE;
 use crate::methods::{Query, Worker};
 use crate::{Error, Method};
 
-/// A spin is a hub if it has this many couplings, and `LOPSIDED` times as many as the coupling's other
-/// end. Below either, a joint cone is hardly cheaper than its parts.
-const HUB_DEGREE: usize = 64;
+/// A coupling joins a hub's cone if the hub has so many times as many couplings as its other end.
+/// Otherwise a joint cone is hardly cheaper than its parts.
 const LOPSIDED: usize = 8;
 
 /// So many couplings fill the lanes and repay the planning. More stay together only if they share their
@@ -45,10 +45,11 @@ pub(super) fn group_at_hubs(choice: &Choice) -> (Vec<Vec<u32>>, Vec<u32>) {
         }
     }
     spokes.sort_unstable();
+    let needs = request.needs();
     let mut groups: Vec<Vec<u32>> = Vec::new();
     for spokes in spokes.chunk_by(|a, b| a.0 == b.0) {
         let members: Vec<u32> = spokes.iter().map(|spoke| spoke.1).collect();
-        groups.extend(if request.wants_plain_means() {
+        groups.extend(if needs.plain_circuit() && !needs.other_terms && !needs.gradient {
             vec![members]
         } else {
             small_groups(choice, &members)
@@ -75,13 +76,13 @@ fn small_groups(choice: &Choice, members: &[u32]) -> Vec<Vec<u32>> {
     groups
 }
 
-/// One job for the whole group, unless the joint cone turns out much wider than a single one.
+/// One portion for the whole group, unless the joint cone turns out much wider than a single one.
 pub(super) fn plan_group(
     choice: &Choice,
     worker: &mut Worker,
     group: &[u32],
-) -> Result<Vec<Job>, Error> {
-    let first = choice.job(worker, group[0])?;
+) -> Result<Vec<Portion>, Error> {
+    let first = choice.portion(worker, group[0])?;
     if group.len() > 1
         && first.method() == Method::Contraction
         && let Ok(joint) = choice.by(Method::Contraction, worker, group)
@@ -98,10 +99,10 @@ pub(super) fn plan_group(
         false => small_groups(choice, group),
     };
     if parts.len() > 1 {
-        let jobs: Result<Vec<_>, _> =
+        let portions: Result<Vec<_>, _> =
             parts.iter().map(|part| plan_group(choice, worker, part)).collect();
-        return Ok(jobs?.into_iter().flatten().collect());
+        return Ok(portions?.into_iter().flatten().collect());
     }
-    let rest = group[1..].iter().map(|&member| choice.job(worker, member));
+    let rest = group[1..].iter().map(|&member| choice.portion(worker, member));
     std::iter::once(Ok(first)).chain(rest).collect()
 }

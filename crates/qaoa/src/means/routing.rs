@@ -1,4 +1,4 @@
-//! Divides the terms into jobs: equal cones are merged, and the terms at a hub share one cone.
+//! Divides the terms into portions: equal cones are merged, and the terms at a hub share one cone.
 //!
 //! Terms are planned in rounds of growing size, so that a plan which cannot be afforded is given up
 //! early. The rounds are fixed, so the outcome does not depend on the number of threads.
@@ -11,9 +11,8 @@ use rayon::prelude::*;
 use super::CONE_OVERHEAD;
 use super::choice::Choice;
 use super::hubs::{group_at_hubs, plan_group};
-use super::job::{Job, Known};
+use super::portion::{Known, Portion};
 use crate::cost::picks::Pick;
-use crate::methods::level2::FirstLayer;
 use crate::methods::{Point, Query, Request, Slices, Worker};
 use crate::observer::{Observer, Tasks, Tick, paced, planning};
 use crate::{Angles, Error, Method, Work};
@@ -26,7 +25,7 @@ const LAST_ROUND: usize = 8192;
 /// reading them from main memory is hardly quicker than making them again.
 const KEPT_BYTES: u64 = 200 << 20;
 
-/// A job of more operations has a plan that is slow to find. It is kept as long as memory allows.
+/// A portion of more operations has a plan that is slow to find. It is kept as long as memory allows.
 const COSTLY: f64 = 1e6;
 
 /// Once an energy needs samples anyway, cones beyond these costs are sampled too. That adds no
@@ -46,29 +45,30 @@ const TWIN_SEARCH_PARTS: [usize; 2] = [30, 6];
 
 #[derive(Debug)]
 pub(super) struct Routed {
-    pub(super) jobs: Vec<Job>,
+    pub(super) portions: Vec<Portion>,
     /// For each pick, the first pick with an equal cone, which may be itself.
     pub(super) twins: Vec<u32>,
     /// The terms that share their samples.
-    pub(super) pooled: Option<Job>,
+    pub(super) pooled: Option<Portion>,
 }
 
 impl Routed {
-    /// Each pick that has no job of its own, with that of its twin. Their cones have one shape, so one
+    /// Each pick that has no portion of its own, with that of its twin. Their cones have one shape, so one
     /// plan serves both even where their means differ.
-    pub(super) fn lent_plans(&self) -> Vec<(&Job, [u32; 1])> {
-        let jobs: HashMap<u32, &Job> = self.jobs.iter().map(|job| (job.members[0], job)).collect();
+    pub(super) fn lent_plans(&self) -> Vec<(&Portion, [u32; 1])> {
+        let portions: HashMap<u32, &Portion> =
+            self.portions.iter().map(|portion| (portion.members[0], portion)).collect();
         let twins = (0..).zip(&self.twins).filter(|&(member, &twin)| member != twin);
-        twins.map(|(member, twin)| (jobs[twin], [member])).collect()
+        twins.map(|(member, twin)| (portions[twin], [member])).collect()
     }
 
     /// Frees the plans on all threads. In a recursion, one thread alone would take a tenth of a step.
     pub(super) fn discard(self) {
-        self.jobs.into_par_iter().with_min_len(256).for_each(drop);
+        self.portions.into_par_iter().with_min_len(256).for_each(drop);
     }
 }
 
-/// The jobs, their cost, and how many terms each method takes.
+/// The portions, their cost, and how many terms each method takes.
 type Routing = (Routed, Work, BTreeMap<Method, usize>);
 
 pub(super) fn route(
@@ -81,7 +81,7 @@ pub(super) fn route(
     let request = query.request;
     try_a_few(Choice { query, picks, may_sample }, observer)?;
     try_the_largest(Choice { query, picks, may_sample }, observer)?;
-    let layer = only_at.and_then(|angles| FirstLayer::for_query(&query, angles));
+    let layer = only_at.and_then(|angles| query.layer(angles));
     let point = |angles| Point { query, angles, each_term: true, seed: 0, layer: layer.as_ref() };
     let mut router = Router {
         query,
@@ -89,7 +89,7 @@ pub(super) fn route(
         may_sample,
         only_at: only_at.map(point),
         table_room: table_room(request, request.allowance),
-        jobs: Vec::new(),
+        portions: Vec::new(),
         twins: (0..picks.len() as u32).collect(),
         seen: HashMap::new(),
         operations: 0.0,
@@ -129,14 +129,19 @@ pub(super) fn route(
             || TWIN_SEARCH_PARTS[usize::from(sums_directly(request))] * (round.len() - fresh.len())
                 > round.len();
         router.plan_all(&fresh, observer, |choice, worker, &member| {
-            Ok([choice.job(worker, member)?])
+            Ok([choice.portion(worker, member)?])
         })?;
     }
     router.finish(observer)
 }
 
 fn sums_directly(request: &Request) -> bool {
-    request.level == 2 && request.is_quadratic && request.wants_plain_means()
+    let needs = request.needs();
+    request.level == 2
+        && request.is_quadratic
+        && needs.plain_circuit()
+        && !needs.other_terms
+        && !needs.gradient
 }
 
 /// The numbers that come more than once, in order.
@@ -154,7 +159,7 @@ fn table_room(request: &Request, operations: f64) -> u64 {
     request.room.min(bytes as u64)
 }
 
-/// Tells how long a job took to plan. The search for an order takes about a tenth of the job's time,
+/// Tells how long a portion took to plan. The search for an order takes about a tenth of the portion's time,
 /// and longest where it fails.
 fn tick_planned(tick: Tick, operations: Option<f64>) -> Result<(), Error> {
     tick(CONE_OVERHEAD + operations.map_or(1e9, |operations| (operations / 10.0).min(1e9)))
@@ -182,8 +187,10 @@ fn try_a_few(choice: Choice, observer: Observer) -> Result<(), Error> {
         observer,
         || choice.query.workers.lend(),
         |worker, k, tick| {
-            let cost =
-                choice.job(worker, trial(k, count) as u32).ok().map(|job| job.work.operations);
+            let cost = choice
+                .portion(worker, trial(k, count) as u32)
+                .ok()
+                .map(|portion| portion.work.operations);
             tick_planned(tick, cost)?;
             spent.fetch_add(cost.unwrap_or(cap).min(cap).min(1e15) as u64, Relaxed);
             request.affords(spent.load(Relaxed) as f64 / (2 * TRIALS) as f64 * count as f64)
@@ -209,8 +216,8 @@ fn try_the_largest(choice: Choice, observer: Observer) -> Result<(), Error> {
     if terms * level < WIDE_FROM {
         return Ok(());
     }
-    let job = choice.job(worker, member as u32)?;
-    tick_planned(&mut paced(observer, f64::INFINITY), Some(job.work.operations))
+    let portion = choice.portion(worker, member as u32)?;
+    tick_planned(&mut paced(observer, f64::INFINITY), Some(portion.work.operations))
 }
 
 struct Router<'a> {
@@ -219,20 +226,20 @@ struct Router<'a> {
     may_sample: bool,
     only_at: Option<Point<'a>>,
     table_room: u64,
-    jobs: Vec<Job>,
+    portions: Vec<Portion>,
     twins: Vec<u32>,
     seen: HashMap<u128, u32>,
     operations: f64,
-    /// Those of the jobs that need slices.
+    /// Those of the portions that need slices.
     sliced: f64,
     /// The bytes of the plans so far.
     kept: AtomicU64,
 }
 
 impl Router<'_> {
-    /// Plans and accepts the jobs of some items, and stops as soon as they exceed the allowance.
+    /// Plans and accepts the portions of some items, and stops as soon as they exceed the allowance.
     /// That verdict comes before any other, and of the others the first, whichever thread met it.
-    fn plan_all<I: Sync, J: AsMut<[Job]> + IntoIterator<Item = Job> + Send>(
+    fn plan_all<I: Sync, J: AsMut<[Portion]> + IntoIterator<Item = Portion> + Send>(
         &mut self,
         items: &[I],
         observer: Observer,
@@ -250,35 +257,36 @@ impl Router<'_> {
             || query.workers.lend(),
             |worker, index, tick| {
                 affords()?;
-                let mut jobs = plan(&choice, worker, &items[index]);
-                let total =
-                    |jobs: &mut J| jobs.as_mut().iter().map(|job| job.work.operations).sum::<f64>();
-                let operations = jobs.as_mut().ok().map(total);
+                let mut portions = plan(&choice, worker, &items[index]);
+                let total = |portions: &mut J| {
+                    portions.as_mut().iter().map(|portion| portion.work.operations).sum::<f64>()
+                };
+                let operations = portions.as_mut().ok().map(total);
                 tick_planned(tick, operations)?;
                 if let Some(operations) = operations.filter(|&operations| operations > COSTLY) {
                     spent.fetch_add(operations.min(1e15) as u64, Relaxed);
                 }
-                for job in jobs.iter_mut().flat_map(J::as_mut) {
-                    self.shrink(job, worker, tick)?;
+                for portion in portions.iter_mut().flat_map(J::as_mut) {
+                    self.shrink(portion, worker, tick)?;
                 }
-                match jobs {
-                    // Without an allowance no later job can change the verdict.
+                match portions {
+                    // Without an allowance no later portion can change the verdict.
                     Err(error) if request.allowance.is_infinite() => Err(error),
-                    jobs => Ok(jobs),
+                    portions => Ok(portions),
                 }
             },
         )?;
         affords()?;
-        for jobs in planned {
-            for job in jobs? {
-                self.operations += job.work.operations;
-                if job.slices == Slices::ForMemory {
-                    self.add_sliced(&job)?;
+        for portions in planned {
+            for portion in portions? {
+                self.operations += portion.work.operations;
+                if portion.slices == Slices::ForMemory {
+                    self.add_sliced(&portion)?;
                 }
-                if job.method() == Method::Forrelation && request.shares_samples() {
+                if portion.method() == Method::Forrelation && request.shares_samples() {
                     self.table_room = self.table_room.min(EXACT_BESIDE_SAMPLES.bytes as u64);
                 }
-                self.jobs.push(job);
+                self.portions.push(portion);
             }
             request.affords(self.operations)?;
         }
@@ -286,9 +294,9 @@ impl Router<'_> {
     }
 
     /// Refuses once the cones that need slices take too long together.
-    fn add_sliced(&mut self, job: &Job) -> Result<(), Error> {
+    fn add_sliced(&mut self, portion: &Portion) -> Result<(), Error> {
         let Request { level, room, .. } = *self.query.request;
-        self.sliced += job.work.operations;
+        self.sliced += portion.work.operations;
         let (sliced, most) = (self.sliced, self.query.request.sliced_allowance());
         if sliced <= most {
             return Ok(());
@@ -300,23 +308,24 @@ impl Router<'_> {
         Err(Error::too_large(cause, (room + 1) as f64, room))
     }
 
-    /// Keeps only the mean of a small job, if the angles are known, or drops its plan if there are many.
+    /// Keeps only the mean of a small portion, if the angles are known, or drops its plan if there are many.
     /// Which plans are dropped depends on the threads, and changes no result.
-    fn shrink(&self, job: &mut Job, worker: &mut Worker, tick: Tick) -> Result<(), Error> {
-        let Some(plan) = &job.plan else { return Ok(()) };
-        let (memory, is_cheap) = (self.query.request.options.memory, job.work.operations < COSTLY);
+    fn shrink(&self, portion: &mut Portion, worker: &mut Worker, tick: Tick) -> Result<(), Error> {
+        let Some(plan) = &portion.plan else { return Ok(()) };
+        let (memory, is_cheap) =
+            (self.query.request.options.memory, portion.work.operations < COSTLY);
         let most_kept =
             self.query.workers.plan_room().min(if is_cheap { KEPT_BYTES } else { u64::MAX });
-        let is_small = job.work.bytes * rayon::current_num_threads() as f64 <= memory as f64;
-        if let (Some(point), &[member]) = (&self.only_at, job.members.as_slice())
-            && job.method() == Method::Contraction
+        let is_small = portion.work.bytes * rayon::current_num_threads() as f64 <= memory as f64;
+        if let (Some(point), &[member]) = (&self.only_at, portion.members.as_slice())
+            && portion.method() == Method::Contraction
             && is_cheap
             && is_small
         {
             let means = plan.means(point, &[self.picks[member as usize]], worker, tick)?;
-            job.plan = Some(Box::new(Known(means.values[0])));
+            portion.plan = Some(Box::new(Known(means.values[0])));
         } else if self.kept.fetch_add(plan.size() as u64, Relaxed) > most_kept {
-            job.plan = None;
+            portion.plan = None;
         }
         Ok(())
     }
@@ -347,17 +356,24 @@ impl Router<'_> {
     }
 
     fn finish(self, observer: Observer) -> Result<Routing, Error> {
-        let Self { query, picks, mut jobs, mut twins, .. } = self;
-        let is_sampled = |job: &Job| job.method() == Method::Forrelation;
-        let sampler = jobs.iter().find(|job| is_sampled(job)).map(|job| job.algorithm);
+        let Self { query, picks, mut portions, mut twins, .. } = self;
+        let is_sampled = |portion: &Portion| portion.method() == Method::Forrelation;
+        let sampler =
+            portions.iter().find(|portion| is_sampled(portion)).map(|portion| portion.algorithm);
         let sampler = sampler.filter(|_| query.request.shares_samples());
         if sampler.is_some() {
-            let limit = |job: &Job| EXACT_BESIDE_SAMPLES.operations * job.members.len() as f64;
-            jobs.retain(|job| !is_sampled(job) && job.work.operations <= limit(job));
+            let limit =
+                |portion: &Portion| EXACT_BESIDE_SAMPLES.operations * portion.members.len() as f64;
+            portions.retain(|portion| {
+                !is_sampled(portion) && portion.work.operations <= limit(portion)
+            });
         }
         let mut method_of = vec![Method::Forrelation; picks.len()];
-        for job in &jobs {
-            job.members.iter().for_each(|&member| method_of[member as usize] = job.method());
+        for portion in &portions {
+            portion
+                .members
+                .iter()
+                .for_each(|&member| method_of[member as usize] = portion.method());
         }
         let (mut methods, mut members) = (BTreeMap::new(), Vec::new());
         for (member, twin) in (0..).zip(&mut twins) {
@@ -370,11 +386,13 @@ impl Router<'_> {
         }
         let pooled = sampler.map(|sampler| {
             let own: Vec<Pick> = members.iter().map(|&member| picks[member as usize]).collect();
-            Job::plan_many(sampler, &query, &own, &members, observer)
+            Portion::plan_many(sampler, &query, &own, &members, observer)
         });
         let pooled = pooled.transpose()?;
-        let work =
-            jobs.iter().chain(&pooled).fold(Work::default(), |work, job| work.then(job.work));
-        Ok((Routed { jobs, twins, pooled }, work, methods))
+        let work = portions
+            .iter()
+            .chain(&pooled)
+            .fold(Work::default(), |work, portion| work.then(portion.work));
+        Ok((Routed { portions, twins, pooled }, work, methods))
     }
 }

@@ -1,27 +1,27 @@
-//! Runs the jobs of a plan across threads, and puts their results in a fixed order.
+//! Runs the portions of a plan across threads, and puts their results in a fixed order.
 
 use std::ops::Neg;
 
-use super::job::{Few, Job};
+use super::portion::{Few, Portion};
 use super::routing::Routed;
 use super::{Division, MeansPlan, Request};
 use crate::cost::picks::Pick;
-use crate::methods::level2::FirstLayer;
+use crate::methods::gates::FirstLayer;
 use crate::methods::moments::Moments;
 use crate::methods::{Estimates, MethodPlan, Model, Point, Query, Slices, Worker, Workers};
 use crate::observer::{Observer, Tasks, Tick, ask};
 use crate::{Angles, Error, Gradient, Method, Progress};
 
-/// Results are gathered after so many jobs, so that those in hand take little memory.
-const ROUND_JOBS: usize = 16_384;
+/// Results are gathered after so many portions, so that those in hand take little memory.
+const ROUND_PORTIONS: usize = 16_384;
 
 /// Waking a second thread takes about as long as this many operations.
 const WORTH_A_THREAD: f64 = 2e5;
 
-/// A job, and the members that it is run for.
-type Unit<'a> = (&'a Job, &'a [u32]);
+/// A portion, and the members that it is run for.
+type Unit<'a> = (&'a Portion, &'a [u32]);
 
-/// What is asked of each job.
+/// What is asked of each portion.
 trait Task<T>: Fn(&dyn MethodPlan, &[Pick], &mut Worker, Tick) -> Result<T, Error> + Sync {}
 
 impl<T, F> Task<T> for F where
@@ -121,7 +121,7 @@ impl MeansPlan {
         self.run(
             &point,
             &picks,
-            |job| job.gradient_bytes,
+            |portion| portion.gradient_bytes,
             observer,
             task,
             |_, part| part.add_to(&mut sum),
@@ -129,14 +129,15 @@ impl MeansPlan {
         Ok(sum)
     }
 
-    /// Whether every job has a gradient that fits in memory.
+    /// Whether every portion has a gradient that fits in memory.
     pub(super) fn check_gradient(&self) -> Result<(), Error> {
-        let Some(job) = self.jobs().max_by(|a, b| a.gradient_bytes.total_cmp(&b.gradient_bytes))
+        let Some(portion) =
+            self.portions().max_by(|a, b| a.gradient_bytes.total_cmp(&b.gradient_bytes))
         else {
             return Ok(());
         };
-        let (method, memory) = (job.method(), self.request.options.memory);
-        match job.gradient_bytes {
+        let (method, memory) = (portion.method(), self.request.options.memory);
+        match portion.gradient_bytes {
             f64::INFINITY => {
                 Err(Error::invalid(format!("method {method}"), "it gives no gradient"))
             }
@@ -154,21 +155,21 @@ impl MeansPlan {
         }
     }
 
-    /// Whether every job takes an angle for each term and spin. One without a gradient does not.
+    /// Whether every portion takes an angle for each term and spin.
     pub(crate) fn takes_any_angles(&self) -> bool {
-        let request = Request { is_plain: false, ..self.request };
+        let request = Request { options: self.request.options.multi_angle(true), ..self.request };
         self.request.options.method != Method::Paper
-            && self.jobs().all(|job| {
-                job.gradient_bytes.is_finite() && job.algorithm.objection(&request).is_none()
+            && self.portions().all(|portion| {
+                portion.takes_own_angles && portion.algorithm.objection(&request).is_none()
             })
     }
 
-    fn jobs(&self) -> impl Iterator<Item = &Job> {
-        let (jobs, last) = match &self.division {
-            Division::Whole(job) => (&[][..], Some(job)),
-            Division::Cones(routed) => (routed.jobs.as_slice(), routed.pooled.as_ref()),
+    fn portions(&self) -> impl Iterator<Item = &Portion> {
+        let (portions, last) = match &self.division {
+            Division::Whole(portion) => (&[][..], Some(portion)),
+            Division::Cones(routed) => (routed.portions.as_slice(), routed.pooled.as_ref()),
         };
-        jobs.iter().chain(last)
+        portions.iter().chain(last)
     }
 
     fn first_layer<'a>(
@@ -178,7 +179,7 @@ impl MeansPlan {
         angles: &'a Angles,
     ) -> Option<FirstLayer<'a>> {
         let has_cones = matches!(self.division, Division::Cones(_));
-        has_cones.then(|| FirstLayer::for_query(&self.query(model, workers), angles))?
+        has_cones.then(|| self.query(model, workers).layer(angles))?
     }
 
     /// Each pick that takes its mean from an earlier one, with that one. Equal cones have equal means
@@ -217,7 +218,7 @@ impl MeansPlan {
         self.run(
             point,
             &self.picks,
-            |job| job.work.bytes,
+            |portion| portion.work.bytes,
             observer,
             task,
             |members, found| {
@@ -245,20 +246,21 @@ impl MeansPlan {
         Ok(all)
     }
 
-    /// Runs every job, and hands each result to `take` in order, with its members. Jobs run side by
+    /// Runs every portion, and hands each result to `take` in order, with its members. Portions run side by
     /// side only while they fit in memory together.
     fn run<T: Send>(
         &self,
         point: &Point,
         picks: &[Pick],
-        bytes: fn(&Job) -> f64,
+        bytes: fn(&Portion) -> f64,
         observer: Observer,
         task: impl Task<T>,
         mut take: impl FnMut(&[u32], T),
     ) -> Result<(), Error> {
         let (query, mut lent_plans) = (&point.query, Vec::new());
-        let mut units: Vec<Unit> = self.jobs().map(|job| (job, job.members.as_slice())).collect();
-        // A job for many terms spreads itself over the threads.
+        let mut units: Vec<Unit> =
+            self.portions().map(|portion| (portion, portion.members.as_slice())).collect();
+        // A portion for many terms spreads itself over the threads.
         let alone = match &self.division {
             Division::Cones(Routed { pooled: None, .. }) => None,
             _ => units.pop(),
@@ -266,7 +268,7 @@ impl MeansPlan {
         if let (Division::Cones(routed), false) = (&self.division, self.merges(point.angles)) {
             lent_plans = routed.lent_plans();
         }
-        units.extend(lent_plans.iter().map(|(job, member)| (*job, member.as_slice())));
+        units.extend(lent_plans.iter().map(|(portion, member)| (*portion, member.as_slice())));
 
         let operations =
             |units: &[Unit]| units.iter().map(|unit| unit.0.work.operations).sum::<f64>();
@@ -277,7 +279,7 @@ impl MeansPlan {
             _ => 1,
         };
         let rounds = units
-            .chunks(ROUND_JOBS)
+            .chunks(ROUND_PORTIONS)
             .flat_map(|units| units.chunk_by(|a, b| abreast(a) == abreast(b)));
         for round in rounds.chain(alone.as_ref().map(std::slice::from_ref)) {
             let abreast = if operations(round) < WORTH_A_THREAD { 1 } else { abreast(&round[0]) };
@@ -288,11 +290,11 @@ impl MeansPlan {
                 observer,
                 || query.workers.lend(),
                 |worker, index, tick| {
-                    let (job, members) = round[index];
+                    let (portion, members) = round[index];
                     let own: Few<Pick> =
                         members.iter().map(|&member| picks[member as usize]).collect();
                     let picks = if members.is_empty() { picks } else { &own };
-                    job.with_plan(query, picks, worker, |plan, worker| {
+                    portion.with_plan(query, picks, worker, |plan, worker| {
                         task(plan, picks, worker, tick)
                     })
                 },

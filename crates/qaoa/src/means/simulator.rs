@@ -282,7 +282,8 @@ impl<'a> Simulator<'a> {
     /// number of pairs within twice the level.
     ///
     /// # Errors
-    /// If the angles are of another level, the method does not apply, or the pairs do not fit in memory.
+    /// If the angles are of another level, the method does not apply or gives only estimates, or the pairs
+    /// do not fit in memory.
     pub fn correlations(&self, angles: &Angles) -> Result<Correlations, Error> {
         self.correlations_with(angles, unobserved)
     }

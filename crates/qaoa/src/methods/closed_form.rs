@@ -1,5 +1,6 @@
 //! Level 1 of fields and couplings, on any graph.
 
+use super::level2::PairCone;
 use super::{
     Algorithm, Estimates, Method, MethodPlan, Point, Query, Request, Slopes, Worker, level1,
 };
@@ -153,6 +154,6 @@ fn term_mean(
     worker: &mut Worker,
     gradient: Option<&mut Slopes>,
 ) -> f64 {
-    worker.pair_cone.build(point.query.model, point.query.on(pick).iter().copied(), 1);
-    point.with_layer(|layer| worker.pair_cone.closed_form(layer, gradient))
+    worker.own.get::<PairCone>().build(point.query.model, point.query.on(pick).iter().copied(), 1);
+    point.with_layer(|layer| worker.own.get::<PairCone>().closed_form(layer, gradient))
 }

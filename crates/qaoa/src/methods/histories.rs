@@ -19,7 +19,7 @@ use super::{
 use crate::cost::picks::Pick;
 use crate::observer::{Tasks, Tick, go_on, relay};
 use crate::{Error, Progress, Work};
-pub(super) use factors::Factors;
+use factors::Factors;
 use tables::Slice;
 
 const LANE_BITS: usize = LANES.ilog2() as usize;
@@ -53,8 +53,9 @@ impl Algorithm for Histories {
         worker: &mut Worker,
         _: Tick,
     ) -> Result<Box<dyn MethodPlan>, Error> {
-        let (Worker { factors, light_cone, planners, .. }, request) = (worker, query.request);
-        let prunes = request.wants_plain_means() && request.is_quadratic;
+        let (Worker { own, light_cone, planners, .. }, request) = (worker, query.request);
+        let (factors, needs) = (own.get::<Factors>(), request.needs());
+        let prunes = needs.plain_circuit() && !needs.gradient && request.is_quadratic;
         factors.build(query, &picks[0], light_cone, prunes)?;
         factors.network.vary(0, request.uses);
         let slicing = Slicing {
@@ -79,6 +80,10 @@ impl MethodPlan for SlicedPlan {
         (!self.prunes).then(|| self.of_all_slices(self.sliced.plan.reversible_work()))
     }
 
+    fn takes_own_angles(&self) -> bool {
+        !self.prunes
+    }
+
     fn size(&self) -> usize {
         self.sliced.plan.size()
     }
@@ -98,7 +103,8 @@ impl MethodPlan for SlicedPlan {
         worker: &mut Worker,
         tick: Tick,
     ) -> Result<Estimates<f64>, Error> {
-        let Worker { factors, light_cone, scratch, .. } = worker;
+        let Worker { own, light_cone, scratch, .. } = worker;
+        let factors = own.get::<Factors>();
         factors.build(&point.query, &picks[0], light_cone, self.prunes)?;
         factors.twigs.sum(point.circuit());
         let one = |slice: Slice, scratch: &mut Scratch, tick: Tick| {
@@ -120,7 +126,8 @@ impl MethodPlan for SlicedPlan {
         worker: &mut Worker,
         tick: Tick,
     ) -> Result<Slopes, Error> {
-        let Worker { factors, light_cone, scratch, .. } = worker;
+        let Worker { own, light_cone, scratch, .. } = worker;
+        let factors = own.get::<Factors>();
         factors.build(&point.query, &picks[0], light_cone, false)?;
         let one = |slice: Slice, scratch: &mut Scratch, tick: Tick| {
             let mut run = self.sliced.plan.start_reversible(scratch);

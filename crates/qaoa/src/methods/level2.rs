@@ -25,13 +25,13 @@ mod tables;
 
 use forrelation_tensor::engine::{Network, Plan, Planner};
 
-pub(crate) use evaluate::FirstLayer;
 pub(super) use plan::Level2;
 pub(crate) use plan::passes;
 
-use super::Model;
+use super::gates::FirstLayer;
 use super::light_cone::{Contact, LightCone, NONE};
 use super::real::Dual;
+use super::{Model, Workspace};
 use pass::{Layout, Pass};
 use tables::Values;
 
@@ -85,6 +85,14 @@ pub(super) struct PairCone {
     direct: Option<Box<direct::Direct>>,
 }
 
+impl Workspace for PairCone {
+    fn rest(&mut self, bytes: u64) {
+        // The next cone may be of another problem.
+        self.centres.clear();
+        self.shrink_to(bytes);
+    }
+}
+
 impl PairCone {
     /// Finds the cone of the given spins, unless it is in hand already.
     pub(super) fn build(
@@ -118,7 +126,7 @@ impl PairCone {
         if is_in_hand && (abridges == self.is_abridged || !abridges && self.cone.hub.is_none()) {
             return;
         }
-        self.forget();
+        self.centres.clear();
         self.centres.extend(centres.clone().chain([level]));
         (self.is_abridged, self.small) = (abridges, None);
         self.cone.grow(model, centres, level, abridges);
@@ -126,10 +134,6 @@ impl PairCone {
         self.mirrored = model.ansatz.is_plain();
         self.count_contacts();
         self.sort_contacts();
-    }
-
-    pub(super) fn forget(&mut self) {
-        self.centres.clear();
     }
 
     fn plan(

@@ -9,8 +9,10 @@ use crate::{Ising, Term};
 /// The place of a spin outside the cone, and the far end of a term of three spins or more.
 pub(crate) const NONE: u32 = u32::MAX;
 
-/// A spin is worth abridging if it has so many couplings, and so many times as many as its peers together.
+/// A spin with so many couplings can be a *hub*: below this, a short cut around it saves too little.
 pub(crate) const HUB_DEGREE: usize = 48;
+
+/// A hub is worth abridging if it has so many times as many couplings as its peers together.
 const HUB_LEAD: usize = 4;
 
 /// A term, seen from its first spin in the cone. Spins are places in [`LightCone::spins`].

@@ -1,9 +1,9 @@
 //! What is asked of a method, and the limits that it must keep.
 
-use super::level2::FirstLayer;
-use super::{Method, Model, Options, Workers, algorithm};
+use super::gates::FirstLayer;
+use super::needs::Needs;
+use super::{Method, Model, Options, Workers};
 use crate::circuit::Circuit;
-use crate::circuit::angles::check_level;
 use crate::cost::picks::Pick;
 use crate::{Angles, Error, Ising};
 
@@ -26,9 +26,9 @@ pub(crate) struct Request {
     pub(crate) uses: usize,
     /// The most operations of one evaluation.
     pub(crate) allowance: f64,
-    /// Whether the circuit will start in |+⟩, mix by ΣX and have one γ and one β a layer, and the
-    /// observable is the cost.
-    pub(crate) is_plain: bool,
+    /// The two [`Needs`] that the options do not hold.
+    pub(crate) other_ansatz: bool,
+    pub(crate) other_terms: bool,
     /// Whether no term, of the cost or of the observable, has more than two spins.
     pub(crate) is_quadratic: bool,
     /// The most bytes of one plan's work. Planning sets this and the next.
@@ -46,7 +46,8 @@ impl Request {
             is_rough: false,
             uses: 1,
             allowance: f64::INFINITY,
-            is_plain: !options.multi_angle,
+            other_ansatz: false,
+            other_terms: false,
             is_quadratic: true,
             room: options.memory,
             table_room: options.memory,
@@ -57,9 +58,14 @@ impl Request {
         self.scan.unwrap_or(1)
     }
 
-    /// Whether the plan need give no gradient, and serve no other circuit.
-    pub(crate) fn wants_plain_means(&self) -> bool {
-        self.is_plain && !self.options.gradient
+    pub(crate) fn needs(&self) -> Needs {
+        let Self { other_ansatz, other_terms, options, .. } = *self;
+        Needs {
+            other_ansatz,
+            own_angles: options.multi_angle,
+            other_terms,
+            gradient: options.gradient,
+        }
     }
 
     /// The most operations of one evaluation in cones that need slices. A request with an allowance has a
@@ -68,7 +74,8 @@ impl Request {
         let can_sample = self.options.method == Method::Auto
             && self.level == 2
             && self.is_quadratic
-            && self.is_plain;
+            && self.needs().plain_circuit()
+            && !self.other_terms;
         match self.options.insist {
             _ if can_sample || self.allowance.is_finite() => 0.0,
             true => INSISTED,
@@ -79,21 +86,6 @@ impl Request {
     /// Whether sampled terms share their samples.
     pub(crate) fn shares_samples(&self) -> bool {
         !self.options.each_term && self.scan.is_none() && self.options.method != Method::Paper
-    }
-
-    /// Refuses a level out of range, or a named method that does not apply.
-    pub(crate) fn check(&self, is_quadratic: bool) -> Result<(), Error> {
-        check_level(self.level)?;
-        let needed = match self.options.method {
-            Method::Auto => return Ok(()),
-            Method::Paper if self.level == 1 => Method::ClosedForm,
-            Method::Paper => Method::Forrelation,
-            method => method,
-        };
-        let refusal = |cause| Error::invalid(format!("method {}", self.options.method), cause);
-        let is_paper = self.options.method == Method::Paper;
-        self.unless_plain().filter(|_| is_paper).map_or(Ok(()), |cause| Err(refusal(cause)))?;
-        algorithm(needed, &Self { is_quadratic, ..*self }).map(drop).map_err(refusal)
     }
 
     /// The objection of a method that takes only fields and couplings, at one level.
@@ -108,7 +100,7 @@ impl Request {
     pub(super) fn unless_plain(&self) -> Option<String> {
         let cause = "it takes only the cost's own terms in the plain circuit: the start |+⟩, the mixer ΣX, \
                      and one gamma and one beta a layer";
-        (!self.is_plain).then(|| cause.to_owned())
+        (!self.needs().plain_circuit() || self.other_terms).then(|| cause.to_owned())
     }
 
     /// The objection of one of the paper's level-2 methods.
@@ -150,6 +142,13 @@ impl<'a> Query<'a> {
         self.observable.term(pick.term).on
     }
 
+    /// What the cones share at these angles, if they will need it.
+    pub(crate) fn layer(&self, angles: &'a Angles) -> Option<FirstLayer<'a>> {
+        let request = self.request;
+        let applies = request.level == 2 || request.level == 1 && request.unless_plain().is_some();
+        (request.is_quadratic && applies).then(|| FirstLayer::new(self.model, angles))
+    }
+
     /// A task on the light cone of a pick, for a refusal.
     pub(crate) fn describe(&self, pick: &Pick, task: &str) -> String {
         let (level, on) = (self.request.level, self.on(pick));
@@ -165,7 +164,7 @@ impl<'a> Query<'a> {
             {
                 Error::OverBudget { level }
             }
-            Error::TooLarge { job, needed, limit } => {
+            Error::TooLarge { job, needed, limit, .. } => {
                 Error::too_large(self.describe(pick, &job), needed, limit)
             }
             other => other,

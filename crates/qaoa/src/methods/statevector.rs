@@ -242,7 +242,12 @@ pub(crate) fn check_qubits(qubits: usize) -> Result<(), Error> {
 
 /// The state-vector crate's refusal as one of ours.
 pub(crate) fn refused(error: forrelation_statevec::Error) -> Error {
-    Error::invalid("state vector", error.to_string())
+    match error {
+        forrelation_statevec::Error::TooLarge { needed, .. } => {
+            Error::out_of_memory("a state vector", needed)
+        }
+        other => Error::invalid("state vector", other.to_string()),
+    }
 }
 
 /// The means of a cost's terms in its plain circuit, for the tests of the other methods.

@@ -1,12 +1,12 @@
 //! Working memory for each thread, kept from one cone to the next.
 
+use std::any::Any;
+use std::fmt::Debug;
 use std::ops::{Deref, DerefMut};
 use std::sync::{Mutex, MutexGuard};
 
 use forrelation_tensor::engine::{Planner, Scratch};
 
-use super::histories::Factors;
-use super::level2::PairCone;
 use super::light_cone::LightCone;
 use crate::Error;
 
@@ -24,8 +24,28 @@ pub(crate) struct Worker {
     pub(crate) light_cone: LightCone,
     pub(super) planners: Planners,
     pub(super) scratch: Scratch,
-    pub(super) pair_cone: PairCone,
-    pub(super) factors: Factors,
+    pub(super) own: Workspaces,
+}
+
+/// What one method keeps from cone to cone, so as not to allocate it again.
+pub(super) trait Workspace: Any + Debug + Send {
+    /// Is called as the worker goes idle, when it should hold about so many bytes at most.
+    fn rest(&mut self, _bytes: u64) {}
+}
+
+/// A workspace for each method that has asked for one.
+#[derive(Debug, Default)]
+pub(super) struct Workspaces(Vec<Box<dyn Workspace>>);
+
+impl Workspaces {
+    pub(super) fn get<T: Workspace + Default>(&mut self) -> &mut T {
+        let index =
+            self.0.iter().position(|own| (&**own as &dyn Any).is::<T>()).unwrap_or_else(|| {
+                self.0.push(Box::<T>::default());
+                self.0.len() - 1
+            });
+        (&mut *self.0[index] as &mut dyn Any).downcast_mut().expect("it was found by its type")
+    }
 }
 
 /// A planner for each memory limit in use, of which a run has two or three.
@@ -69,8 +89,6 @@ impl Workers {
     pub(crate) fn lend(&self) -> Lent<'_> {
         let mut worker = self.idle().pop().unwrap_or_default();
         worker.planners.cache = self.share();
-        // Its last cone may be of another problem.
-        worker.pair_cone.forget();
         Lent { worker: Some(worker), home: self }
     }
 
@@ -129,7 +147,7 @@ impl Drop for Lent<'_> {
             self.scratch = Scratch::new();
         }
         let share = self.home.share();
-        self.pair_cone.shrink_to(share);
+        self.own.0.iter_mut().for_each(|own| own.rest(share));
         self.home.idle().extend(self.worker.take());
     }
 }

@@ -2,7 +2,7 @@
 
 use rand::rngs::Xoshiro256PlusPlus;
 
-use super::descent::{Patience, Point, descend};
+use super::descent::{Candidate, Patience, descend};
 use super::ladder::{Ladder, resampled};
 use crate::means::{MeansPlan, Request};
 use crate::observer::{Observer, ask};
@@ -31,8 +31,8 @@ impl Ladder<'_> {
         start: Option<Angles>,
         rng: &mut Xoshiro256PlusPlus,
         observer: Observer,
-        report: &mut dyn FnMut(&Point),
-    ) -> Result<Point, Error> {
+        report: &mut dyn FnMut(&Candidate),
+    ) -> Result<Candidate, Error> {
         let plan = |level, options, observer: Observer| {
             MeansPlan::plan(
                 self.model,
@@ -97,7 +97,7 @@ impl Ladder<'_> {
                 let gain = self.model.cost.direction().sign() * gradient.energy;
                 if gain > highest {
                     highest = gain;
-                    report(&Point { angles: angles.clone(), gain, converged: false });
+                    report(&Candidate { angles: angles.clone(), gain, converged: false });
                 }
                 done += layers as u64;
                 Ok(gradient)
@@ -121,7 +121,7 @@ impl Ladder<'_> {
         level: usize,
         rng: &mut Xoshiro256PlusPlus,
         observer: Observer,
-    ) -> Result<Option<Point>, Error> {
+    ) -> Result<Option<Candidate>, Error> {
         let (mut top, options) = (None, self.options.method(Method::Auto).gradient(true));
         for layers in 1..=level {
             let request = Request {

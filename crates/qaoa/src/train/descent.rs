@@ -10,7 +10,7 @@ use crate::{Angles, Error, Gradient, Ising};
 
 /// Angles, and the energy there times the direction's sign, without the constant.
 #[derive(Clone, Debug)]
-pub(crate) struct Point {
+pub(crate) struct Candidate {
     pub(crate) angles: Angles,
     pub(crate) gain: f64,
     /// Whether the descent to it ended by itself, and not for want of gradients.
@@ -34,7 +34,7 @@ pub(crate) fn descend(
     start: &Angles,
     patience: Patience,
     objective: Objective,
-) -> Result<Point, Error> {
+) -> Result<Candidate, Error> {
     // In these units the energy curves about equally in γ and in β, whatever the weights.
     let unit = scales.typical_norm;
     let x: Vec<f64> =
@@ -63,7 +63,7 @@ pub(crate) fn descend(
     let Search { best, left, .. } = search.into_inner();
     let best =
         best.unwrap_or_else(|| Err(Error::invalid("angles", "the search could not start")))?;
-    Ok(Point { converged: left > 0, ..best })
+    Ok(Candidate { converged: left > 0, ..best })
 }
 
 /// The solver's cost at a point, and its derivatives.
@@ -71,7 +71,7 @@ type Slope = (f64, Vec<f64>);
 
 struct Search<'a> {
     objective: Objective<'a>,
-    best: Option<Result<Point, Error>>,
+    best: Option<Result<Candidate, Error>>,
     left: usize,
     /// The last point, with its cost and slopes, which the solver may ask for one by one.
     latest: Option<(Vec<f64>, Slope)>,
@@ -110,7 +110,7 @@ impl Problem<'_, '_> {
         })?;
         let gain = self.sign * gradient.energy;
         if !matches!(&search.best, Some(Ok(best)) if best.gain >= gain) {
-            search.best = Some(Ok(Point { angles, gain, converged: false }));
+            search.best = Some(Ok(Candidate { angles, gain, converged: false }));
         }
         let slopes = gradient.gamma.iter().map(|slope| slope / self.unit).chain(gradient.beta);
         let result =

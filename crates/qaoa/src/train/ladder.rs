@@ -7,7 +7,7 @@ use std::ops::ControlFlow;
 use rand::RngExt;
 use rand::rngs::Xoshiro256PlusPlus;
 
-use super::descent::{Patience, Point, descend};
+use super::descent::{Candidate, Patience, descend};
 use super::scan;
 use crate::cost::Scales;
 use crate::cost::picks::Pick;
@@ -89,7 +89,7 @@ impl<'a> Ladder<'a> {
         start: &Angles,
         patience: Patience,
         observer: Observer,
-    ) -> Result<Option<Point>, Error> {
+    ) -> Result<Option<Candidate>, Error> {
         let patience =
             Patience { gradients: patience.gradients.min(self.affordable(plan)), ..patience };
         let mut objective = |angles: &Angles| {
@@ -109,11 +109,11 @@ impl<'a> Ladder<'a> {
         top: &MeansPlan,
         rng: &mut Xoshiro256PlusPlus,
         observer: &mut dyn FnMut(usize) -> ControlFlow<()>,
-    ) -> Result<Option<Point>, Error> {
+    ) -> Result<Option<Candidate>, Error> {
         let (whole, mut level) = (self.allowance.get(), 1);
         self.allowance.set((whole + self.spent()) / 2.0);
         // The best angles that grew smoothly from level 1, and the best of all.
-        let (mut smooth, mut best): (Option<Point>, Option<Point>) = (None, None);
+        let (mut smooth, mut best): (Option<Candidate>, Option<Candidate>) = (None, None);
         loop {
             let observer: Observer = &mut |_| observer(level - 1);
             let own = (level < top.level()).then(|| self.plan(level, observer)).transpose()?;
@@ -145,23 +145,23 @@ impl<'a> Ladder<'a> {
         &self,
         plan: &MeansPlan,
         starts: &[Angles],
-        known: Option<Point>,
+        known: Option<Candidate>,
         observer: Observer,
-    ) -> Result<Option<Point>, Error> {
-        let (mut winner, margin) = (None::<Point>, 1e-9 * self.model.cost.total_weight());
+    ) -> Result<Option<Candidate>, Error> {
+        let (mut winner, margin) = (None::<Candidate>, 1e-9 * self.model.cost.total_weight());
         let heat = Patience { gradients: HEAT.gradients.min(self.patience.gradients), ..HEAT };
         for start in starts {
             let point = self.descend(plan, start, heat, observer)?;
-            let beats = |point: &Point| {
+            let beats = |point: &Candidate| {
                 winner.as_ref().is_none_or(|winner| point.gain > winner.gain + margin)
             };
             winner = point.filter(beats).or(winner);
         }
-        let Some(winner) = known.into_iter().chain(winner).reduce(Point::better) else {
+        let Some(winner) = known.into_iter().chain(winner).reduce(Candidate::better) else {
             return Ok(None);
         };
         Ok(Some(match self.descend(plan, &winner.angles, self.patience, observer)? {
-            Some(end) => Point { converged: end.converged, ..winner.better(end) },
+            Some(end) => Candidate { converged: end.converged, ..winner.better(end) },
             None => winner,
         }))
     }
@@ -230,7 +230,7 @@ impl<'a> Ladder<'a> {
     }
 }
 
-impl Point {
+impl Candidate {
     /// The first of two equal ones.
     pub(super) fn better(self, other: Self) -> Self {
         if other.gain > self.gain { other } else { self }

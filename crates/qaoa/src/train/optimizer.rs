@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, SeedableRng};
 
-use super::descent::{Patience, Point, descend};
+use super::descent::{Candidate, Patience, descend};
 use super::ladder::{FINAL, Ladder, resampled};
 use crate::circuit::Circuit;
 use crate::cost::picks;
@@ -73,6 +73,9 @@ pub struct Optimizer<'a> {
     level: Option<usize>,
     start: Option<Angles>,
     options: Options,
+    /// What was set by itself, which later options keep unless they set it too.
+    memory: Option<u64>,
+    accuracy: Option<Accuracy>,
     patience: Patience,
     ansatz: Ansatz,
     multi_angle: bool,
@@ -88,6 +91,8 @@ impl<'a> Optimizer<'a> {
             level: None,
             start: None,
             options,
+            memory: None,
+            accuracy: None,
             patience: FINAL,
             ansatz,
             multi_angle: false,
@@ -123,19 +128,31 @@ impl<'a> Optimizer<'a> {
     }
 
     /// The method, the memory, the accuracy, the bond and the loops, all at once. [`Method::Belief`]
-    /// climbs from the levels that are exact, and judges the last angles with these options.
+    /// climbs from the levels that are exact, and judges the last angles with these options. An
+    /// earlier [`memory`](Self::memory) or [`accuracy`](Self::accuracy) holds where they have the default.
     pub fn options(self, options: Options) -> Self {
-        Self { options, ..self }
+        let usual = Options::default();
+        let memory = self.memory.filter(|_| options.memory == usual.memory);
+        let accuracy = self.accuracy.filter(|_| {
+            (options.accuracy, options.truncation) == (usual.accuracy, usual.truncation)
+        });
+        let options = memory.into_iter().fold(options, Options::memory);
+        Self {
+            options: accuracy.into_iter().fold(options, Options::accuracy),
+            memory,
+            accuracy,
+            ..self
+        }
     }
 
     /// The most working memory (default: 4 GiB).
     pub fn memory(self, bytes: u64) -> Self {
-        Self { options: self.options.memory(bytes), ..self }
+        Self { options: self.options.memory(bytes), memory: Some(bytes), ..self }
     }
 
     /// The error, per unit of weight, of energies that have to be sampled (default: 0.01).
     pub fn accuracy(self, accuracy: Accuracy) -> Self {
-        Self { options: self.options.accuracy(accuracy), ..self }
+        Self { options: self.options.accuracy(accuracy), accuracy: Some(accuracy), ..self }
     }
 
     /// The largest slope, per unit of weight, at which a descent ends (default: 10⁻⁸). Slopes in γ are
@@ -175,7 +192,6 @@ impl<'a> Optimizer<'a> {
     ///
     /// # Errors
     /// The same.
-    #[doc(hidden)]
     pub fn run_reporting(
         &self,
         rng: &mut (impl Rng + ?Sized),
@@ -210,7 +226,7 @@ impl<'a> Optimizer<'a> {
         (ladder.patience, ladder.is_wide) = (self.patience, true);
         let energy = |gain: f64| self.cost.constant() + self.cost.direction().sign() * gain * unit;
         if self.options.method == Method::Belief {
-            if self.multi_angle || self.cvar.is_some() {
+            if self.multi_angle || options.multi_angle || self.cvar.is_some() {
                 return Err(Error::invalid(
                     "method belief",
                     "it trains only the energy, with one gamma and one beta a layer",
@@ -218,11 +234,12 @@ impl<'a> Optimizer<'a> {
             }
             (ladder.options, ladder.is_wide) = (options.method(Method::Auto), false);
             let (start, unscaled) =
-                (self.start.as_ref().map(|start| start.scaled(unit)), |point: &Point| {
+                (self.start.as_ref().map(|start| start.scaled(unit)), |point: &Candidate| {
                     point.angles.scaled(1.0 / unit)
                 });
-            let mut report =
-                |point: &Point| report(&unscaled(&point.clone().idling(level)), energy(point.gain));
+            let mut report = |point: &Candidate| {
+                report(&unscaled(&point.clone().idling(level)), energy(point.gain))
+            };
             let point = ladder.climb_by_belief(
                 (level, options),
                 start,
@@ -280,7 +297,7 @@ impl<'a> Optimizer<'a> {
             // Gates that a symmetry exchanges have equal slopes, and would stay equal.
             let start = ladder.varied(&point.angles, NUDGE / 2.0, &mut rng);
             if let Some(end) = ladder.descend(&plan, &start, self.patience, observer)? {
-                point = Point { converged: end.converged, ..point.better(end) };
+                point = Candidate { converged: end.converged, ..point.better(end) };
             }
         }
         if let (Some(spectrum), Some(share)) = (&spectrum, self.cvar) {
@@ -302,7 +319,7 @@ impl<'a> Optimizer<'a> {
                 )?);
             }
         }
-        let Point { mut angles, gain, converged } = point;
+        let Candidate { mut angles, gain, converged } = point;
         angles.gamma.iter_mut().for_each(|gamma| *gamma /= unit);
         if !angles.gamma.iter().all(|gamma| gamma.is_finite()) {
             let cause = "they are so small that gamma overflows; multiply them by a constant";
@@ -407,7 +424,7 @@ fn descend_from(
     start: &Angles,
     rng: &mut Xoshiro256PlusPlus,
     observer: Observer,
-) -> Result<Option<Point>, Error> {
+) -> Result<Option<Candidate>, Error> {
     let before = ladder.spent();
     let Some(end) = ladder.descend(plan, start, ladder.patience, observer)? else {
         return Ok(None);

@@ -6,7 +6,7 @@ use std::f64::consts::{FRAC_PI_2, PI};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, RngExt, SeedableRng};
 
-use super::descent::Point;
+use super::descent::Candidate;
 use super::ladder::{HEAT, Ladder, REACH, resampled};
 use super::scan;
 use crate::means::MeansPlan;
@@ -59,11 +59,11 @@ impl Ladder<'_> {
     pub(super) fn widen(
         &self,
         plan: &MeansPlan,
-        smooth: &Point,
-        before: Option<Point>,
+        smooth: &Candidate,
+        before: Option<Candidate>,
         rng: &mut Xoshiro256PlusPlus,
         observer: Observer,
-    ) -> Result<Point, Error> {
+    ) -> Result<Candidate, Error> {
         let (cost, level) = (&*self.model.cost, plan.level());
         let (period, equal) = (period(cost), EQUAL * cost.total_weight());
         let reach = period.map_or(2.0 * REACH / self.scales.rms, |period| period / 2.0);
@@ -85,13 +85,14 @@ impl Ladder<'_> {
         let highest = points.iter().map(|point| point.gain).fold(f64::MIN, f64::max);
         points.retain(|point| point.gain >= highest - equal && point.gain > smooth.gain + equal);
         let wrap = |angle: &mut f64, period: f64| *angle -= period * (*angle / period).round();
-        for Point { angles, .. } in &mut points {
+        for Candidate { angles, .. } in &mut points {
             angles
                 .gamma
                 .iter_mut()
                 .for_each(|gamma| period.into_iter().for_each(|all| wrap(gamma, all)));
         }
-        let size = |point: &Point| point.angles.gamma.iter().map(|gamma| gamma.abs()).sum::<f64>();
+        let size =
+            |point: &Candidate| point.angles.gamma.iter().map(|gamma| gamma.abs()).sum::<f64>();
         let smallest = points.into_iter().min_by(|a, b| size(a).total_cmp(&size(b)));
         Ok(self.race(plan, &[], smallest, observer)?.unwrap_or_else(|| smooth.clone()))
     }

@@ -170,3 +170,21 @@ fn a_long_ring_is_trained_to_its_known_optimum() {
     assert_near(trained.energy / 30.0, 0.9, 1e-4);
     assert!(trained.uncertainty.is_some());
 }
+
+#[test]
+fn training_refuses_a_start_with_an_angle_for_each_gate() {
+    let cost = on_graph(&generate::cycle(6).unwrap(), Weights::Gaussian, false, 0);
+    let start = Angles::from_layers(&[[0.1; 6], [0.2; 6]], &[[0.3], [0.2]]).unwrap();
+    let refusal =
+        Optimizer::new(&cost).options(belief()).start(start).run(&mut rng(0)).unwrap_err();
+    assert!(refusal.to_string().contains("one gamma and one beta a layer"), "{refusal}");
+}
+
+#[test]
+fn estimates_are_not_passed_off_as_correlations() {
+    // Every pair is a term, so belief propagation has an estimate for each.
+    let cost = on_graph(&generate::complete(5).unwrap(), Weights::Gaussian, true, 0);
+    let simulator = Simulator::with_options(&cost, 2, belief()).unwrap();
+    let refusal = simulator.correlations(&ramp(2)).unwrap_err();
+    assert!(refusal.to_string().contains("estimates"), "{refusal}");
+}

@@ -3,7 +3,9 @@
 use std::f64::consts::PI;
 
 use forrelation_graph::{Graph, generate};
-use forrelation_qaoa::{Angles, Direction, Ising, Optimizer, Simulator, Weights};
+use forrelation_qaoa::{
+    Angles, Direction, Error, Ising, Method, Optimizer, Options, Simulator, Weights,
+};
 
 use crate::oracle::*;
 
@@ -101,4 +103,14 @@ fn the_limits_of_a_descent_decide_whether_it_converges() {
     assert!(!short.converged && loose.converged && full.converged);
     assert!(short.energy < full.energy && loose.energy < full.energy);
     assert!(search.tolerance(f64::NAN).run(&mut rng(0)).is_err());
+}
+
+#[test]
+fn later_options_keep_an_earlier_limit_on_memory() {
+    let cost = on_graph(&generate::complete(12).unwrap(), Weights::Gaussian, false, 0);
+    let options = Options::default().method(Method::Statevector);
+    let search = Optimizer::new(&cost).level(1).memory(1000);
+    let refusal = search.clone().options(options).run(&mut rng(0)).unwrap_err();
+    assert!(matches!(refusal, Error::TooLarge { limit: 1000, .. }), "{refusal}");
+    assert!(search.options(options.memory(1 << 20)).run(&mut rng(0)).is_ok());
 }

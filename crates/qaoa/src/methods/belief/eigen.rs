@@ -5,26 +5,26 @@ use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
 use forrelation_tensor::Complex64;
 use forrelation_tensor::engine::{LANES, Lanes};
 
-use super::matrix::{Matrix, add_scaled, entry, set};
+use super::matrix::{LaneMatrix, add_scaled, entry, set};
 
 /// All eigenvalues from the largest down, and as columns the vectors of as many as `count` asks for.
 pub(super) fn leading(
     level: Level,
-    matrix: Matrix,
+    matrix: LaneMatrix,
     count: impl Fn(&[f64]) -> usize,
-) -> (Vec<f64>, Matrix) {
+) -> (Vec<f64>, LaneMatrix) {
     dispatch!(level, simd => solve(simd, matrix, &count))
 }
 
 #[inline(always)]
 fn solve<S: Simd>(
     simd: S,
-    mut matrix: Matrix,
+    mut matrix: LaneMatrix,
     count: &impl Fn(&[f64]) -> usize,
-) -> (Vec<f64>, Matrix) {
+) -> (Vec<f64>, LaneMatrix) {
     let (size, blocks) = (matrix.rows, matrix.blocks);
     // Row k holds the conjugate of the vector v of the reflection `I − v·v†`.
-    let (mut mirrors, mut other) = (Matrix::zeros(size, size), vec![Lanes::ZERO; blocks]);
+    let (mut mirrors, mut other) = (LaneMatrix::zeros(size, size), vec![Lanes::ZERO; blocks]);
     let (mut diagonal, mut beside, mut phases) =
         (vec![0.0; size], vec![0.0; size], vec![Complex64::ONE; size]);
     for k in 0..size {
@@ -68,7 +68,7 @@ fn solve<S: Simd>(
     let mut order: Vec<usize> = (0..size).collect();
     order.sort_by(|&a, &b| diagonal[b].total_cmp(&diagonal[a]));
     let values: Vec<f64> = order.iter().map(|&index| diagonal[index]).collect();
-    let mut vectors = Matrix::from_fn(size, count(&values), |i, j| {
+    let mut vectors = LaneMatrix::from_fn(size, count(&values), |i, j| {
         phases[i] * real[order[j] * blocks + i / LANES][i % LANES]
     });
     other.truncate(vectors.blocks);
@@ -141,7 +141,7 @@ mod tests {
     fn vectors_and_values_rebuild_the_matrix_at_every_vector_width() {
         for level in forrelation_statevec::parts::levels() {
             for (rank, size) in [(1, 1), (2, 2), (0, 3), (3, 11), (40, 19)] {
-                let root = Matrix::from_fn(rank, size, |i, j| {
+                let root = LaneMatrix::from_fn(rank, size, |i, j| {
                     Complex64::cis((i * i * j + 3 * j * j) as f64)
                 });
                 let matrix = root.adjoint_times(level, &root);

@@ -5,7 +5,7 @@ use forrelation_tensor::Complex64;
 use forrelation_tensor::engine::{LANES, Lanes, Vector};
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Matrix {
+pub(super) struct LaneMatrix {
     pub(super) rows: usize,
     pub(super) columns: usize,
     /// Each row is filled up with zeros to this many blocks.
@@ -43,7 +43,7 @@ pub(super) fn add_scaled<S: Simd>(
     }
 }
 
-impl Matrix {
+impl LaneMatrix {
     pub(super) fn zeros(rows: usize, columns: usize) -> Self {
         let blocks = columns.div_ceil(LANES);
         Self { rows, columns, blocks, data: vec![Lanes::ZERO; rows * blocks] }
@@ -115,8 +115,12 @@ impl Matrix {
 }
 
 #[inline(always)]
-fn product<S: Simd, const ADJOINT: bool>(simd: S, left: &Matrix, right: &Matrix) -> Matrix {
-    let mut out = Matrix::zeros(if ADJOINT { left.columns } else { left.rows }, right.columns);
+fn product<S: Simd, const ADJOINT: bool>(
+    simd: S,
+    left: &LaneMatrix,
+    right: &LaneMatrix,
+) -> LaneMatrix {
+    let mut out = LaneMatrix::zeros(if ADJOINT { left.columns } else { left.rows }, right.columns);
     // Two rows at a time keep the multipliers busy, and so many terms of their sums stay in the cache.
     for first in (0..right.rows).step_by(64) {
         let terms = first..right.rows.min(first + 64);

@@ -10,8 +10,8 @@ use forrelation_tensor::engine::LANES;
 
 use super::Means;
 use super::eigen::leading;
-use super::matrix::{Matrix, add_scaled};
-use crate::circuit::{self, Circuit};
+use super::matrix::{LaneMatrix, add_scaled};
+use crate::circuit::{Circuit, Matrix};
 use crate::observer::Tick;
 use crate::{Error, Ising};
 
@@ -29,7 +29,7 @@ pub(super) type Legs = Vec<(usize, usize)>;
 pub(super) struct Site {
     pub(super) legs: Legs,
     /// With the spin up and down. The last leg counts the columns, and the others the rows.
-    pub(super) halves: [Matrix; 2],
+    pub(super) halves: [LaneMatrix; 2],
 }
 
 #[derive(Debug)]
@@ -44,7 +44,7 @@ pub(crate) struct Network {
 }
 
 /// The same tensor with a coupling's leg last.
-pub(super) fn with_last(tensor: &Matrix, legs: &mut Legs, term: usize) -> Matrix {
+pub(super) fn with_last(tensor: &LaneMatrix, legs: &mut Legs, term: usize) -> LaneMatrix {
     let place = legs.iter().position(|leg| leg.0 == term).unwrap_or(0);
     if place + 1 == legs.len() {
         return tensor.clone();
@@ -52,7 +52,7 @@ pub(super) fn with_last(tensor: &Matrix, legs: &mut Legs, term: usize) -> Matrix
     let (size, between) =
         (legs[place].1, legs[place + 1..legs.len() - 1].iter().map(|leg| leg.1).product::<usize>());
     legs[place..].rotate_left(1);
-    let mut turned = Matrix::zeros(tensor.rows / size * tensor.columns, size);
+    let mut turned = LaneMatrix::zeros(tensor.rows / size * tensor.columns, size);
     for (row, source) in tensor.data.chunks(tensor.blocks).enumerate() {
         let (column, first) = (
             row / between % size,
@@ -70,10 +70,10 @@ pub(super) fn with_last(tensor: &Matrix, legs: &mut Legs, term: usize) -> Matrix
 }
 
 impl Site {
-    fn apply(&mut self, level: Level, gate: circuit::Matrix) {
+    fn apply(&mut self, level: Level, gate: Matrix) {
         let [up, down] = &self.halves;
         self.halves = gate.map(|row| {
-            let mut sum = Matrix::zeros(up.rows, up.columns);
+            let mut sum = LaneMatrix::zeros(up.rows, up.columns);
             fearless_simd::dispatch!(level, simd => {
                 add_scaled(simd, &mut sum.data, row[0], &up.data);
                 add_scaled(simd, &mut sum.data, row[1], &down.data);
@@ -83,7 +83,7 @@ impl Site {
     }
 
     /// For each value of the spin, the R of a QR decomposition across one bond, which becomes the last.
-    fn roots(&mut self, level: Level, term: usize) -> [Matrix; 2] {
+    fn roots(&mut self, level: Level, term: usize) -> [LaneMatrix; 2] {
         if self.legs.last().is_some_and(|leg| leg.0 != term) {
             let up = with_last(&self.halves[0], &mut self.legs.clone(), term);
             self.halves = [up, with_last(&self.halves[1], &mut self.legs, term)];
@@ -105,7 +105,7 @@ impl Network {
         let (cost, level) = (circuit.cost, Level::new());
         let site = |spin| Site {
             legs: Vec::new(),
-            halves: circuit.ansatz.start(spin).map(|start| Matrix::from_fn(1, 1, |_, _| start)),
+            halves: circuit.ansatz.start(spin).map(|start| LaneMatrix::from_fn(1, 1, |_, _| start)),
         };
         let bonds = cost.terms().map(|term| (term.on.iter().sum(), vec![1.0])).collect();
         let mut network =
@@ -162,10 +162,10 @@ impl Network {
     }
 
     /// `Λ⁻¹·[R₀ᵀ R₁ᵀ]` of one end of a bond, with a phase on each half.
-    fn across(&self, term: usize, roots: &[Matrix; 2], phases: [Complex64; 2]) -> Matrix {
+    fn across(&self, term: usize, roots: &[LaneMatrix; 2], phases: [Complex64; 2]) -> LaneMatrix {
         let inverses: Vec<f64> = self.bonds[term].1.iter().map(|weight| weight.recip()).collect();
         let size = inverses.len();
-        Matrix::from_fn(size, 2 * size, |i, j| {
+        LaneMatrix::from_fn(size, 2 * size, |i, j| {
             let half = usize::from(j >= size);
             roots[half].at(j - half * size, i) * phases[half] * inverses[i]
         })
@@ -200,8 +200,8 @@ impl Network {
         let (left, scale) = (core.times(level, &right), total.sqrt().recip());
         let inverses: Vec<f64> = kept.iter().map(|value| scale / value.sqrt()).collect();
         let bases = [
-            Matrix::from_fn(right.rows, right.columns, |i, j| right.at(i, j) * scale),
-            Matrix::from_fn(left.rows, left.columns, |i, j| left.at(i, j).conj() * inverses[j]),
+            LaneMatrix::from_fn(right.rows, right.columns, |i, j| right.at(i, j) * scale),
+            LaneMatrix::from_fn(left.rows, left.columns, |i, j| left.at(i, j).conj() * inverses[j]),
         ];
         for ((spin, across), basis) in on.into_iter().zip(across).zip(bases) {
             let site = &mut self.sites[spin];

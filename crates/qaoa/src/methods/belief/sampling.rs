@@ -7,13 +7,13 @@ use rand::RngExt;
 use rand::rngs::Xoshiro256PlusPlus;
 
 use super::Network;
-use super::matrix::Matrix;
+use super::matrix::LaneMatrix;
 use super::network::{Legs, with_last};
 use crate::Error;
 use crate::observer::Tick;
 
 /// For each coupling, what its first and its second spin have been told.
-type Messages = Vec<[Option<Matrix>; 2]>;
+type Messages = Vec<[Option<LaneMatrix>; 2]>;
 
 impl Network {
     /// Fills `bits`, and returns the logarithm of the probability with which they were drawn.
@@ -65,9 +65,9 @@ impl Network {
         bit: u8,
         last: Option<usize>,
         messages: &Messages,
-    ) -> (Matrix, Matrix) {
+    ) -> (LaneMatrix, LaneMatrix) {
         let site = &self.sites[spin];
-        let (mut plain, mut legs): (Matrix, Legs) =
+        let (mut plain, mut legs): (LaneMatrix, Legs) =
             (site.halves[usize::from(bit)].clone(), site.legs.clone());
         let mut heard = plain.clone();
         let told =
@@ -92,7 +92,7 @@ impl Network {
             (self.heard(spin, bit, Some(term), messages), &self.bonds[term]);
         let gram = plain.adjoint_times(self.level, &heard);
         let scale = plain.dot(&heard).max(f64::MIN_POSITIVE).recip();
-        let message = Matrix::from_fn(gram.rows, gram.rows, |i, j| {
+        let message = LaneMatrix::from_fn(gram.rows, gram.rows, |i, j| {
             gram.at(j, i) * (scale / (weights[i] * weights[j]))
         });
         messages[term][usize::from(2 * spin < *ends)] = Some(message);

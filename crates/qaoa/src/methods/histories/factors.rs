@@ -8,7 +8,7 @@ use crate::Error;
 use crate::cost::parity::{MAX_SCOPE, chain_parities};
 use crate::cost::picks::Pick;
 use crate::methods::light_cone::LightCone;
-use crate::methods::{Model, Query, Request};
+use crate::methods::{Model, Query, Request, Workspace};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Kind {
@@ -34,7 +34,7 @@ pub(super) struct Factor {
 
 /// The factors of one cone. It is reused from term to term.
 #[derive(Debug, Default)]
-pub(in crate::methods) struct Factors {
+pub(super) struct Factors {
     pub(super) network: Network,
     pub(super) factors: Vec<Factor>,
     pub(super) twigs: Twigs,
@@ -45,6 +45,8 @@ pub(in crate::methods) struct Factors {
     /// Whether flipping all bits changes nothing, so that half of the sum is enough.
     pub(super) symmetric: bool,
 }
+
+impl Workspace for Factors {}
 
 impl Factors {
     /// Lists the factors of a pick's cone, unless even their tables would not fit in memory.

@@ -69,7 +69,7 @@ impl PairCone {
     }
 
     /// Frees the direct sum's tables if they take more than so many bytes.
-    pub(in crate::methods) fn shrink_to(&mut self, bytes: u64) {
+    pub(super) fn shrink_to(&mut self, bytes: u64) {
         if let Some(direct) =
             self.direct.as_mut().filter(|direct| size_of_val(&*direct.memory) as u64 > bytes)
         {

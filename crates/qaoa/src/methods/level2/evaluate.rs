@@ -1,101 +1,18 @@
 //! The moments of a cone's terms, at many values of γ₂.
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::dispatch;
 use forrelation_tensor::Complex64;
 use forrelation_tensor::engine::{Lanes, Run};
-use rayon::prelude::*;
 
-use super::PairCone;
-use super::general::Frame;
 use super::pass::Layout;
 use super::tables::leg_entry;
-use crate::circuit::Circuit;
-use crate::cost::Couplings;
+use super::{FirstLayer, PairCone};
+use crate::Error;
 use crate::cost::picks::Pick;
+use crate::methods::Query;
 use crate::methods::expansion::probes;
-use crate::methods::level1::Cosines;
-use crate::methods::light_cone::HUB_DEGREE;
 use crate::methods::moments::Moments;
-use crate::methods::{Model, Query};
 use crate::observer::{Tick, go_on};
-use crate::{Angles, Error, Ising};
-
-/// A cost function with the angles of its first layer, shared by all cones.
-#[derive(Debug)]
-pub(crate) struct FirstLayer<'a> {
-    pub(super) cost: &'a Ising,
-    pub(super) couplings: &'a Couplings,
-    pub(super) gamma: f64,
-    /// The sine and cosine of 2β₁.
-    pub(super) mixer: (f64, f64),
-    /// Those of 2β₂.
-    pub(in crate::methods) last_mixer: (f64, f64),
-    /// The sine and cosine of 2γ₁w, by term.
-    pub(super) waves: Vec<(f64, f64)>,
-    pub(super) level: Level,
-    pub(super) circuit: Circuit<'a>,
-    /// For any circuit but the plain one at level 2: the gates of each spin, and `exp(2iγ₂w)` by term.
-    pub(super) frames: Vec<Frame>,
-    pub(super) second_waves: Vec<Complex64>,
-    /// For the cones that abridge a hub. They are set only if there may be one.
-    cosines: Cosines<'a, f64>,
-}
-
-impl<'a> FirstLayer<'a> {
-    /// The layer, if the query's cones will need it.
-    pub(crate) fn for_query(query: &Query<'a>, angles: &'a Angles) -> Option<Self> {
-        let request = query.request;
-        let applies =
-            request.is_quadratic && (request.level == 2 || request.level == 1 && !request.is_plain);
-        applies.then(|| Self::new(query.model, angles))
-    }
-
-    pub(crate) fn new(model: &'a Model, angles: &'a Angles) -> Self {
-        let (cost, circuit) =
-            (&*model.cost, Circuit { cost: &model.cost, ansatz: &model.ansatz, angles });
-        let [gamma, beta] =
-            [&angles.gamma, &angles.beta].map(|list| list.first().copied().unwrap_or(0.0));
-        let couplings = model.couplings.as_ref().expect("the cost is quadratic");
-        let all = |count: usize, is_wanted: bool| {
-            (0..count * usize::from(is_wanted)).into_par_iter().with_min_len(2048)
-        };
-        let (terms, is_general) = (cost.terms().len(), !circuit.is_plain() || angles.level() == 1);
-        let waves = all(terms, true).map(|term| (2.0 * circuit.phase(0, term)).sin_cos()).collect();
-        let frames = all(cost.spins(), is_general).map(|spin| Frame::new(circuit, spin)).collect();
-        let second_waves = all(terms, is_general && angles.level() > 1);
-        let second_waves =
-            second_waves.map(|term| Complex64::cis(2.0 * circuit.phase(1, term))).collect();
-        let (mixer, level) = ((2.0 * beta).sin_cos(), Level::new());
-        let last_mixer = (2.0 * angles.beta.last().unwrap_or(&0.0)).sin_cos();
-        let mut cosines = Cosines::new(cost, couplings);
-        if !is_general && (0..cost.spins()).any(|spin| couplings.span(spin).len() >= HUB_DEGREE) {
-            cosines.set(gamma);
-        }
-        Self {
-            cost,
-            couplings,
-            gamma,
-            mixer,
-            last_mixer,
-            waves,
-            level,
-            circuit,
-            frames,
-            second_waves,
-            cosines,
-        }
-    }
-
-    /// The product of the cosines of a spin's couplings, but for the ends that are listed.
-    fn cosines_beside(&self, spin: usize, listed: &[usize]) -> f64 {
-        let (cosines, mut rest) = (&self.cosines, self.couplings.span(spin));
-        let before = |product, &gap: &usize| {
-            cosines.run(product, std::mem::replace(&mut rest.start, gap + 1)..gap)
-        };
-        let product = listed.iter().fold(1.0, before);
-        cosines.run(product, rest)
-    }
-}
 
 impl PairCone {
     /// The moments of each of `terms`, for which the cone was built, at each γ₂ in turn.
@@ -187,10 +104,10 @@ pub(super) fn lay_out(layout: &mut Layout, query: &Query, picks: &[Pick], gammas
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Options;
     use crate::methods::level2::Level2;
     use crate::methods::statevector::plain_means;
-    use crate::methods::{Algorithm, Point, Request, Workers};
+    use crate::methods::{Algorithm, Model, Point, Request, Workers};
+    use crate::{Angles, Ising, Options};
 
     #[test]
     fn tables_are_right_at_every_vector_width() {
@@ -214,7 +131,11 @@ mod tests {
             [direct, query].map(|query| Level2.plan(&query, picks, worker, tick).unwrap());
         assert!(small.gradient_work().is_none());
         for level in forrelation_statevec::parts::levels() {
-            let layer = FirstLayer { level, ..FirstLayer::new(model, angles) };
+            let layer = {
+                let mut layer = FirstLayer::new(model, angles);
+                layer.level = level;
+                layer
+            };
             let point = Point { query, angles, each_term: true, seed: 0, layer: Some(&layer) };
             for plan in [&small, &plan] {
                 assert!(

@@ -11,46 +11,14 @@ use super::evaluate::lay_out;
 use super::pass::Stretch;
 use super::{FirstLayer, PairCone};
 use crate::Error;
-use crate::circuit::{Circuit, Matrix, sandwich};
+use crate::circuit::Matrix;
 use crate::cost::picks::Pick;
-use crate::methods::expansion::{Letter, PAULI_Z, Readout};
+use crate::methods::expansion::{Letter, PAULI_Z};
+use crate::methods::gates::real_dot;
 use crate::methods::{Point, Slopes};
 use crate::observer::{Tick, go_on};
 
 const O: Complex64 = Complex64::ZERO;
-
-/// The gates of one spin, each with its derivative by its β.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Frame {
-    first: [Matrix; 2],
-    readout: [Readout; 2],
-}
-
-impl Frame {
-    pub(super) fn new(circuit: Circuit, spin: usize) -> Self {
-        let gates = |layer| [circuit.mixer(layer, spin), circuit.mixer_slope(layer, spin)];
-        let [last, slope] = gates(circuit.angles.level() - 1);
-        let readout = [Readout::new(&last), Readout::slope(&last, &slope)];
-        Self { first: gates(0).map(|gate| circuit.started(spin, gate)), readout }
-    }
-
-    /// The entries at 00, 11, 01 and 10, or with a side the part of their derivative from that side.
-    #[inline]
-    fn table(&self, operator: &Matrix, sides: [usize; 2]) -> [Complex64; 4] {
-        let [[a, b], [c, d]] = sandwich(&self.first[sides[0]], operator, &self.first[sides[1]]);
-        [a, d, b, c]
-    }
-
-    /// The derivative by β₁, given those by the entries.
-    fn beta_slope(&self, operator: &Matrix, slopes: &[Complex64; 4]) -> f64 {
-        real_dot(slopes, &self.table(operator, [0, 1]))
-            + real_dot(slopes, &self.table(operator, [1, 0]))
-    }
-}
-
-fn real_dot(a: &[Complex64; 4], b: &[Complex64; 4]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a.re * b.re - a.im * b.im).sum()
-}
 
 /// The operators of the inner spins in each lane, and each lane's phase.
 type Operators = (Vec<[Matrix; LANES]>, [Complex64; LANES]);

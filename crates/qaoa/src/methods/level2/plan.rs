@@ -54,24 +54,26 @@ impl Algorithm for Level2 {
         worker: &mut Worker,
         _: Tick,
     ) -> Result<Box<dyn MethodPlan>, Error> {
-        let (request, cone) = (query.request, &mut worker.pair_cone);
+        let (request, cone) = (query.request, worker.own.get::<PairCone>());
         let on = query.on(&picks[0]);
-        if picks.len() == 1 && request.wants_plain_means() && cone.build_small(query.model, on) {
+        let needs = request.needs();
+        let is_plain = needs.plain_circuit() && !needs.other_terms && !needs.gradient;
+        if picks.len() == 1 && is_plain && cone.build_small(query.model, on) {
             let work = cone.direct_work(on.len(), request.gammas());
             if work.bytes <= request.table_room as f64 {
                 return Ok(Box::new(SmallPlan(work)));
             }
         }
         build(query, picks, worker);
-        let may_share = picks.len() > 1 && request.wants_plain_means();
+        let may_share = picks.len() > 1 && is_plain;
         let passes = passes(query, picks);
         let repeats = if may_share { passes.min(request.gammas().max(4)) } else { passes };
         let planner = worker.planners.limited_to(request.table_room);
-        let plan = worker.pair_cone.plan(planner, repeats * request.uses);
+        let plan = worker.own.get::<PairCone>().plan(planner, repeats * request.uses);
         let plan =
             ConePlan { plan: plan.map_err(|error| query.refusal(&picks[0], error))?, passes };
         let shared = may_share
-            .then(|| SpokesPlan::new(&plan.plan, &worker.pair_cone, query, picks))
+            .then(|| SpokesPlan::new(&plan.plan, worker.own.get::<PairCone>(), query, picks))
             .flatten();
         let is_better = |Work { operations, bytes, .. }| {
             operations < plan.work().operations && bytes <= request.room as f64
@@ -84,6 +86,10 @@ impl Algorithm for Level2 {
 }
 
 impl MethodPlan for SmallPlan {
+    fn takes_own_angles(&self) -> bool {
+        false
+    }
+
     fn work(&self) -> Work {
         self.0
     }
@@ -106,7 +112,7 @@ impl MethodPlan for SmallPlan {
         worker: &mut Worker,
         tick: Tick,
     ) -> Result<Estimates<Moments>, Error> {
-        let (cone, on) = (&mut worker.pair_cone, point.query.on(&picks[0]));
+        let (cone, on) = (worker.own.get::<PairCone>(), point.query.on(&picks[0]));
         if !cone.build_small(point.query.model, on) {
             return Err(Error::invalid("plan", "it is for a cone of another shape"));
         }
@@ -141,7 +147,7 @@ impl MethodPlan for ConePlan {
             build(&point.query, picks, worker);
             let mut run = self.plan.start(grown(&mut worker.scratch, self.plan.work().bytes)?);
             let means = point.with_layer(|layer| {
-                worker.pair_cone.any_means(layer, (point, picks), &mut run, tick)
+                worker.own.get::<PairCone>().any_means(layer, (point, picks), &mut run, tick)
             });
             return means.map(Estimates::exact);
         }
@@ -158,7 +164,7 @@ impl MethodPlan for ConePlan {
     ) -> Result<Estimates<Moments>, Error> {
         build(&point.query, picks, worker);
         let mut run = self.plan.start(grown(&mut worker.scratch, self.plan.work().bytes)?);
-        let cone = &mut worker.pair_cone;
+        let cone = worker.own.get::<PairCone>();
         point
             .with_layer(|layer| cone.moments(layer, (&point.query, picks), gammas, &mut run, tick))
             .map(Estimates::exact)
@@ -173,7 +179,7 @@ impl MethodPlan for ConePlan {
     ) -> Result<Slopes, Error> {
         build(&point.query, picks, worker);
         let scratch = grown(&mut worker.scratch, self.plan.reversible_work().bytes)?;
-        let (mut run, cone) = (self.plan.start_reversible(scratch), &mut worker.pair_cone);
+        let (mut run, cone) = (self.plan.start_reversible(scratch), worker.own.get::<PairCone>());
         let gradient =
             if point.circuit().is_plain() { PairCone::gradient } else { PairCone::any_gradient };
         point.with_layer(|layer| gradient(cone, layer, (point, picks), &mut run, tick))
@@ -187,5 +193,9 @@ impl ConePlan {
 }
 
 pub(super) fn build(query: &Query, picks: &[Pick], worker: &mut Worker) {
-    worker.pair_cone.build(query.model, picks.iter().flat_map(|pick| query.on(pick)).copied(), 2);
+    worker.own.get::<PairCone>().build(
+        query.model,
+        picks.iter().flat_map(|pick| query.on(pick)).copied(),
+        2,
+    );
 }

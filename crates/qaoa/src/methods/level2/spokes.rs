@@ -130,6 +130,10 @@ impl SpokesPlan {
 }
 
 impl MethodPlan for SpokesPlan {
+    fn takes_own_angles(&self) -> bool {
+        false
+    }
+
     fn work(&self) -> Work {
         self.work
     }
@@ -158,7 +162,7 @@ impl MethodPlan for SpokesPlan {
     ) -> Result<Estimates<Moments>, Error> {
         build(&point.query, picks, worker);
         let mut run = self.plan.start(grown(&mut worker.scratch, self.work.bytes)?);
-        let (cone, mut pass) = (&mut worker.pair_cone, Pass::default());
+        let (cone, mut pass) = (worker.own.get::<PairCone>(), Pass::default());
         let mut moments = vec![Moments::new(2, [0.0; 3]); picks.len() * gammas.len()];
         point.with_layer(|layer| {
             cone.fill_fixed(layer, &mut run);

@@ -1,4 +1,4 @@
-//! One unit of a plan: some terms, with the method that takes them.
+//! A portion of a plan: some terms, with the method that takes them.
 
 use smallvec::SmallVec;
 
@@ -13,8 +13,8 @@ use crate::{Error, Work};
 pub(super) type Few<T> = SmallVec<[T; 2]>;
 
 #[derive(Debug)]
-pub(super) struct Job {
-    /// Positions among the plan's picks. A job that takes them all lists none.
+pub(super) struct Portion {
+    /// Positions among the plan's picks. A portion that takes them all lists none.
     pub(super) members: Few<u32>,
     pub(super) algorithm: &'static dyn Algorithm,
     /// `None` once it has been dropped to save memory. It is then made again for each use.
@@ -24,12 +24,13 @@ pub(super) struct Job {
     /// Infinite if there is no gradient.
     pub(super) gradient_bytes: f64,
     pub(super) slices: Slices,
+    pub(super) takes_own_angles: bool,
     /// The limits that it was planned under, which must hold if it is planned again.
     table_room: u64,
     allowance: f64,
 }
 
-impl Job {
+impl Portion {
     pub(super) fn plan(
         algorithm: &'static dyn Algorithm,
         query: &Query,
@@ -49,6 +50,7 @@ impl Job {
         let gradient_bytes = gradient.map_or(f64::INFINITY, |work| work.bytes);
         Ok(Self {
             slices: plan.slices(),
+            takes_own_angles: plan.takes_own_angles(),
             plan: Some(plan),
             work,
             gradient_bytes,
@@ -56,7 +58,7 @@ impl Job {
         })
     }
 
-    /// A job for many terms, whose planning may be long.
+    /// A portion for many terms, whose planning may be long.
     pub(super) fn plan_many(
         algorithm: &'static dyn Algorithm,
         query: &Query,
@@ -82,6 +84,7 @@ impl Job {
             work,
             gradient_bytes,
             slices: Slices::One,
+            takes_own_angles: false,
             table_room,
             allowance,
         }
