@@ -5,12 +5,12 @@ const CRATES: [(&str, &[&str]); 2] = [
     (
         "crates/qaoa/src/",
         &[
-            "error observer",
+            "error observer machine",
             "cost",
             "circuit",
             "methods",
             "means",
-            "shots",
+            "shots landscape",
             "train",
             "optimum",
             "rqaoa",

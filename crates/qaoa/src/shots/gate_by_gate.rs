@@ -55,7 +55,7 @@ impl GateByGate {
         let (mut layers, mut work) = (Vec::new(), Work::default());
         for level in 1..=piece.circuit().angles.level() {
             let layer = Layer::plan(&piece, level, memory).map_err(|error| match error {
-                Error::TooLarge { job, needed, limit } => {
+                Error::TooLarge { job, needed, limit, .. } => {
                     let fits = if level > 1 {
                         format!("level {} would fit", level - 1)
                     } else {
