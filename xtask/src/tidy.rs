@@ -1,6 +1,8 @@
 //! `cargo xtask tidy`.
 
+mod cycles;
 mod folders;
+mod imports;
 
 use std::path::Path;
 use std::process::Command;
@@ -39,7 +41,7 @@ const TOP_LEVEL: [&str; 10] = [
     "xtask",
 ];
 
-/// Checks the layering of the crates and of their folders, their dependencies and files, and the top-level layout.
+/// Checks the layering of the crates and of their folders, import cycles, dependencies, and the layout of the tree.
 #[derive(Debug, clap::Args)]
 pub(crate) struct Flags {}
 
@@ -56,7 +58,8 @@ impl Flags {
             files.push((path, if path.ends_with(".rs") { read()? } else { String::new() }));
         }
 
-        let mut faults = [layout_faults(&files), folders::faults(&files)].concat();
+        let mut faults =
+            [layout_faults(&files), folders::faults(&files), cycles::faults(&files)].concat();
         for package in workspace::metadata()?["packages"].as_array().into_iter().flatten() {
             let manifest = Path::new(package["manifest_path"].as_str().unwrap_or_default());
             let folder = manifest.strip_prefix(workspace::root())?.with_file_name("");

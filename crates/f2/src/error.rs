@@ -41,3 +41,10 @@ pub(crate) fn check_index(place: &str, index: usize, len: usize) -> Result<(), E
     }
     Err(Error::invalid(place, format!("{index} is not below {len}")))
 }
+
+pub(crate) fn check_bits(bits: usize) -> Result<(), Error> {
+    if bits <= 64 {
+        return Ok(());
+    }
+    Err(Error::invalid("bits", format!("{bits} is more than 64")))
+}

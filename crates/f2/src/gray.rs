@@ -3,6 +3,8 @@
 use std::iter::FusedIterator;
 
 use crate::Error;
+use crate::error::check_bits;
+use crate::vector::low_bits;
 
 /// One move of a Gray code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,12 +37,12 @@ impl BinaryGray {
     /// # Errors
     /// If there are more than 64.
     pub fn new(bits: usize) -> Result<Self, Error> {
-        crate::subspace::check_bits(bits)?;
+        check_bits(bits)?;
         Ok(Self::unchecked(bits))
     }
 
     pub(crate) fn unchecked(bits: usize) -> Self {
-        Self { done: 0, total: crate::subspace::low_bits(bits) }
+        Self { done: 0, total: low_bits(bits) }
     }
 }
 

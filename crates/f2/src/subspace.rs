@@ -2,8 +2,8 @@
 
 use rand::Rng;
 
-use crate::error::check_size;
-use crate::vector::ones;
+use crate::error::{check_bits, check_size};
+use crate::vector::{low_bits, ones};
 use crate::{BinaryGray, Error, Matrix};
 
 /// The points `offset + Σ tᵢ·basisᵢ` of F₂ⁿ, for independent basis vectors and n ≤ 64.
@@ -189,16 +189,4 @@ impl Span {
         }
         false
     }
-}
-
-/// The word whose lowest `bits` bits are ones.
-pub(crate) fn low_bits(bits: usize) -> u64 {
-    !u64::MAX.unbounded_shl(bits as u32)
-}
-
-pub(crate) fn check_bits(bits: usize) -> Result<(), Error> {
-    if bits <= 64 {
-        return Ok(());
-    }
-    Err(Error::invalid("bits", format!("{bits} is more than 64")))
 }

@@ -186,3 +186,8 @@ pub(crate) fn add(sum: &mut [u64], part: &[u64]) {
 pub(crate) fn dot(left: &[u64], right: &[u64]) -> bool {
     left.iter().zip(right).fold(0, |sum, (left, right)| sum ^ left & right).count_ones() % 2 == 1
 }
+
+/// The word whose lowest `bits` bits are ones.
+pub(crate) fn low_bits(bits: usize) -> u64 {
+    !u64::MAX.unbounded_shl(bits as u32)
+}

@@ -30,18 +30,20 @@
 //!
 //! Every bound is Chebyshev's, from a proven variance. The time of a query is not counted.
 
+pub(crate) mod circuit;
 mod estimator;
 mod function;
 mod generate;
 mod meter;
 mod pairs;
 mod plan;
-pub(crate) mod signs;
+mod signs;
+mod simulation;
 mod subspace;
 
-pub use estimator::{Estimator, Method};
+pub use estimator::Estimator;
 pub use forrelation_f2::{AffineSubspace, Polynomial, Vector};
 pub use function::{Function, Oracle};
 pub use generate::{forrelated, independent, planted};
-pub(crate) use meter::Meter;
-pub use plan::{Estimate, Plan};
+use meter::Meter;
+pub use plan::{Estimate, Method, Plan};

@@ -22,8 +22,5 @@
 //! # Ok::<(), forrelation::Error>(())
 //! ```
 
-mod circuit;
-pub(crate) mod simulation;
-
-pub use circuit::Circuit;
+pub use crate::oracle::circuit::Circuit;
 pub use forrelation_statevec::Gate;

@@ -8,7 +8,7 @@ use crate::error::{check_finite, check_mask, check_qubit, check_same_qubits, log
 use crate::gate::{Action, local_index, offsets};
 use crate::state::sealed::Sealed;
 use crate::tasks::{self, PIECE, Pace};
-use crate::{Diagonal, Error, Gate, SparseState, State, mixer, phase, walsh_hadamard};
+use crate::{Diagonal, Error, Gate, State, mixer, phase, walsh_hadamard};
 
 /// A state of n qubits in 16·2ⁿ bytes. Most of its methods come from [`State`].
 #[derive(Clone, Debug, PartialEq)]
@@ -68,14 +68,6 @@ impl DenseState {
     #[inline]
     pub fn amplitudes_mut(&mut self) -> &mut [Complex64] {
         bytemuck::cast_slice_mut(&mut self.parts)
-    }
-
-    /// The same state in sparse form.
-    ///
-    /// # Errors
-    /// If more than `limit` amplitudes are not zero, or one is not finite.
-    pub fn to_sparse(&self, limit: usize) -> Result<SparseState, Error> {
-        SparseState::from_entries(self.qubits(), self.entries(), limit)
     }
 
     /// Applies `e^{-i·angle·D}`.

@@ -32,6 +32,16 @@ pub struct SparseState {
     limit: usize,
 }
 
+impl DenseState {
+    /// The same state in sparse form.
+    ///
+    /// # Errors
+    /// If more than `limit` amplitudes are not zero, or one is not finite.
+    pub fn to_sparse(&self, limit: usize) -> Result<SparseState, Error> {
+        SparseState::from_entries(self.qubits(), self.entries(), limit)
+    }
+}
+
 impl SparseState {
     /// The limit of a state made by [`basis`](Self::basis): 2²⁴ entries, or 400 MB.
     pub const DEFAULT_LIMIT: usize = 1 << 24;

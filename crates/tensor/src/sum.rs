@@ -25,7 +25,6 @@ pub(crate) mod scaled;
 pub(crate) mod schedule;
 pub(crate) mod table;
 mod tree;
-mod walk;
 pub(crate) mod weight;
 
 pub(crate) use function::check_finite;

@@ -5,34 +5,13 @@ use forrelation_statevec::Gate;
 use num_complex::Complex64;
 use rand::Rng;
 
-use super::plan::{Job, Plan};
-use super::{Estimate, Oracle, pairs, subspace};
-use crate::query::{Circuit, simulation};
+use super::circuit::{Circuit, Step};
+use super::plan::{Job, Method, Plan};
+use super::{Estimate, Oracle, pairs, simulation, subspace};
 use crate::{Accuracy, Error};
 
 /// Each halving of the subspaces doubles the queries. So many halvings may be made to fit the memory.
 const HALVINGS: usize = 10;
-
-/// A way to compute a forrelation or an amplitude.
-///
-/// Where an estimator would take as many points as the functions have, the value is computed exactly.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Method {
-    /// `Subspace` for two functions, and `Sampling` otherwise.
-    #[default]
-    Auto,
-    /// Query every point.
-    Exact,
-    /// Restrict two functions to random affine subspaces (Theorem 1). If the subspaces do not fit in
-    /// memory, it averages over smaller ones, for up to about 1,000 times the queries.
-    Subspace,
-    /// Sum over all pairs of random points of two functions. Its time is quadratic in its queries.
-    Pairs,
-    /// Simulate the circuit, and query only points drawn from its state (§3). It saves queries, not
-    /// time or memory.
-    Sampling,
-}
 
 /// A forrelation, amplitude or acceptance probability to be computed, with its options.
 ///
@@ -63,8 +42,26 @@ impl<'a> Estimator<'a> {
     }
 }
 
+impl<'a> Circuit<'a> {
+    /// The amplitude of |0…0⟩ in the final state: the paper's ⟨0|M₁U₁…U_kM_{k+1}|0⟩.
+    pub fn amplitude(&self) -> Estimator<'a, Complex64> {
+        Estimator::of_circuit(self.clone(), |amplitude| amplitude)
+    }
+
+    /// The probability that a qubit ends as 1, or the squared norm of that part if gates are not
+    /// unitary. An estimate is clamped to the range from 0 to 1.
+    pub fn acceptance(&self, qubit: usize) -> Estimator<'a> {
+        let mut there_and_back = self.clone().gate(Gate::projector(qubit, true));
+        there_and_back.steps.extend(self.steps.iter().rev().map(|step| match step {
+            Step::Gate(gate) => Step::Gate(gate.adjoint()),
+            Step::Query(oracle) => Step::Query(*oracle),
+        }));
+        Estimator::of_circuit(there_and_back, |amplitude| amplitude.re.clamp(0.0, 1.0))
+    }
+}
+
 impl<'a, T> Estimator<'a, T> {
-    pub(crate) fn of_circuit(circuit: Circuit<'a>, read: fn(Complex64) -> T) -> Self {
+    fn of_circuit(circuit: Circuit<'a>, read: fn(Complex64) -> T) -> Self {
         let (accuracy, method) = Default::default();
         Self { circuit, is_pair: false, read, accuracy, method, memory: DEFAULT_MEMORY }
     }

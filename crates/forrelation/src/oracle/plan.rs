@@ -8,10 +8,31 @@ use num_complex::Complex64;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, SeedableRng};
 
+use super::circuit::Circuit;
 use super::meter::Meter;
-use super::{Method, pairs, subspace};
-use crate::query::{Circuit, simulation};
+use super::{pairs, simulation, subspace};
 use crate::{Error, Progress, Work};
+
+/// A way to compute a forrelation or an amplitude.
+///
+/// Where an estimator would take as many points as the functions have, the value is computed exactly.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Method {
+    /// `Subspace` for two functions, and `Sampling` otherwise.
+    #[default]
+    Auto,
+    /// Query every point.
+    Exact,
+    /// Restrict two functions to random affine subspaces (Theorem 1). If the subspaces do not fit in
+    /// memory, it averages over smaller ones, for up to about 1,000 times the queries.
+    Subspace,
+    /// Sum over all pairs of random points of two functions. Its time is quadratic in its queries.
+    Pairs,
+    /// Simulate the circuit, and query only points drawn from its state (§3). It saves queries, not
+    /// time or memory.
+    Sampling,
+}
 
 /// A value with its error bound and its cost.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use forrelation_graph::TreeDecomposition;
 
+use super::Problem;
 use super::network::{Layout, Network};
 use super::wires::{View, Wires};
-use super::{Problem, Sampler};
 use crate::observer::{Tick, paced, unobserved};
 use crate::sum::Scaled;
 use crate::sum::schedule::{Schedule, Settings};
@@ -165,31 +165,6 @@ impl Plan {
     /// The width of the decomposition, without the qudits that were removed.
     pub fn width(&self) -> usize {
         self.layout.schedule.tree.width()
-    }
-
-    /// Makes the upward pass, once for all shots.
-    ///
-    /// # Errors
-    /// [`Error::NoValidOutput`] if every string has weight zero. [`Error::TooLarge`] if weights lie
-    /// so far apart that each needs its own exponent, and those do not fit in memory.
-    pub fn compile(&self) -> Result<Sampler, Error> {
-        self.compile_with(unobserved)
-    }
-
-    /// The same with an observer, which is told of operations done.
-    ///
-    /// # Errors
-    /// As [`compile`](Self::compile), or [`Error::Cancelled`].
-    pub fn compile_with(
-        &self,
-        mut observer: impl FnMut(Progress) -> ControlFlow<()>,
-    ) -> Result<Sampler, Error> {
-        let tick = &mut paced(&mut observer, self.counts.upward);
-        let plain = match self.layout.wires.is_classical() {
-            true => Sampler::compile::<f64>(self, tick),
-            false => Sampler::compile::<Complex64>(self, tick),
-        };
-        or_wide(plain, || Sampler::compile::<Scaled>(self, tick))
     }
 
     pub(super) fn network<W: Weight>(&self, tick: Tick) -> Result<Network<W>, Stop> {

@@ -13,11 +13,11 @@ use super::merge::{Traversal, projectors};
 use super::network::{Layout, Network};
 use super::{Plan, Planner, Problem, classical};
 use crate::allocate::zeros;
-use crate::observer::{Observer, Tasks, Tick, ask};
+use crate::observer::{Observer, Tasks, Tick, ask, paced, unobserved};
 use crate::sum::Scaled;
-use crate::sum::table::Stop;
+use crate::sum::table::{Stop, or_wide};
 use crate::sum::weight::Weight;
-use crate::{Error, Progress};
+use crate::{Complex64, Error, Progress};
 
 /// A block has at most this many shots, and fewer if they would take more than `BLOCK_BYTES`.
 const BLOCK_SHOTS: f64 = 256.0;
@@ -57,6 +57,33 @@ pub struct Sampler {
     norm: Scaled,
 }
 
+impl Plan {
+    /// Makes the upward pass, once for all shots.
+    ///
+    /// # Errors
+    /// [`Error::NoValidOutput`] if every string has weight zero. [`Error::TooLarge`] if weights lie
+    /// so far apart that each needs its own exponent, and those do not fit in memory.
+    pub fn compile(&self) -> Result<Sampler, Error> {
+        self.compile_with(unobserved)
+    }
+
+    /// The same with an observer, which is told of operations done.
+    ///
+    /// # Errors
+    /// As [`compile`](Self::compile), or [`Error::Cancelled`].
+    pub fn compile_with(
+        &self,
+        mut observer: impl FnMut(Progress) -> ControlFlow<()>,
+    ) -> Result<Sampler, Error> {
+        let tick = &mut paced(&mut observer, self.work().operations);
+        let plain = match self.layout.wires.is_classical() {
+            true => Sampler::compile::<f64>(self, tick),
+            false => Sampler::compile::<Complex64>(self, tick),
+        };
+        or_wide(plain, || Sampler::compile::<Scaled>(self, tick))
+    }
+}
+
 impl Sampler {
     /// Plans and compiles a problem with the default options of [`Planner`].
     ///
@@ -66,7 +93,7 @@ impl Sampler {
         Planner::new(problem).plan()?.compile()
     }
 
-    pub(super) fn compile<W: Weight>(plan: &Plan, tick: Tick) -> Result<Self, Stop> {
+    fn compile<W: Weight>(plan: &Plan, tick: Tick) -> Result<Self, Stop> {
         let network = plan.network::<W>(tick)?;
         let coherent = !plan.layout.wires.is_classical();
         let projectors = coherent.then(|| projectors(&plan.layout)).transpose()?;

@@ -1,16 +1,18 @@
 //! Tables with a shared exponent, and the one operation on them: multiply some and sum out axes.
 
+mod walk;
+
 use std::ops::ControlFlow;
 
 use smallvec::SmallVec;
 
 use super::Scaled;
 use super::scaled::{binary_exponent, power_of_two};
-use super::walk::Walk;
 use super::weight::Weight;
 use crate::allocate::{refused, reserved};
 use crate::observer::{Tasks, Tick};
 use crate::{Error, Progress};
+use walk::Walk;
 
 /// Products whose factors span more powers of two than this could underflow.
 const MAX_RANGE: i64 = 700;

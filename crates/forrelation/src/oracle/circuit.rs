@@ -3,10 +3,9 @@
 use std::fmt;
 
 use forrelation_statevec::Gate;
-use num_complex::Complex64;
 
+use super::Oracle;
 use crate::Error;
-use crate::oracle::{Estimator, Oracle};
 
 /// A circuit that starts from |0…0⟩, with its steps in the order of time.
 ///
@@ -50,22 +49,6 @@ impl<'a> Circuit<'a> {
     pub fn query(mut self, oracle: usize) -> Self {
         self.steps.push(Step::Query(oracle));
         self
-    }
-
-    /// The amplitude of |0…0⟩ in the final state: the paper's ⟨0|M₁U₁…U_kM_{k+1}|0⟩.
-    pub fn amplitude(&self) -> Estimator<'a, Complex64> {
-        Estimator::of_circuit(self.clone(), |amplitude| amplitude)
-    }
-
-    /// The probability that a qubit ends as 1, or the squared norm of that part if gates are not
-    /// unitary. An estimate is clamped to the range from 0 to 1.
-    pub fn acceptance(&self, qubit: usize) -> Estimator<'a> {
-        let mut there_and_back = self.clone().gate(Gate::projector(qubit, true));
-        there_and_back.steps.extend(self.steps.iter().rev().map(|step| match step {
-            Step::Gate(gate) => Step::Gate(gate.adjoint()),
-            Step::Query(oracle) => Step::Query(*oracle),
-        }));
-        Estimator::of_circuit(there_and_back, |amplitude| amplitude.re.clamp(0.0, 1.0))
     }
 
     /// The size of the oracles.

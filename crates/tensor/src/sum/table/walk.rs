@@ -2,10 +2,11 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::table::{Axis, Table};
-use super::weight::Weight;
+use super::{Axis, Table};
+
 use crate::Error;
 use crate::observer::Tick;
+use crate::sum::weight::Weight;
 
 /// The entries that the inner loop visits at a time.
 const BLOCK: usize = 128;

@@ -7,8 +7,8 @@ use forrelation_tensor::parts::{reserved, zeros};
 use rand::Rng;
 
 use super::circuit::{Circuit, Step};
-use crate::oracle::signs::{query_points, query_subspace};
-use crate::oracle::{Meter, Oracle};
+use super::signs::{query_points, query_subspace};
+use super::{Meter, Oracle};
 use crate::{Complex64, Error, Work};
 
 /// The paper's bound 2⁻ⁿ·((1 + 2ⁿ/L)^k − 1) on the variance, before its last simplification.
