@@ -35,7 +35,6 @@
 
 mod amend;
 mod arena;
-mod backward;
 mod blocked;
 mod greedy;
 mod kernel;
@@ -48,10 +47,13 @@ mod plan;
 mod planner;
 mod run;
 mod schedule;
+mod step;
 mod sweep;
 #[cfg(test)]
 mod tests;
 mod vector;
+
+use std::ops::ControlFlow;
 
 pub use amend::{Amendable, AmendableRun};
 pub use greedy::bits;
@@ -60,6 +62,9 @@ pub use maximize::{Maximizer, Score};
 pub use network::Network;
 pub use plan::Plan;
 pub use planner::{Planner, Sliced, Slicing};
-pub use run::{Derivatives, ReversibleRun, Run, Scratch, Table, Tick};
+pub use run::{Derivatives, ReversibleRun, Run, Scratch, Table};
 pub use sweep::{Sweep, SweepRun};
 pub use vector::Vector;
+
+/// Is told the operations of each part of a run as it ends, and may cancel the rest.
+pub type Tick<'a> = &'a mut dyn FnMut(f64) -> ControlFlow<()>;

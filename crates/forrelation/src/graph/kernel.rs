@@ -11,9 +11,7 @@ use forrelation_tensor::parts::{Tick, filled, zeros};
 use rand::Rng;
 
 use super::Sampler;
-use super::lanes::{
-    LANES, Lanes, Uniforms, Vector, cis, dot, mask, norm_sqr, scale, select, splat,
-};
+use super::lanes::{LANES, Lanes, Uniforms, Vector, cis, dot, mask};
 use super::marginal::Marginals;
 use super::operator::{Mixture, Operator};
 use super::program::{Field, Program, Step};
@@ -117,7 +115,7 @@ pub(super) fn pass<S: Simd>(
                 Some(Sampler::Linear) => {
                     let [clear, set] = selected_row(simd, bag, selected, batch);
                     let row = [clear, set.mul(phase)];
-                    Some([norm_sqr(dot(zero, row)), norm_sqr(dot(one, row))])
+                    Some([dot(zero, row).norm_sqr(), dot(one, row).norm_sqr()])
                 }
                 Some(Sampler::Marginal) => {
                     let matrix = [[zero[0], zero[1].mul(phase)], [one[0], one[1].mul(phase)]];
@@ -130,8 +128,10 @@ pub(super) fn pass<S: Simd>(
             };
             drawn |= (outcome.to_bitmask() as u32) << (batch * LANES);
 
-            let row =
-                [select(outcome, one[0], zero[0]), select(outcome, one[1], zero[1]).mul(phase)];
+            let row = [
+                Vector::select(outcome, one[0], zero[0]),
+                Vector::select(outcome, one[1], zero[1]).mul(phase),
+            ];
             let message = &mut stack[step.output..][..rows];
             for (entry, pair) in message.iter_mut().zip(bag.chunks_exact(2)) {
                 dot(row, [Vector::load(simd, &pair[0]), Vector::load(simd, &pair[1])]).store(entry);
@@ -193,13 +193,16 @@ fn common_phase<S: Simd>(simd: S, program: &Program, bits: &[u32], batch: usize)
 fn operator<S: Simd>(simd: S, mixture: &Mixture, uniforms: &mut Uniforms) -> [[Vector<S>; 2]; 2] {
     #[inline(always)]
     fn everywhere<S: Simd>(simd: S, &[[a, b], [c, d]]: &Operator) -> [[Vector<S>; 2]; 2] {
-        [[splat(simd, a), splat(simd, b)], [splat(simd, c), splat(simd, d)]]
+        [
+            [Vector::splat(simd, a), Vector::splat(simd, b)],
+            [Vector::splat(simd, c), Vector::splat(simd, d)],
+        ]
     }
     let mut matrix = everywhere(simd, &mixture.usual);
     if let Some((chance, other)) = mixture.other.as_deref() {
         let (chosen, other) = (uniforms.next(simd).simd_lt(*chance), everywhere(simd, other));
         for (row, column) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
-            matrix[row][column] = select(chosen, other[row][column], matrix[row][column]);
+            matrix[row][column] = Vector::select(chosen, other[row][column], matrix[row][column]);
         }
     }
     matrix
@@ -211,8 +214,8 @@ fn fill_bag<S: Simd>(simd: S, program: &Program, step: &Step, stack: &[Lanes], b
     let phases = step.field.is_some().then(|| &program.phases[step.phases..][..bag.len() / 2]);
     let inputs = &program.inputs[step.inputs.start as usize..step.inputs.end as usize];
     for (row, pair) in bag.chunks_exact_mut(2).enumerate() {
-        let mut clear = splat(simd, Complex64::ONE);
-        let mut set = splat(simd, phases.map_or(Complex64::ONE, |phases| phases[row]));
+        let mut clear = Vector::splat(simd, Complex64::ONE);
+        let mut set = Vector::splat(simd, phases.map_or(Complex64::ONE, |phases| phases[row]));
         for (place, input) in inputs.iter().enumerate() {
             let theirs = &stack[input.start + 2 * program.rows[input.rows + row] as usize..][..2];
             let factor = Vector::load(simd, &theirs[0]);
@@ -243,8 +246,8 @@ fn selected_row<S: Simd>(simd: S, bag: &[Lanes], selected: &[u32], batch: usize)
     let mut row = [Vector::load(simd, &bag[0]), Vector::load(simd, &bag[1])];
     for (pair, &samples) in bag.chunks_exact(2).zip(selected).skip(1) {
         let lanes = mask(simd, samples, batch);
-        row[0] = select(lanes, Vector::load(simd, &pair[0]), row[0]);
-        row[1] = select(lanes, Vector::load(simd, &pair[1]), row[1]);
+        row[0] = Vector::select(lanes, Vector::load(simd, &pair[0]), row[0]);
+        row[1] = Vector::select(lanes, Vector::load(simd, &pair[1]), row[1]);
     }
     row
 }
@@ -269,7 +272,7 @@ fn rescale<S: Simd>(simd: S, message: &mut [Lanes], exponent: &mut [f64; LANES])
             small.select(zero - f64::from(RANGE), large.select(zero + f64::from(RANGE), zero));
         (f64x8::load_array_ref(simd, exponent) + shift).store_array(exponent);
         for entry in message.iter_mut() {
-            scale(Vector::load(simd, entry), factor).store(entry);
+            Vector::load(simd, entry).scale(factor).store(entry);
         }
         largest *= factor;
     }

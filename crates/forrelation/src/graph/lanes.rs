@@ -5,32 +5,10 @@ use forrelation_statevec::parts::cos_sin;
 pub(super) use forrelation_tensor::engine::{LANES, Lanes, Vector};
 use rand::Rng;
 
-use crate::Complex64;
-
 /// The lanes of one batch whose bits are set, in a word that holds a bit for each sample.
 #[inline(always)]
 pub(super) fn mask<S: Simd>(simd: S, word: u32, batch: usize) -> mask64x8<S> {
     mask64x8::from_bitmask(simd, u64::from(word >> (batch * LANES)))
-}
-
-#[inline(always)]
-pub(super) fn splat<S: Simd>(simd: S, value: Complex64) -> Vector<S> {
-    Vector { re: f64x8::splat(simd, value.re), im: f64x8::splat(simd, value.im) }
-}
-
-#[inline(always)]
-pub(super) fn select<S: Simd>(mask: mask64x8<S>, set: Vector<S>, clear: Vector<S>) -> Vector<S> {
-    Vector { re: mask.select(set.re, clear.re), im: mask.select(set.im, clear.im) }
-}
-
-#[inline(always)]
-pub(super) fn scale<S: Simd>(value: Vector<S>, factor: f64x8<S>) -> Vector<S> {
-    Vector { re: value.re * factor, im: value.im * factor }
-}
-
-#[inline(always)]
-pub(super) fn norm_sqr<S: Simd>(value: Vector<S>) -> f64x8<S> {
-    value.re.mul_add(value.re, value.im * value.im)
 }
 
 /// `row[0]·column[0] + row[1]·column[1]`.
@@ -43,7 +21,7 @@ pub(super) fn dot<S: Simd>(row: [Vector<S>; 2], column: [Vector<S>; 2]) -> Vecto
 #[inline(always)]
 pub(super) fn cis<S: Simd>(simd: S, turns: f64x8<S>) -> Vector<S> {
     let [re, im] = cos_sin(simd, turns);
-    Vector { re, im }
+    Vector::new(re, im)
 }
 
 /// Eight xoshiro256+ generators, for numbers that are uniform between 0 and 1.

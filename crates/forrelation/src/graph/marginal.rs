@@ -8,7 +8,7 @@
 use fearless_simd::{Simd, f64x8, prelude::*};
 use forrelation_tensor::parts::{Tick, filled};
 
-use super::lanes::{LANES, Lanes, Vector, dot, norm_sqr, scale};
+use super::lanes::{LANES, Lanes, Vector, dot};
 use super::program::{Program, Step};
 use crate::Error;
 
@@ -46,7 +46,7 @@ impl Marginals {
     ) -> Result<[f64x8<S>; 2], Error> {
         for (entry, pair) in self.current.iter_mut().zip(bag.chunks_exact(2)) {
             let row = [Vector::load(simd, &pair[0]), Vector::load(simd, &pair[1])];
-            Vector { re: norm_sqr(dot(zero, row)), im: norm_sqr(dot(one, row)) }.store(entry);
+            Vector::new(dot(zero, row).norm_sqr(), dot(one, row).norm_sqr()).store(entry);
         }
         let (mut entries, mut visited) = (bag.len() / 2, 0);
         while let Some((reader, input)) = step.reader {
@@ -63,12 +63,12 @@ impl Marginals {
                 for input in finished {
                     let theirs =
                         &stack[input.start + 2 * program.rows[input.rows + row] as usize..];
-                    clear = scale(clear, norm_sqr(Vector::load(simd, &theirs[0])));
-                    set = scale(set, norm_sqr(Vector::load(simd, &theirs[1])));
+                    clear = clear.scale(Vector::load(simd, &theirs[0]).norm_sqr());
+                    set = set.scale(Vector::load(simd, &theirs[1]).norm_sqr());
                 }
                 if step.field.is_some() {
-                    let sum = Vector { re: clear.re + set.re, im: clear.im + set.im };
-                    scale(sum, f64x8::splat(simd, 0.5)).store(&mut self.next[row]);
+                    let sum = clear.add(set);
+                    sum.scale(f64x8::splat(simd, 0.5)).store(&mut self.next[row]);
                 } else {
                     clear.store(&mut self.next[2 * row]);
                     set.store(&mut self.next[2 * row + 1]);
@@ -94,6 +94,6 @@ fn normalize<S: Simd>(simd: S, weights: &mut [Lanes]) {
     }
     let factor = f64x8::splat(simd, 1.0) / sum;
     for entry in weights {
-        scale(Vector::load(simd, entry), factor).store(entry);
+        Vector::load(simd, entry).scale(factor).store(entry);
     }
 }

@@ -9,7 +9,7 @@ use rand::Rng;
 use rand::rngs::Xoshiro256PlusPlus;
 
 use super::kernel::{Amplitudes, BATCHES, Scratch, pass};
-use super::lanes::{LANES, Lanes, Vector, mask, norm_sqr, scale, select, splat};
+use super::lanes::{LANES, Lanes, Vector, mask};
 use super::operator::{Mixture, Operator, transpose};
 use super::phases::Phases;
 use super::program::Program;
@@ -202,7 +202,7 @@ fn weigh<S: Simd>(
     bits: &[u32],
     count: usize,
 ) -> Complex64 {
-    let (wanted, zero) = (u32::MAX >> (32 - count), splat(simd, Complex64::ZERO));
+    let (wanted, zero) = (u32::MAX >> (32 - count), Vector::splat(simd, Complex64::ZERO));
     let mut sum = Complex64::ZERO;
     for (batch, (drawn, other)) in drawn.iter().zip(other).enumerate().take(count.div_ceil(LANES)) {
         let (a, mut b) = (Vector::load(simd, &drawn.mantissa), Vector::load(simd, &other.mantissa));
@@ -210,21 +210,21 @@ fn weigh<S: Simd>(
             // Beyond this the ratio of the amplitudes is too far from 1 to matter.
             let shift =
                 |lane: usize| (other.exponent[lane] - drawn.exponent[lane]).clamp(-400.0, 400.0);
-            b = scale(b, f64x8::load_array(simd, std::array::from_fn(|lane| shift(lane).exp2())));
+            b = b.scale(f64x8::load_array(simd, std::array::from_fn(|lane| shift(lane).exp2())));
         }
         let density = match statistic {
-            Statistic::Paper => norm_sqr(a),
-            Statistic::Bounded => (norm_sqr(a) + norm_sqr(b)) * 0.5,
+            Statistic::Paper => a.norm_sqr(),
+            Statistic::Bounded => (a.norm_sqr() + b.norm_sqr()) * 0.5,
         };
-        let mut value = scale(a.mul(b), f64x8::splat(simd, 1.0) / density);
+        let mut value = a.mul(b).scale(f64x8::splat(simd, 1.0) / density);
         for &(qubit, [clear, set]) in &operators.diagonals {
-            value = value.mul(select(
+            value = value.mul(Vector::select(
                 mask(simd, bits[qubit], batch),
-                splat(simd, set),
-                splat(simd, clear),
+                Vector::splat(simd, set),
+                Vector::splat(simd, clear),
             ));
         }
-        value = select(mask(simd, wanted, batch) & density.simd_gt(0.0), value, zero);
+        value = Vector::select(mask(simd, wanted, batch) & density.simd_gt(0.0), value, zero);
         sum += Complex64::new(value.re.reduce_sum(), value.im.reduce_sum());
     }
     sum

@@ -32,7 +32,7 @@ pub(crate) fn assert_follow(shots: &[Shot], state: &[Complex64]) {
 
 #[test]
 fn both_methods_follow_the_dense_state() {
-    let mut zeros = 0;
+    let (mut zeros, mut skipped) = (0, 0);
     for seed in 0..48 {
         let (cost, level) = (random_problem(seed, 5), 1 + seed as usize % 4);
         let (ansatz, angles) = (random_ansatz(seed, cost.spins()), any_angles(seed, &cost, level));
@@ -45,6 +45,7 @@ fn both_methods_follow_the_dense_state() {
                 .plan()
                 .unwrap();
             if plan.work(1).operations > 1e6 {
+                skipped += 1;
                 continue;
             }
             let shots = plan.run(3000, &mut rng(seed)).unwrap();
@@ -60,6 +61,7 @@ fn both_methods_follow_the_dense_state() {
         }
     }
     assert!(zeros >= 4);
+    assert!(skipped <= 4, "{skipped} of 96 cases cost too much to run");
 }
 
 #[test]

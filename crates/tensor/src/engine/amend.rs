@@ -9,9 +9,10 @@ use std::ops::{Deref, DerefMut};
 
 use fearless_simd::dispatch;
 
-use super::backward::backward_kept;
-use super::plan::KEPT;
-use super::{LANES, Lanes, Plan, Run, Scratch, Tick, Vector, kernel};
+use super::kernel::Part;
+use super::plan::FACTORS;
+use super::step::KEPT;
+use super::{LANES, Lanes, Plan, Run, Scratch, Tick, Vector};
 use crate::Work;
 
 /// A table that varies: the step that reads it, where it starts, and its entries.
@@ -44,18 +45,19 @@ impl Plan {
         let program = self.0.loops.is_none().then_some(&*self.0)?;
         let steps = program.steps.iter().enumerate();
         let mut readers: Vec<_> =
-            steps.flat_map(|(k, step)| [(step.a[KEPT], k), (step.b[KEPT], k)]).collect();
+            steps.flat_map(|(k, step)| [0, 1].map(|side| (step.places[KEPT][side], k))).collect();
         readers.sort_unstable();
         let node = |start: usize, entries: usize| {
             let found = readers.binary_search_by_key(&start, |reader| reader.0);
             (found.map_or(usize::MAX, |index| readers[index].1), start, entries)
         };
         let factors =
-            program.inputs[..program.varying_inputs].iter().scan(program.ones, |start, input| {
+            program.inputs[..program.varying_inputs].iter().scan(FACTORS, |start, input| {
                 *start += input.entries as usize;
                 Some(node(*start - input.entries as usize, input.entries as usize))
             });
-        let results = program.steps.iter().map(|step| node(step.out[KEPT], step.maps.entries()));
+        let results =
+            program.steps.iter().map(|step| node(step.places[KEPT][2], step.pattern.entries));
         Some(Amendable {
             plan: self.clone(),
             factors: factors.collect(),
@@ -125,8 +127,16 @@ impl AmendableRun<'_> {
     pub fn prepare(&mut self, tick: Tick) -> Option<Lanes> {
         let (sum, program) = (self.run.sum_with(tick)?, &*self.plan.plan.0);
         self.slopes[program.result[KEPT]] = Lanes::ONE;
-        backward_kept(self.run.level, program, self.run.arena, self.slopes, tick)
-            .continue_value()?;
+        for (steps, operations) in program.stretches(program.fixed).rev() {
+            for step in steps.iter().rev() {
+                for side in (0..2).filter(|&side| step.varying[side]) {
+                    let (places, tables) =
+                        (step.slope_places(side, KEPT), (&*self.run.arena, &mut *self.slopes));
+                    step.backward(self.run.level, side, places, &Part::WHOLE, tables);
+                }
+            }
+            tick(2.0 * operations).continue_value()?;
+        }
         Some(sum)
     }
 
@@ -168,15 +178,8 @@ impl AmendableRun<'_> {
     }
 
     fn redo(&mut self) {
-        let program = &*self.plan.plan.0;
-        for &step in &self.steps {
-            kernel::forward(
-                self.run.level,
-                &program.steps[step..=step],
-                program.mirrored,
-                KEPT,
-                self.run.arena,
-            );
+        for step in self.steps.iter().map(|&step| &self.plan.plan.0.steps[step]) {
+            step.forward(self.run.level, step.places[KEPT], &Part::WHOLE, self.run.arena);
         }
     }
 }

@@ -2,93 +2,130 @@
 
 use std::ops::ControlFlow;
 
-use super::Tick;
-use super::arena::Arena;
-use super::nesting::{Nest, nests};
-use super::pattern::{Origin, Patterns, mirror};
-use super::plan::{Place, REUSED, Step};
-use super::schedule::{Product, Schedule};
+use fearless_simd::Level;
 
-/// The steps of one nest, which run once for each slice.
+use super::arena::Arena;
+use super::kernel::{Images, Part};
+use super::nesting::{Nest, nests};
+use super::pattern::{Patterns, Style, mirror};
+use super::schedule::{Product, Schedule};
+use super::step::{KEPT, Place, REUSED, Step};
+use super::{Lanes, Tick};
+
+/// The steps of one nest, which run once for each slice: one value of each held variable.
 #[derive(Debug)]
 pub(super) struct Loop {
     /// The sizes of the held variables.
     sizes: Vec<u32>,
+    mirrored: bool,
     pub(super) members: Vec<Member>,
 }
 
 /// A step of a loop. Its arrays are for the first operand, the second and the result.
 #[derive(Debug)]
 pub(super) struct Member {
-    pub(super) step: Step,
+    step: Step,
     /// For each held variable.
-    pub(super) strides: Vec<[usize; 3]>,
+    strides: Vec<[usize; 3]>,
     /// Whether a table is stored for all slices.
-    pub(super) whole: [bool; 3],
+    whole: [bool; 3],
     /// The entries of an operand that lacks a held variable, so that slices share it, or else 0.
-    pub(super) shared: [usize; 2],
-}
-
-/// One value of each held variable.
-#[derive(Debug)]
-pub(super) struct Slice {
-    values: Vec<u32>,
-    mirrored: bool,
+    shared: [usize; 2],
 }
 
 impl Loop {
-    /// Visits the slices that, with their mirror images, cover the nest once.
-    pub(super) fn for_each_slice(
+    pub(super) fn forward(
         &self,
-        mirrored: bool,
+        level: Level,
+        layout: usize,
+        arena: &mut [Lanes],
         tick: Tick,
-        mut visit: impl FnMut(&Slice),
     ) -> ControlFlow<()> {
-        let slices = self.sizes.iter().map(|&size| f64::from(size)).product::<f64>();
-        let operations =
-            |member: &Member| member.step.operations() / if member.whole[2] { slices } else { 1.0 };
-        let each = self.members.iter().map(operations).sum();
-        let mut slice = Slice { values: vec![0; self.sizes.len()], mirrored };
+        self.for_each_slice(tick, |slice| self.multiply(&self.members, slice, level, layout, arena))
+    }
+
+    /// Fills the slopes of the nest's operands. The tables inside it were not kept, so each slice of them is
+    /// computed again.
+    pub(super) fn backward(
+        &self,
+        level: Level,
+        values: &mut [Lanes],
+        slopes: &mut [Lanes],
+        tick: Tick,
+    ) -> ControlFlow<()> {
+        for Member { step, shared, .. } in &self.members {
+            for side in step.sides() {
+                slopes[step.places[REUSED][side]..][..shared[side]].fill(Lanes::ZERO);
+            }
+        }
+        self.for_each_slice(tick, |slice| {
+            self.multiply(&self.members[..self.members.len() - 1], slice, level, KEPT, values);
+            for member @ Member { step, shared, .. } in self.members.iter().rev() {
+                for side in step.sides() {
+                    let part = self.part(member, slice, [2, 1 - side, side], shared[side] > 0);
+                    step.backward(
+                        level,
+                        side,
+                        step.slope_places(side, REUSED),
+                        &part,
+                        (values, slopes),
+                    );
+                }
+            }
+        })
+    }
+
+    fn multiply(
+        &self,
+        members: &[Member],
+        slice: &[u32],
+        level: Level,
+        layout: usize,
+        arena: &mut [Lanes],
+    ) {
+        for member @ Member { step, .. } in members {
+            step.forward(
+                level,
+                step.places[layout],
+                &self.part(member, slice, [0, 1, 2], false),
+                arena,
+            );
+        }
+    }
+
+    /// Visits the slices that, with their mirror images, cover the nest once.
+    fn for_each_slice(&self, tick: Tick, mut visit: impl FnMut(&[u32])) -> ControlFlow<()> {
+        let each = self.members.iter().map(|member| member.step.operations()).sum();
+        let mut slice = vec![0; self.sizes.len()];
         loop {
-            if slice.values.iter().copied().le(slice.images()) {
+            if slice.iter().copied().le(slice.iter().map(|&value| mirror(value, self.mirrored))) {
                 visit(&slice);
                 tick(each)?;
             }
-            let mut values = slice.values.iter().zip(&self.sizes);
+            let mut values = slice.iter().zip(&self.sizes);
             let Some(next) = values.position(|(value, size)| value + 1 < *size) else {
                 return ControlFlow::Continue(());
             };
-            slice.values[..next].fill(0);
-            slice.values[next] += 1;
+            slice[..next].fill(0);
+            slice[next] += 1;
         }
     }
-}
 
-impl Slice {
-    fn images(&self) -> impl Iterator<Item = u32> {
-        self.values.iter().map(|&value| mirror(value, self.mirrored))
-    }
-
-    /// Whether the slice is its own mirror image.
-    pub(super) fn is_symmetric(&self) -> bool {
-        self.values.iter().copied().eq(self.images())
-    }
-
-    /// Whether a table's mirror images are to be written. Only a whole one has room for another slice.
-    pub(super) fn stores_images(&self, is_whole: bool) -> bool {
-        self.mirrored && (is_whole || self.is_symmetric())
-    }
-
-    /// Where the slice starts in the tables of a step with these strides.
-    pub(super) fn origin(&self, strides: impl Iterator<Item = [usize; 3]>) -> Origin {
-        let mut origin = Origin::default();
-        for ((&value, image), [a, b, out]) in self.values.iter().zip(self.images()).zip(strides) {
-            origin.a += value as usize * a;
-            origin.b += value as usize * b;
-            origin.out += value as usize * out;
-            origin.image += image as usize * out;
+    /// A slice of a product of the first two of these tables of a member into the third.
+    fn part(&self, member: &Member, slice: &[u32], tables: [usize; 3], adds: bool) -> Part {
+        let (mut starts, mut is_symmetric) = ([0; 4], true);
+        for (&value, strides) in slice.iter().zip(&member.strides) {
+            let image = mirror(value, self.mirrored);
+            (0..3).for_each(|k| starts[k] += value as usize * strides[tables[k]]);
+            starts[3] += image as usize * strides[tables[2]];
+            is_symmetric &= image == value;
         }
-        origin
+        let images = match member.whole[tables[2]] {
+            _ if is_symmetric => Images::Within,
+            true => Images::Elsewhere,
+            false => Images::Nowhere,
+        };
+        Part { starts, images, adds }
     }
 }
 
@@ -96,7 +133,7 @@ impl Slice {
 pub(super) struct Layout<'a> {
     pub(super) schedule: &'a Schedule,
     pub(super) patterns: &'a mut Patterns,
-    pub(super) mirrored: bool,
+    pub(super) style: Style,
     /// For every table. Those of the factors and of the table of ones are given.
     pub(super) places: &'a mut [Place],
     pub(super) arena: &'a mut Arena,
@@ -150,7 +187,7 @@ impl Layout<'_> {
         for table in consumed {
             self.arena.release(self.places[table as usize][REUSED], entries(table));
         }
-        Loop { sizes, members }
+        Loop { sizes, mirrored: self.style == Style::Mirrored, members }
     }
 
     fn place(&mut self, table: u32, entries: usize) {
@@ -162,23 +199,17 @@ impl Layout<'_> {
     fn member(&mut self, product: &Product, held: &[u32], whole: [bool; 3]) -> Member {
         let schedule = self.schedule;
         let (mut axes, mut strides, mut spans) = (Vec::new(), Vec::new(), [1; 3]);
-        for (mut axis, rank) in
-            schedule.axes(product).iter().copied().zip(schedule.scope(product.out))
-        {
-            if held.contains(rank) {
-                axis = axis.held(whole);
-                strides
-                    .push([0, 1, 2].map(|table| spans[table] * usize::from(axis.tables()[table])));
-            }
-            spans = axis.extend(spans);
+        for (&axis, rank) in schedule.axes(product).iter().zip(schedule.ranks(product)) {
+            let axis = if held.contains(rank) { axis.held(whole) } else { axis };
+            let own = axis.advance(&mut spans);
+            strides.extend(held.contains(rank).then_some(own));
             axes.push(axis);
         }
         let shared = [product.a, product.b].map(|table| {
             let is_shared = held.iter().any(|rank| !schedule.scope(table).contains(rank));
             if is_shared { schedule.entries(table) } else { 0 }
         });
-        let step =
-            Step::new(schedule, product, self.patterns.maps(&axes, self.mirrored), self.places);
+        let step = Step::new(schedule, product, self.patterns.get(&axes, self.style), self.places);
         Member { step, strides, whole, shared }
     }
 }

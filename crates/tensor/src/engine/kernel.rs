@@ -1,30 +1,20 @@
-//! The arithmetic of a contraction, for any instruction set.
+//! The arithmetic of one product, forwards or backwards, for any instruction set.
 
-use std::ops::ControlFlow;
+use fearless_simd::{Level, Simd, SimdBase, dispatch};
 
-use fearless_simd::{Level, Simd, dispatch};
+use super::pattern::{Pattern, Style, Tile};
+use super::{LANES, Lanes, Vector};
 
-use super::blocked::{Loop, Member, Slice};
-use super::pattern::Block;
-use super::plan::Step;
-use super::{Lanes, Tick, Vector};
+/// The result of a product, and its operands, which run from their starts to some later end.
+pub(super) type Tables<'a, T = Lanes> = (&'a mut [T], &'a [T], &'a [T]);
 
-/// The result of a step and its two operands, which run from their starts to some later end.
+/// The tables that start at these places of one arena, given the entries of the result.
 #[inline(always)]
-pub(super) fn operands<'a, T>(
-    arena: &'a mut [T],
-    step: &Step,
-    layout: usize,
-) -> (&'a mut [T], &'a [T], &'a [T]) {
-    operands_at(arena, [step.a, step.b, step.out].map(|place| place[layout]), step.maps.entries())
-}
-
-#[inline(always)]
-fn operands_at<T>(
+pub(super) fn tables<T>(
     arena: &mut [T],
     [a, b, start]: [usize; 3],
     entries: usize,
-) -> (&mut [T], &[T], &[T]) {
+) -> Tables<'_, T> {
     let (below, rest) = arena.split_at_mut(start);
     let (out, above) = rest.split_at_mut(entries);
     let (below, above) = (&*below, &*above);
@@ -32,135 +22,174 @@ fn operands_at<T>(
     (out, from(a), from(b))
 }
 
-/// One step of a network that is not mirrored, with its operands and its result in other places.
-pub(super) fn forward_at(level: Level, step: &Step, places: [usize; 3], arena: &mut [Lanes]) {
-    let tables = operands_at(arena, places, step.maps.entries());
-    dispatch!(level, simd => run_step::<_, false>(simd, step.maps.blocks(), step.terms, tables));
+/// Where the conjugates of some entries go, in a mirrored network.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Images {
+    /// They are among those entries, so about half are computed.
+    Within,
+    /// They are as many other entries.
+    Elsewhere,
+    /// The table has no room for them.
+    Nowhere,
 }
 
-pub(super) fn forward(
-    level: Level,
-    steps: &[Step],
-    mirrored: bool,
-    layout: usize,
-    arena: &mut [Lanes],
-) {
-    if mirrored {
-        dispatch!(level, simd => run_steps::<_, true>(simd, steps, layout, arena));
-    } else {
-        dispatch!(level, simd => run_steps::<_, false>(simd, steps, layout, arena));
-    }
+/// The part of its tables that a product works on.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Part {
+    /// Where it starts in both operands and in the result, and where its mirror image does.
+    pub(super) starts: [usize; 4],
+    pub(super) images: Images,
+    /// Whether it adds to what the result holds.
+    pub(super) adds: bool,
 }
 
-#[inline(always)]
-fn run_steps<S: Simd, const MIRRORED: bool>(
-    simd: S,
-    steps: &[Step],
-    layout: usize,
-    arena: &mut [Lanes],
-) {
-    for step in steps {
-        run_step::<S, MIRRORED>(
-            simd,
-            step.maps.blocks(),
-            step.terms,
-            operands(arena, step, layout),
-        );
-    }
+impl Part {
+    pub(super) const WHOLE: Self = Self { starts: [0; 4], images: Images::Within, adds: false };
 }
 
-/// The same sum as [`forward`], a slice at a time.
-pub(super) fn forward_blocked(
-    level: Level,
-    loops: &[Loop],
-    mirrored: bool,
-    layout: usize,
-    arena: &mut [Lanes],
-    tick: Tick,
-) -> ControlFlow<()> {
-    loops.iter().try_for_each(|nest| {
-        nest.for_each_slice(mirrored, tick, |slice| {
-            nest.members.iter().for_each(|member| run_slice(level, member, slice, layout, arena));
-        })
-    })
-}
-
-pub(super) fn run_slice(
-    level: Level,
-    member: &Member,
-    slice: &Slice,
-    layout: usize,
-    arena: &mut [Lanes],
-) {
-    let (step, at) = (&member.step, slice.origin(member.strides.iter().copied()));
-    let (blocks, tables) =
-        (step.maps.blocks_from(at, slice.is_symmetric()), operands(arena, step, layout));
-    if slice.stores_images(member.whole[2]) {
-        dispatch!(level, simd => run_step::<_, true>(simd, blocks, step.terms, tables));
-    } else {
-        dispatch!(level, simd => run_step::<_, false>(simd, blocks, step.terms, tables));
-    }
+pub(super) fn multiply(level: Level, pattern: &Pattern, part: &Part, (out, a, b): Tables) {
+    dispatch!(level, simd => run_blocks(simd, pattern, part, out, a, b));
 }
 
 #[inline(always)]
-fn run_step<'a, S: Simd, const MIRRORED: bool>(
+fn run_blocks<S: Simd>(
     simd: S,
-    blocks: impl Iterator<Item = Block<'a>>,
-    terms: usize,
-    tables: (&mut [Lanes], &[Lanes], &[Lanes]),
+    pattern: &Pattern,
+    part: &Part,
+    out: &mut [Lanes],
+    a: &[Lanes],
+    b: &[Lanes],
 ) {
-    match terms {
-        1 => short_product::<S, MIRRORED, 1>(simd, blocks, tables),
-        2 => short_product::<S, MIRRORED, 2>(simd, blocks, tables),
-        4 => short_product::<S, MIRRORED, 4>(simd, blocks, tables),
-        terms => product::<S, MIRRORED>(simd, blocks, terms, tables),
-    }
-}
-
-/// For the common alphabets the sum is unrolled, and a row takes one check of its bounds.
-#[inline(always)]
-fn short_product<'a, S: Simd, const MIRRORED: bool, const TERMS: usize>(
-    simd: S,
-    blocks: impl Iterator<Item = Block<'a>>,
-    (out, a, b): (&mut [Lanes], &[Lanes], &[Lanes]),
-) {
-    for block in blocks {
-        let (a, b) =
-            (&a.as_chunks::<TERMS>().0[block.at.a..], &b.as_chunks::<TERMS>().0[block.at.b..]);
-        for item in block.items {
-            let (a, b) = (&a[item.a as usize], &b[item.b as usize]);
-            let mut sum = Vector::load(simd, &a[0]).mul(Vector::load(simd, &b[0]));
-            for k in 1..TERMS {
-                sum = sum.add_product(Vector::load(simd, &a[k]), Vector::load(simd, &b[k]));
+    let images = if pattern.style == Style::Mirrored { part.images } else { Images::Nowhere };
+    for block in &pattern.blocks {
+        let offsets = [block.a, block.b, block.out, block.image];
+        let [at_a, at_b, start, image] = [0, 1, 2, 3].map(|k| part.starts[k] + offsets[k] as usize);
+        let groups = match images {
+            Images::Within if block.out > block.image => continue,
+            Images::Within if block.out == block.image => &pattern.halves,
+            _ => std::slice::from_ref(&pattern.tiles),
+        };
+        for tiles in groups {
+            let image = (tiles.has_images && images != Images::Nowhere).then_some(image);
+            let target = Target { start, image, adds: part.adds || block.adds };
+            let (list, a, b) = (&*tiles.list, &a[at_a..], &b[at_b..]);
+            match tiles.shape {
+                [2, 2] => run_tiles::<S, 2, 2>(simd, pattern, list, target, out, a, b),
+                [2, _] => run_tiles::<S, 2, 1>(simd, pattern, list, target, out, a, b),
+                [_, 2] => run_tiles::<S, 1, 2>(simd, pattern, list, target, out, a, b),
+                _ => run_tiles::<S, 1, 1>(simd, pattern, list, target, out, a, b),
             }
-            if MIRRORED {
-                sum.conj().store(&mut out[block.at.image + item.image as usize]);
-            }
-            sum.store(&mut out[block.at.out + item.out as usize]);
         }
     }
 }
 
+/// Where the sums of a block go.
+#[derive(Clone, Copy)]
+struct Target {
+    start: usize,
+    image: Option<usize>,
+    adds: bool,
+}
+
+/// A 2×2 tile takes 14 registers, so it works on as many lanes at a time as one register has.
 #[inline(always)]
-fn product<'a, S: Simd, const MIRRORED: bool>(
+fn run_tiles<S: Simd, const ROWS: usize, const COLUMNS: usize>(
     simd: S,
-    blocks: impl Iterator<Item = Block<'a>>,
-    terms: usize,
-    (out, a, b): (&mut [Lanes], &[Lanes], &[Lanes]),
+    pattern: &Pattern,
+    tiles: &[Tile],
+    target: Target,
+    out: &mut [Lanes],
+    a: &[Lanes],
+    b: &[Lanes],
 ) {
-    for block in blocks {
-        let (a, b) = (&a[block.at.a * terms..], &b[block.at.b * terms..]);
-        for item in block.items {
-            let (i, j) = (item.a as usize * terms, item.b as usize * terms);
-            let (a, b) = (&a[i..i + terms], &b[j..j + terms]);
-            let mut sum = Vector::load(simd, &a[0]).mul(Vector::load(simd, &b[0]));
-            for k in 1..terms {
-                sum = sum.add_product(Vector::load(simd, &a[k]), Vector::load(simd, &b[k]));
+    let [[step_a, row], [step_b, column]] = pattern.steps;
+    let (a, b) = (shifted::<ROWS>(a, step_a as usize), shifted::<COLUMNS>(b, step_b as usize));
+    let (steps, plain) =
+        ([row as usize, column as usize], Target { image: None, adds: false, ..target });
+    match (target, &*pattern.terms) {
+        (Target { image: None, adds: false, .. }, []) => {
+            each(simd, tiles, &[], steps, plain, out, a, b)
+        }
+        (Target { image: None, adds: false, .. }, terms) => {
+            each(simd, tiles, terms, steps, plain, out, a, b)
+        }
+        (_, terms) => each(simd, tiles, terms, steps, target, out, a, b),
+    }
+}
+
+#[inline(always)]
+fn each<S: Simd, const ROWS: usize, const COLUMNS: usize>(
+    simd: S,
+    tiles: &[Tile],
+    terms: &[[u32; 2]],
+    [row, column]: [usize; 2],
+    Target { start, image, adds }: Target,
+    out: &mut [Lanes],
+    a: [&[Lanes]; ROWS],
+    b: [&[Lanes]; COLUMNS],
+) {
+    let span = (ROWS - 1) * row + (COLUMNS - 1) * column + 1;
+    for tile in tiles {
+        let (at_a, at_b, at) = (tile.a as usize, tile.b as usize, start + tile.out as usize);
+        for lane in (0..LANES / S::f64s::LEN).map(|part| part * S::f64s::LEN) {
+            let (x, y) = (load(simd, a, at_a, lane), load(simd, b, at_b, lane));
+            let mut sums = [y; ROWS];
+            for i in 0..ROWS {
+                for j in 0..COLUMNS {
+                    sums[i][j] = x[i].mul(y[j]);
+                }
             }
-            if MIRRORED {
-                sum.conj().store(&mut out[block.at.image + item.image as usize]);
+            for term in terms {
+                let x = load(simd, a, at_a + term[0] as usize, lane);
+                let y = load(simd, b, at_b + term[1] as usize, lane);
+                for i in 0..ROWS {
+                    for j in 0..COLUMNS {
+                        sums[i][j] = sums[i][j].add_product(x[i], y[j]);
+                    }
+                }
             }
-            sum.store(&mut out[block.at.out + item.out as usize]);
+            let entries = &mut out[at..at + span];
+            for i in 0..ROWS {
+                for j in 0..COLUMNS {
+                    put(simd, sums[i][j], adds, &mut entries[i * row + j * column], lane);
+                }
+            }
+            if let Some(image) = image {
+                for i in 0..ROWS {
+                    for j in 0..COLUMNS {
+                        let entry = image + tile.images[i][j] as usize;
+                        put(simd, sums[i][j].conj(), adds, &mut out[entry], lane);
+                    }
+                }
+            }
         }
     }
+}
+
+type Register<S> = Vector<S, <S as Simd>::f64s>;
+
+/// A table from its start and from `step` entries on. With equal lengths, one check of an index serves both.
+#[inline(always)]
+fn shifted<const N: usize>(table: &[Lanes], step: usize) -> [&[Lanes]; N] {
+    let mut tables = [&table[(N - 1) * step..]; N];
+    tables[0] = &table[..tables[0].len()];
+    tables
+}
+
+#[inline(always)]
+fn load<S: Simd, const N: usize>(
+    simd: S,
+    tables: [&[Lanes]; N],
+    index: usize,
+    lane: usize,
+) -> [Register<S>; N] {
+    let mut entries = [Vector::load_from(simd, &tables[0][index], lane); N];
+    entries[N - 1] = Vector::load_from(simd, &tables[N - 1][index], lane);
+    entries
+}
+
+#[inline(always)]
+fn put<S: Simd>(simd: S, value: Register<S>, adds: bool, entry: &mut Lanes, lane: usize) {
+    let value = if adds { value.add(Vector::load_from(simd, entry, lane)) } else { value };
+    value.store_from(entry, lane);
 }

@@ -7,9 +7,10 @@ use bitvec::vec::BitVec;
 use bytemuck::Zeroable;
 use forrelation_graph::parts::whatever_the_limit;
 
-use super::kernel::operands;
-use super::plan::{Limit, Program, REUSED, Step};
+use super::kernel::tables;
+use super::plan::{FACTORS, Limit, Program, Purpose};
 use super::schedule::Schedule;
+use super::step::{REUSED, Step};
 use super::{Network, Planner};
 use crate::allocate::{reserved, zeros};
 use crate::observer::{Tick, paced};
@@ -48,13 +49,15 @@ impl<T: Score> Maximizer<T> {
             ));
         }
         let limit = Limit { memory, entry_bytes: size_of::<T>() as f64 };
-        let within = |memory| Planner::new().into_program(network, Limit { memory, ..limit });
+        let within = |memory| {
+            Planner::new().into_program(network, Limit { memory, ..limit }, Purpose::Maximum)
+        };
         let (program, schedule) =
             whatever_the_limit(memory, within).map_err(|error| match error {
                 Error::TooLarge { job, needed, .. } => Error::too_large(job, needed, memory),
                 other => other,
             })?;
-        let sums = schedule.products.iter().filter(|product| product.summed.is_some());
+        let sums = schedule.products.iter().filter(|product| product.terms > 1.0);
         let choices: f64 = sums.map(|product| schedule.shapes[product.out as usize].entries).sum();
         let entries = program.extent[REUSED] as f64 + choices / 8.0 / limit.entry_bytes;
         if entries > limit.entries() {
@@ -91,7 +94,8 @@ impl<T: Score> Maximizer<T> {
         let choices = choices.finish();
         let mut by_rank = vec![false; self.schedule.rank.len()];
         for (product, start) in self.schedule.products.iter().zip(starts).rev() {
-            if let Some(rank) = product.summed {
+            if product.terms > 1.0 {
+                let rank = self.schedule.ranks(product)[0];
                 let scope = self.schedule.scope(product.out).iter().rev();
                 let entry = scope.fold(0, |at, &v| 2 * at + usize::from(by_rank[v as usize]));
                 by_rank[rank as usize] = choices[start + entry];
@@ -102,7 +106,7 @@ impl<T: Score> Maximizer<T> {
 
     fn fill(&self, mut table: impl FnMut(usize, &[bool]) -> T) -> Result<Vec<T>, Error> {
         let mut arena = zeros(self.program.extent[REUSED])?;
-        let (mut next, mut strides) = (self.program.ones, self.program.strides.as_slice());
+        let (mut next, mut strides) = (FACTORS, self.program.strides.as_slice());
         let mut bits = Vec::new();
         for (factor, input) in self.program.inputs.iter().enumerate() {
             let own;
@@ -147,25 +151,27 @@ fn take_step<T: Score>(
     choices: &mut Choices,
     tick: Tick,
 ) -> Result<(), Error> {
-    let (out, a, b) = operands(arena, step, REUSED);
-    for block in step.maps.blocks() {
-        tick((block.items.len() * step.terms) as f64)?;
-        let (a, b) = (&a[block.at.a * step.terms..], &b[block.at.b * step.terms..]);
-        let (mut items, mut out) = (block.items, out[block.at.out..].iter_mut());
-        if step.terms == 1 {
+    let pattern = &*step.pattern;
+    let (out, a, b) = tables(arena, step.places[REUSED], pattern.entries);
+    for block in &pattern.blocks {
+        let (mut items, mut out) = (&*pattern.tiles.list, out[block.out as usize..].iter_mut());
+        tick((items.len() * (1 + pattern.terms.len())) as f64)?;
+        let (a, b) = (&a[block.a as usize..], &b[block.b as usize..]);
+        let Some(&[next_a, next_b]) = pattern.terms.first() else {
             for (item, out) in items.iter().zip(out) {
                 *out = a[item.a as usize] + b[item.b as usize];
             }
             continue;
-        }
-        let (a, b) = (a.as_chunks::<2>().0, b.as_chunks::<2>().0);
+        };
+        let (a1, b1) = (&a[next_a as usize..], &b[next_b as usize..]);
+        let (a0, b0) = (&a[..a1.len()], &b[..b1.len()]);
         while !items.is_empty() {
             let room = usize::BITS as usize - choices.count % usize::BITS as usize;
             let (word, mut bits);
             ((word, items), bits) = (items.split_at(room.min(items.len())), 0);
             for (bit, (item, out)) in word.iter().zip(&mut out).enumerate() {
-                let ([a0, a1], [b0, b1]) = (a[item.a as usize], b[item.b as usize]);
-                let (zero, one) = (a0 + b0, a1 + b1);
+                let (i, j) = (item.a as usize, item.b as usize);
+                let (zero, one) = (a0[i] + b0[j], a1[i] + b1[j]);
                 *out = if one > zero { one } else { zero };
                 bits |= usize::from(one > zero) << bit;
             }

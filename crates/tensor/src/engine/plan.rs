@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use super::arena::Arena;
 use super::blocked::{Layout, Loop};
-use super::pattern::{Maps, Patterns};
-use super::schedule::{ONES, Product, Schedule};
+use super::pattern::{Patterns, Style};
+use super::schedule::Schedule;
+use super::step::{KEPT, Place, REUSED, Step};
 use super::{LANES, Lanes, Network};
 use crate::{Error, Work};
 
@@ -48,43 +49,8 @@ fn bytes(entries: usize) -> f64 {
     (entries * size_of::<Lanes>()) as f64
 }
 
-/// The layout in which a table's place is reused once it has been consumed.
-pub(super) const REUSED: usize = 0;
-/// The layout in which every table is kept, for the backward pass.
-pub(super) const KEPT: usize = 1;
-
-/// Where a table starts in each of the two layouts.
-pub(super) type Place = [usize; 2];
-
-#[derive(Clone, Debug)]
-pub(super) struct Step {
-    pub(super) a: Place,
-    pub(super) b: Place,
-    pub(super) out: Place,
-    /// Whether each operand depends on a varying factor.
-    pub(super) varying: [bool; 2],
-    pub(super) terms: usize,
-    pub(super) maps: Maps,
-}
-
-impl Step {
-    #[inline]
-    pub(super) fn new(
-        schedule: &Schedule,
-        product: &Product,
-        maps: Maps,
-        places: &[Place],
-    ) -> Self {
-        let [a, b, out] = [product.a, product.b, product.out].map(|table| places[table as usize]);
-        let varying = [product.a, product.b].map(|table| schedule.shapes[table as usize].varying);
-        Self { a, b, out, varying, terms: product.terms as usize, maps }
-    }
-
-    /// Its multiply-adds in all lanes, if no symmetry saves any.
-    pub(super) fn operations(&self) -> f64 {
-        (self.maps.entries() * self.terms * LANES) as f64
-    }
-}
+/// Where the table of the first factor starts.
+pub(super) const FACTORS: usize = 1;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Input {
@@ -92,10 +58,10 @@ pub(super) struct Input {
     pub(super) variables: u32,
 }
 
-/// The arena starts with the table of ones and the factors, which both layouts keep.
+/// The arena starts with the number 1, which stands in for a missing operand, and then has the factors. Both
+/// layouts keep these.
 #[derive(Debug)]
 pub(super) struct Program {
-    pub(super) ones: usize,
     pub(super) inputs: Vec<Input>,
     pub(super) strides: Vec<usize>,
     pub(super) varying_inputs: usize,
@@ -121,6 +87,16 @@ impl Program {
         let each = self.multiplications * LANES as f64 / self.steps.len() as f64;
         self.steps[first..].chunks(256).map(move |steps| (steps, each * steps.len() as f64))
     }
+}
+
+/// Who runs a program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Purpose {
+    Sum,
+    /// It needs every table whole.
+    Sweep,
+    /// It also needs one variable summed at a time, and the entries of a result in order.
+    Maximum,
 }
 
 /// What a caller can afford.
@@ -159,28 +135,27 @@ impl Compiler {
         network: &Network,
         schedule: &Schedule,
         limit: Limit,
-        may_block: bool,
+        purpose: Purpose,
     ) -> Result<Program, Error> {
         let largest = schedule.largest();
         if largest > limit.entries() {
             return Err(limit.refuse(schedule.width, largest));
         }
+        let style = match purpose {
+            Purpose::Maximum => Style::InOrder,
+            _ if network.mirrored => Style::Mirrored,
+            _ => Style::Plain,
+        };
         let (first_result, kept) = self.place_in_turn(schedule);
         self.arena.reset(first_result);
-        let (steps, loops, fixed, kept) = if may_block && largest > BLOCKED_FROM {
+        let (steps, loops, fixed, kept) = if purpose == Purpose::Sum && largest > BLOCKED_FROM {
             let Self { patterns, places, arena } = self;
-            let mut layout = Layout {
-                schedule,
-                patterns,
-                mirrored: network.mirrored,
-                places,
-                arena,
-                kept: first_result,
-            };
+            let mut layout =
+                Layout { schedule, patterns, style, places, arena, kept: first_result };
             let (loops, fixed) = layout.loops();
             (Vec::new(), Some(loops), fixed, layout.kept)
         } else {
-            let (steps, fixed) = self.steps(schedule, network.mirrored);
+            let (steps, fixed) = self.steps(schedule, style);
             (steps, None, fixed, kept)
         };
         if self.arena.end as f64 > limit.entries() {
@@ -196,7 +171,6 @@ impl Compiler {
             strides.extend(scope.iter().map(|&variable| schedule.stride(table, variable)));
         }
         Ok(Program {
-            ones: schedule.entries(ONES),
             inputs,
             strides,
             varying_inputs: network.varying.min(network.factors()),
@@ -223,7 +197,7 @@ impl Compiler {
     }
 
     /// A step for each product, and how many of them are fixed.
-    fn steps(&mut self, schedule: &Schedule, mirrored: bool) -> (Vec<Step>, usize) {
+    fn steps(&mut self, schedule: &Schedule, style: Style) -> (Vec<Step>, usize) {
         let (mut steps, mut fixed) = (Vec::with_capacity(schedule.products.len()), 0);
         for varying in [false, true] {
             fixed = steps.len();
@@ -236,8 +210,8 @@ impl Compiler {
                     self.arena
                         .release(self.places[operand as usize][REUSED], schedule.entries(operand));
                 }
-                let maps = self.patterns.maps(schedule.axes(product), mirrored);
-                steps.push(Step::new(schedule, product, maps, &self.places));
+                let pattern = self.patterns.get(schedule.axes(product), style);
+                steps.push(Step::new(schedule, product, pattern, &self.places));
             }
         }
         (steps, fixed)

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use forrelation_graph::OrderSearch;
 use forrelation_graph::parts::{DEFAULT_MEMORY, QuickHash};
 
-use super::plan::{Compiler, Limit, Program};
+use super::plan::{Compiler, Limit, Program, Purpose};
 use super::schedule::Schedule;
 use super::{Lanes, Network, Plan, greedy};
 use crate::Error;
@@ -81,7 +81,7 @@ impl Planner {
         }
         network.check()?;
         self.search(network, self.limit.entries())?;
-        let plan = Plan(Arc::new(self.compile(network)?));
+        let plan = Plan(Arc::new(self.compile(network, Purpose::Sum)?));
         if self.make_room(&plan) {
             self.plans.insert(network.clone(), plan.clone());
         }
@@ -93,12 +93,12 @@ impl Planner {
         mut self,
         network: &Network,
         limit: Limit,
+        purpose: Purpose,
     ) -> Result<(Program, Schedule), Error> {
         self.limit = limit;
         network.check()?;
         self.search(network, limit.entries())?;
-        self.schedule(network)?;
-        Ok((self.compiler.compile(network, &self.schedule, limit, false)?, self.schedule))
+        Ok((self.compile(network, purpose)?, self.schedule))
     }
 
     /// Leaves an order in `self.order`, and returns the total size of its bags. It looks for one whose
@@ -136,9 +136,12 @@ impl Planner {
         Err(self.limit.refuse(self.schedule.width, (self.schedule.width as f64).exp2()))
     }
 
-    fn compile(&mut self, network: &Network) -> Result<Program, Error> {
+    fn compile(&mut self, network: &Network, purpose: Purpose) -> Result<Program, Error> {
         self.schedule(network)?;
-        self.compiler.compile(network, &self.schedule, self.limit, true)
+        if purpose != Purpose::Maximum {
+            self.schedule.regroup(network.repeats);
+        }
+        self.compiler.compile(network, &self.schedule, self.limit, purpose)
     }
 
     /// Says whether the plan is small enough to cache, and empties the cache if it is full.

@@ -5,12 +5,10 @@ use std::ops::{ControlFlow, Deref, DerefMut};
 
 use fearless_simd::Level;
 
-use super::backward::backward;
-use super::plan::{KEPT, Program, REUSED};
-use super::{Lanes, Plan, kernel};
-
-/// Is told the operations of each part of a run as it ends, and may cancel the rest.
-pub type Tick<'a> = &'a mut dyn FnMut(f64) -> ControlFlow<()>;
+use super::kernel::Part;
+use super::plan::{FACTORS, Program};
+use super::step::{KEPT, REUSED};
+use super::{Lanes, Plan, Tick};
 
 /// Working memory for runs. It grows to the largest plan that it has served.
 #[derive(Debug)]
@@ -121,7 +119,7 @@ impl<'a> Run<'a> {
         level: Level,
         layout: usize,
     ) -> Self {
-        arena[..program.ones].fill(Lanes::ONE);
+        arena[0] = Lanes::ONE;
         Self { program, arena, level, layout, fixed_steps_done: false }
     }
 
@@ -146,14 +144,16 @@ impl<'a> Run<'a> {
     /// The same, or `None` if `tick` cancels.
     pub fn sum_with(&mut self, tick: Tick) -> Option<Lanes> {
         let Self { program, level, layout, .. } = *self;
-        let Program { loops, fixed, mirrored, result, .. } = program;
+        let Program { loops, fixed, result, .. } = program;
         let first = if std::mem::take(&mut self.fixed_steps_done) { *fixed } else { 0 };
         let flow = match loops {
-            Some(loops) => {
-                kernel::forward_blocked(level, &loops[first..], *mirrored, layout, self.arena, tick)
-            }
+            Some(loops) => loops[first..]
+                .iter()
+                .try_for_each(|nest| nest.forward(level, layout, self.arena, tick)),
             None => program.stretches(first).try_for_each(|(steps, operations)| {
-                kernel::forward(level, steps, *mirrored, layout, self.arena);
+                for step in steps {
+                    step.forward(level, step.places[layout], &Part::WHOLE, self.arena);
+                }
                 tick(operations)
             }),
         };
@@ -163,7 +163,7 @@ impl<'a> Run<'a> {
 
     #[inline]
     fn first_tables(&mut self, count: usize) -> impl Iterator<Item = Table<'_>> {
-        let mut entries = &mut self.arena[self.program.ones..];
+        let mut entries = &mut self.arena[FACTORS..];
         let mut strides = self.program.strides.as_slice();
         self.program.inputs.iter().take(count).map_while(move |input| {
             Some(Table {
@@ -186,9 +186,9 @@ impl ReversibleRun<'_> {
         let program = self.run.program;
         let seed = if program.mirrored { Lanes { re: weight.re, ..Lanes::ZERO } } else { weight };
         self.slopes[program.result[REUSED]] = seed;
-        backward(self.run.level, program, self.run.arena, self.slopes, tick).continue_value()?;
+        self.backward(tick).continue_value()?;
 
-        let (mut entries, mut strides) = (&self.slopes[program.ones..], program.strides.as_slice());
+        let (mut entries, mut strides) = (&self.slopes[FACTORS..], program.strides.as_slice());
         let derivatives = program.inputs.iter().map_while(move |input| {
             Some(Derivatives {
                 entries: entries.split_off(..input.entries as usize)?,
@@ -196,6 +196,28 @@ impl ReversibleRun<'_> {
             })
         });
         Some((sum, derivatives))
+    }
+
+    /// The slopes of an operand are themselves a product, of the result's slopes and the other operand. They
+    /// are needed for just as long as the operand was, so they take the layout that reuses places.
+    fn backward(&mut self, tick: Tick) -> ControlFlow<()> {
+        let (program, level, slopes) = (self.run.program, self.run.level, &mut *self.slopes);
+        let (values, tick) = (&mut *self.run.arena, &mut |operations| tick(2.0 * operations));
+        if let Some(loops) = &program.loops {
+            return loops
+                .iter()
+                .rev()
+                .try_for_each(|nest| nest.backward(level, values, slopes, tick));
+        }
+        program.stretches(0).rev().try_for_each(|(steps, operations)| {
+            for step in steps.iter().rev() {
+                for side in step.sides() {
+                    let places = step.slope_places(side, REUSED);
+                    step.backward(level, side, places, &Part::WHOLE, (values, slopes));
+                }
+            }
+            tick(operations)
+        })
     }
 }
 

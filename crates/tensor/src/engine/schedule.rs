@@ -1,7 +1,8 @@
 //! Turns an elimination order into a list of pairwise products.
 //!
 //! Every table lists its variables in the order of their elimination, the first running fastest.
-//! So the variable that a step sums over is always contiguous in both of its operands.
+
+mod regroup;
 
 use std::ops::Range;
 
@@ -14,8 +15,8 @@ const NONE: u32 = u32::MAX;
 /// How many other tables are tried as the partner of a bucket's smallest.
 const PARTNERS: usize = 6;
 
-/// The table of ones, which stands in for a missing operand. The factors follow it.
-pub(super) const ONES: u32 = 0;
+/// The table that holds the number 1, and stands in for a missing operand. The factors follow it.
+const ONES: u32 = 0;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Shape {
@@ -27,16 +28,15 @@ pub(super) struct Shape {
     pub(super) varying: bool,
 }
 
-/// `out = Σ a·b`, summed over the first `terms` entries of each operand at a time.
+/// `out = Σ a·b`, summed over the variables that `out` lacks.
 #[derive(Clone, Debug)]
 pub(super) struct Product {
     pub(super) a: u32,
     pub(super) b: u32,
     pub(super) out: u32,
-    pub(super) terms: u32,
-    /// The rank of the variable summed over, if there is one.
-    pub(super) summed: Option<u32>,
-    /// Where the axes of `out` stand in [`Schedule::axes`].
+    /// The terms of the sum in each entry.
+    pub(super) terms: f64,
+    /// Where its variables stand in [`Schedule::axes`] and [`Schedule::ranks`].
     axes: Range<u32>,
 }
 
@@ -60,6 +60,7 @@ pub(super) struct Schedule {
     pub(super) width: usize,
     scopes: Vec<u32>,
     axes: Vec<Axis>,
+    ranks: Vec<u32>,
     sizes: Vec<u32>,
     heads: Vec<u32>,
     bag: Vec<u32>,
@@ -75,6 +76,7 @@ impl Schedule {
         self.products.clear();
         self.scopes.clear();
         self.axes.clear();
+        self.ranks.clear();
         self.width = 0;
         self.rank.resize(count, 0);
         self.sizes.clear();
@@ -88,8 +90,7 @@ impl Schedule {
             list.resize(count + 1, NONE);
         }
 
-        let ones = f64::from(self.sizes.iter().copied().max().unwrap_or(1));
-        self.shapes.push(Shape { start: 0, end: 0, next: NONE, entries: ones, varying: false });
+        self.shapes.push(Shape { start: 0, end: 0, next: NONE, entries: 1.0, varying: false });
         for (factor, scope) in network.scopes().enumerate() {
             let start = self.scopes.len();
             let ranks = scope.iter().map(|&v| self.rank[v as usize]);
@@ -102,13 +103,16 @@ impl Schedule {
             if self.sizes[rank] > 1 {
                 if !self.gather(rank) {
                     return false;
+                } else if self.bag.is_empty() {
+                    // No factor holds it, so the sum over it only counts its values.
+                    self.bag.push(rank as u32);
                 }
-                let message = self.reduce(Some(rank as u32));
+                let message = self.reduce(true);
                 self.file(message);
             }
         }
         self.gather(count);
-        self.result = self.reduce(None);
+        self.result = self.reduce(false);
         true
     }
 
@@ -119,6 +123,11 @@ impl Schedule {
 
     pub(super) fn axes(&self, product: &Product) -> &[Axis] {
         &self.axes[product.axes.start as usize..product.axes.end as usize]
+    }
+
+    /// The variable of each axis, in increasing order.
+    pub(super) fn ranks(&self, product: &Product) -> &[u32] {
+        &self.ranks[product.axes.start as usize..product.axes.end as usize]
     }
 
     /// The entries of a table that is known to fit in memory.
@@ -161,15 +170,16 @@ impl Schedule {
 
     /// The multiplications in a product, before any saving by symmetry.
     pub(super) fn cost(&self, product: &Product) -> f64 {
-        self.shapes[product.out as usize].entries * f64::from(product.terms)
+        self.shapes[product.out as usize].entries * product.terms
     }
 
     /// The multiplications of all products. Of two mirror images only one is computed.
     pub(super) fn multiplications(&self, mirrored: bool) -> f64 {
         let count = |product: &Product| {
-            let own_images = self.axes(product).iter().map(|axis| f64::from(axis.size() - 2));
+            let kept = self.axes(product).iter().filter(|axis| !axis.is_summed());
+            let own_images = kept.map(|axis| f64::from(axis.size() - 2));
             let saved = if mirrored {
-                (self.cost(product) - own_images.product::<f64>() * f64::from(product.terms)) / 2.0
+                (self.cost(product) - own_images.product::<f64>() * product.terms) / 2.0
             } else {
                 0.0
             };
@@ -204,22 +214,32 @@ impl Schedule {
         self.bag.clear();
         let mut table = self.heads[bucket];
         while table != NONE {
-            let Shape { start, end, next, entries, .. } = self.shapes[table as usize];
-            for &rank in &self.scopes[start as usize..end as usize] {
-                if std::mem::replace(&mut self.place[rank as usize], 0) == NONE {
-                    self.bag.push(rank);
-                }
-            }
-            self.operands.push(Operand { table, mask: 0, entries });
-            table = next;
+            self.enlist(table);
+            table = self.shapes[table as usize].next;
         }
         self.width = self.width.max(self.bag.len().saturating_sub(1));
-        if self.bag.len() > 64 {
-            return false;
+        let fits = self.number_bag();
+        self.operands.sort_unstable_by_key(|o| (!o.entries.to_bits(), o.mask, o.table));
+        fits
+    }
+
+    /// Adds a table to the operands, and its variables to the bag.
+    #[inline]
+    fn enlist(&mut self, table: u32) {
+        let Shape { start, end, entries, .. } = self.shapes[table as usize];
+        for &rank in &self.scopes[start as usize..end as usize] {
+            if std::mem::replace(&mut self.place[rank as usize], 0) == NONE {
+                self.bag.push(rank);
+            }
         }
+        self.operands.push(Operand { table, mask: 0, entries });
+    }
+
+    /// Sorts the bag, and gives each operand its mask. Returns `false` if the bag has more than 64 variables.
+    fn number_bag(&mut self) -> bool {
         self.bag.sort_unstable();
         for (place, &rank) in self.bag.iter().enumerate() {
-            self.place[rank as usize] = place as u32;
+            self.place[rank as usize] = place as u32 % 64;
         }
         for index in 0..self.operands.len() {
             let scope = self.scope(self.operands[index].table);
@@ -229,12 +249,11 @@ impl Schedule {
         for &rank in &self.bag {
             self.place[rank as usize] = NONE;
         }
-        self.operands.sort_unstable_by_key(|o| (!o.entries.to_bits(), o.mask, o.table));
-        true
+        self.bag.len() <= 64
     }
 
-    /// Multiplies the gathered tables, small ones first, and sums in the last product.
-    fn reduce(&mut self, summed: Option<u32>) -> u32 {
+    /// Multiplies the gathered tables, small ones first. If it `sums` over the bucket's variable, the last product does.
+    fn reduce(&mut self, sums: bool) -> u32 {
         while self.operands.len() > 2 {
             let small = self.operands.swap_remove(self.operands.len() - 1);
             let candidates = self.operands.len().saturating_sub(PARTNERS)..self.operands.len();
@@ -245,16 +264,16 @@ impl Schedule {
                 (entries.to_bits(), self.shapes[other.table as usize].varying)
             };
             let partner = self.operands.remove(candidates.rev().min_by_key(price).unwrap_or(0));
-            let product = self.multiply(partner, small, None);
+            let product = self.multiply(partner, small, false);
             let place = self.operands.partition_point(|other| other.entries >= product.entries);
             self.operands.insert(place, product);
         }
         let ones = Operand { table: ONES, mask: 0, entries: 1.0 };
-        match (self.operands.as_slice(), summed) {
-            (&[a, b], _) => self.multiply(a, b, summed).table,
-            (&[a], None) => a.table,
-            (&[a], Some(_)) => self.multiply(a, ones, summed).table,
-            _ => self.multiply(ones, ones, summed).table,
+        match *self.operands {
+            [a, b] => self.multiply(a, b, sums).table,
+            [a] if !sums => a.table,
+            [a] => self.multiply(a, ones, sums).table,
+            _ => self.multiply(ones, ones, sums).table,
         }
     }
 
@@ -262,23 +281,34 @@ impl Schedule {
         self.sizes[self.bag[bit] as usize]
     }
 
-    fn multiply(&mut self, a: Operand, b: Operand, summed: Option<u32>) -> Operand {
+    fn multiply(&mut self, a: Operand, b: Operand, sums: bool) -> Operand {
         // The bucket's own variable has the lowest rank, so it is bit 0.
-        let mask = (a.mask | b.mask) & !u64::from(summed.is_some());
-        let (start, first_axis) = (self.scopes.len(), self.axes.len() as u32);
-        for bit in bits(mask) {
-            self.scopes.push(self.bag[bit]);
-            self.axes.push(Axis::new(
-                self.size_at(bit),
-                a.mask >> bit & 1 == 1,
-                b.mask >> bit & 1 == 1,
-            ));
+        let (mask, out) = ((a.mask | b.mask) & !u64::from(sums), self.shapes.len() as u32);
+        let (shape, product) =
+            self.product([a.table, b.table, out], [a.mask, b.mask, mask], mask | u64::from(sums));
+        self.shapes.push(shape);
+        self.products.push(product);
+        Operand { table: out, mask, entries: shape.entries }
+    }
+
+    /// A product over `all` of some variables of the bag, given those of each of its tables.
+    #[inline]
+    fn product(&mut self, [a, b, out]: [u32; 3], masks: [u64; 3], all: u64) -> (Shape, Product) {
+        let (start, first_axis) = (self.scopes.len() as u32, self.axes.len() as u32);
+        let (mut entries, mut terms) = (1.0, 1.0);
+        for bit in bits(all) {
+            let axis = Axis::new(self.size_at(bit), masks.map(|mask| mask >> bit & 1 == 1));
+            self.axes.push(axis);
+            self.ranks.push(self.bag[bit]);
+            if axis.is_summed() {
+                terms *= f64::from(axis.size());
+            } else {
+                entries *= f64::from(axis.size());
+                self.scopes.push(self.bag[bit]);
+            }
         }
-        let varying = [a, b].iter().any(|operand| self.shapes[operand.table as usize].varying);
-        let out = self.add_table(start, varying);
-        let terms = summed.map_or(1, |rank| self.sizes[rank as usize]);
-        let axes = first_axis..self.axes.len() as u32;
-        self.products.push(Product { a: a.table, b: b.table, out, terms, summed, axes });
-        Operand { table: out, mask, entries: self.shapes[out as usize].entries }
+        let varying = [a, b].iter().any(|&table| self.shapes[table as usize].varying);
+        let shape = Shape { start, end: self.scopes.len() as u32, next: NONE, entries, varying };
+        (shape, Product { a, b, out, terms, axes: first_axis..self.axes.len() as u32 })
     }
 }

@@ -9,9 +9,10 @@ use std::array;
 
 use forrelation_graph::parts::whatever_the_limit;
 
-use super::backward::backward_one;
-use super::plan::{KEPT, Limit, Program};
-use super::{LANES, Lanes, Network, Planner, Run, Scratch, Table, Tick, kernel};
+use super::kernel::Part;
+use super::plan::{Limit, Program, Purpose};
+use super::step::KEPT;
+use super::{LANES, Lanes, Network, Planner, Run, Scratch, Table, Tick};
 use crate::sum::Scaled;
 use crate::sum::scaled::{binary_exponent, power_of_two};
 use crate::{Error, Work};
@@ -47,7 +48,9 @@ impl Sweep {
             return Err(Error::invalid("network", "a sweep needs varying factors, and no mirror"));
         }
         let limit = Limit { memory, entry_bytes: size_of::<Lanes>() as f64 };
-        let within = |memory| Planner::new().into_program(network, Limit { memory, ..limit });
+        let within = |memory| {
+            Planner::new().into_program(network, Limit { memory, ..limit }, Purpose::Sweep)
+        };
         let (program, schedule) =
             whatever_the_limit(memory, within).map_err(|error| match error {
                 Error::TooLarge { job, needed, .. } => Error::too_large(job, needed, memory),
@@ -131,15 +134,16 @@ impl SweepRun<'_> {
                 match next {
                     Move::Up { step, slot, places } => {
                         let step = &program.steps[step as usize];
-                        kernel::forward_at(level, step, places, self.run.arena);
+                        step.forward(level, places, &Part::WHOLE, self.run.arena);
                         if let Some(slot) = slot {
                             self.exponents[slot as usize] =
-                                rescale(&mut self.run.arena[places[2]..][..step.maps.entries()]);
+                                rescale(&mut self.run.arena[places[2]..][..step.pattern.entries]);
                         }
                     }
                     Move::Down { step, side, entries, rescales, places } => {
                         let step = &program.steps[step as usize];
-                        backward_one(level, step, side.into(), places, self.run.arena, self.slopes);
+                        let tables = (&*self.run.arena, &mut *self.slopes);
+                        step.backward(level, side.into(), places, &Part::WHOLE, tables);
                         if rescales {
                             rescale(&mut self.slopes[places[0]..][..entries as usize]);
                         }

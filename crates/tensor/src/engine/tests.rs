@@ -226,10 +226,90 @@ fn go_on(_: f64) -> std::ops::ControlFlow<()> {
 }
 
 #[test]
-fn products_with_two_index_maps_are_right() {
+fn products_of_many_blocks_are_right() {
     clique(7, 4, true).check_sum_and_derivatives();
     clique(8, 3, false).check_sum_and_derivatives();
     check_maximum(&clique(13, 2, false));
+}
+
+/// Two rows of variables with a table on each row, joined by rungs: a state that meets one gate after another.
+fn ladder(rungs: usize, size: usize, mirrored: bool) -> Example {
+    let mut scopes: Vec<_> = (0..rungs).map(|rung| vec![rung, rungs + rung]).collect();
+    scopes.extend([0..rungs, rungs..2 * rungs].map(Vec::from_iter));
+    let seeds = (0..scopes.len() as u64).map(|seed| seed << 32).collect();
+    Example { sizes: vec![size; 2 * rungs], scopes, seeds, mirrored }
+}
+
+#[test]
+fn regrouped_products_sum_several_variables_at_once() {
+    for mirrored in [false, true] {
+        let mut example = ladder(8, 2, mirrored);
+        let plan = Planner::new().plan(&example.network()).unwrap();
+        assert!(plan.0.steps.iter().any(|step| step.pattern.terms.len() >= 3));
+        example.check_sum_and_derivatives();
+    }
+}
+
+/// Each visit gets new entries, and its derivative must give the plain sum with them.
+fn check_sweep(mut example: Example, varying: usize) {
+    let mut network = example.network();
+    network.vary(varying, 1);
+    let (sweep, mut scratch) = (Sweep::new(&network, DEFAULT_MEMORY).unwrap(), Scratch::new());
+    let mut run = sweep.start(&mut scratch);
+    let strides: Vec<_> = run.tables().map(|table| table.strides.to_vec()).collect();
+    example.fill(run.tables());
+    assert_close(run.sum(&mut go_on).unwrap().map(|sum| sum.to_complex()), example.plain_sum());
+    let mut visited = Vec::new();
+    let mut visit = |factor: usize, slopes: &[Lanes], table: &mut [Lanes]| {
+        visited.push(factor);
+        example.seeds[factor] ^= 1 << 40;
+        let mut found = [Complex64::ZERO; LANES];
+        for (position, values) in example.entries(factor, &strides[factor]) {
+            table[position] = Lanes::from_array(values);
+            let slopes = slopes[position].to_array();
+            found = std::array::from_fn(|lane| found[lane] + slopes[lane] * values[lane]);
+        }
+        assert_close(found, example.plain_sum());
+    };
+    let sum = run.visit(&mut visit, &mut go_on).unwrap();
+    assert_close(sum.map(|sum| sum.to_complex()), example.plain_sum());
+    visited.sort_unstable();
+    assert_eq!(visited, Vec::from_iter(0..varying.min(strides.len())));
+    assert!(run.visit(&mut |_, _, _| (), &mut |_| ControlFlow::Break(())).is_none());
+}
+
+#[test]
+fn a_sweep_visits_each_table_with_the_derivative_after_all_earlier_changes() {
+    for seed in 0..60 {
+        let mut example = Example::random(seed, false);
+        example.sizes.iter_mut().for_each(|size| *size = (*size).max(2));
+        example.scopes.push(Vec::new());
+        example.seeds.push(seed);
+        check_sweep(example, 1 + seed as usize % 9);
+    }
+    // Its products are regrouped, and are too many for one segment.
+    check_sweep(clique(13, 2, false), 3);
+}
+
+/// A chain of factors [[1, i], [i, 1]], whose sum is 2·(1 + i)ⁿ. Each visit doubles one.
+#[test]
+fn a_sweep_keeps_sums_and_derivatives_beyond_the_range_of_doubles() {
+    let (mut network, links) = (Network::new(), 4000);
+    (0..=links).for_each(|_| _ = network.variable(2));
+    (0..links).for_each(|link| network.factor(&[link, link + 1]));
+    network.vary(links, 1);
+    let (sweep, mut scratch) = (Sweep::new(&network, DEFAULT_MEMORY).unwrap(), Scratch::new());
+    let mut run = sweep.start(&mut scratch);
+    let [one, i] = [Complex64::ONE, Complex64::I].map(Lanes::splat);
+    run.tables().for_each(|table| table.entries.copy_from_slice(&[one, i, i, one]));
+    let mut double = |_, slopes: &[Lanes], table: &mut [Lanes]| {
+        // Each is a positive multiple of (1 + i)³⁹⁹⁹.
+        let phases = slopes[..4].iter().map(|slope| slope.to_array()[0].arg());
+        phases.for_each(|phase| assert!((phase + std::f64::consts::FRAC_PI_4).abs() < 1e-9));
+        table[..4].iter_mut().for_each(|entry| *entry = Lanes::splat(2.0 * entry.to_array()[0]));
+    };
+    let sum = run.visit(&mut double, &mut go_on).unwrap()[0];
+    assert!((sum.ln_abs() / std::f64::consts::LN_2 - 6001.0).abs() < 1e-9);
 }
 
 /// The tests above hold a run on whole tables to the plain sum.
@@ -247,7 +327,9 @@ fn sums_and_derivatives_a_slice_at_a_time_equal_those_on_whole_tables() {
         let Some(loops) = &plan.0.loops else { continue };
         longest = loops.iter().map(|nest| nest.members.len()).fold(longest, usize::max);
         let limit = plan::Limit { memory: DEFAULT_MEMORY, entry_bytes: size_of::<Lanes>() as f64 };
-        let twin = Plan(Planner::new().into_program(&network, limit).unwrap().0.into());
+        let twin = Plan(
+            Planner::new().into_program(&network, limit, plan::Purpose::Sweep).unwrap().0.into(),
+        );
         assert!(plan.reversible_work().bytes < twin.reversible_work().bytes);
 
         let mut scratches = [(); 3].map(|()| Scratch::new());

@@ -1,6 +1,6 @@
 //! Small complex matrices, with their rows in vector lanes.
 
-use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
+use fearless_simd::{Level, Simd, dispatch};
 use forrelation_tensor::Complex64;
 use forrelation_tensor::engine::{LANES, Lanes, Vector};
 
@@ -11,11 +11,6 @@ pub(super) struct LaneMatrix {
     /// Each row is filled up with zeros to this many blocks.
     pub(super) blocks: usize,
     pub(super) data: Vec<Lanes>,
-}
-
-#[inline(always)]
-pub(super) fn splat<S: Simd>(simd: S, value: Complex64) -> Vector<S> {
-    Vector { re: f64x8::splat(simd, value.re), im: f64x8::splat(simd, value.im) }
 }
 
 #[inline(always)]
@@ -37,7 +32,7 @@ pub(super) fn add_scaled<S: Simd>(
     factor: Complex64,
     source: &[Lanes],
 ) {
-    let factor = splat(simd, factor);
+    let factor = Vector::splat(simd, factor);
     for (target, source) in target.iter_mut().zip(source) {
         Vector::load(simd, target).add_product(factor, Vector::load(simd, source)).store(target);
     }
@@ -139,7 +134,7 @@ fn product<S: Simd, const ADJOINT: bool>(
                         } else {
                             left.at(rows[side], k)
                         };
-                        sums[side] = sums[side].add_product(splat(simd, factor), other);
+                        sums[side] = sums[side].add_product(Vector::splat(simd, factor), other);
                     }
                 }
                 sums[0].store(&mut out.row_mut(rows[0])[block]);

@@ -227,10 +227,8 @@ impl Block<'_> {
 
     #[inline(always)]
     fn entry<S: Simd>(self, simd: S, x: usize, y: usize) -> Vector<S> {
-        let Vector { re, im } =
-            Vector::load(simd, &self.rows[x]).mul(Vector::load(simd, &self.columns[y]));
-        let damping = self.damping[self.rows.len() - 1 + x - y];
-        Vector { re: re * damping, im: im * damping }
+        let damping = self.damping[self.rows.len() - 1 + x - y].simd_into(simd);
+        Vector::load(simd, &self.rows[x]).mul(Vector::load(simd, &self.columns[y])).scale(damping)
     }
 
     /// The diagonal after the mixer, from those of the four quarters.
@@ -298,10 +296,10 @@ fn combine<S: Simd>(
     (sin, cos): (f64, f64),
     [first, second]: [&mut Lanes; 2],
 ) {
-    let moved = Vector {
-        re: (ones.re - zeros.re).mul_add(sin * sin, (lower.im - upper.im) * (cos * sin)),
-        im: (ones.im - zeros.im).mul_add(sin * sin, (upper.re - lower.re) * (cos * sin)),
-    };
-    Vector { re: zeros.re + moved.re, im: zeros.im + moved.im }.store(first);
-    Vector { re: ones.re - moved.re, im: ones.im - moved.im }.store(second);
+    let moved = Vector::new(
+        (ones.re - zeros.re).mul_add(sin * sin, (lower.im - upper.im) * (cos * sin)),
+        (ones.im - zeros.im).mul_add(sin * sin, (upper.re - lower.re) * (cos * sin)),
+    );
+    zeros.add(moved).store(first);
+    ones.sub(moved).store(second);
 }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::{Planner, THOROUGH};
 use crate::Error;
+use crate::engine::plan::Purpose;
 use crate::engine::{LANES, Lanes, Network, Plan};
 
 /// A sum of more bytes is cut into slices that threads can share, unless that costs this much more.
@@ -103,7 +104,7 @@ impl Planner {
         let left = whole * self.fix_bits(&mut network, &mut fixed, slicing.in_lanes, 0.0);
         self.reorder(&network, left, after);
 
-        let at_once = self.compile(&network).map(|program| Sliced {
+        let at_once = self.compile(&network, Purpose::Sum).map(|program| Sliced {
             plan: Plan(Arc::new(program)),
             fixed: fixed.clone(),
             slices: 1,
@@ -147,7 +148,8 @@ impl Planner {
             let largest = self.schedule.largest();
             let excess = TABLES * largest * size_of::<Lanes>() as f64 / room;
             if excess <= 1.5 || largest <= SMALL_TABLE {
-                let found = self.compile(network).map(|program| Plan(Arc::new(program)));
+                let found =
+                    self.compile(network, Purpose::Sum).map(|program| Plan(Arc::new(program)));
                 let found = found.map(|plan| Sliced {
                     plan,
                     fixed: fixed.clone(),
@@ -192,10 +194,7 @@ impl Planner {
         floor: f64,
     ) -> f64 {
         let (schedule, products) = (&self.schedule, &self.schedule.products);
-        let ranks = |index: usize| {
-            let product = &products[index];
-            schedule.scope(product.out).iter().copied().chain(product.summed)
-        };
+        let ranks = |index: usize| schedule.ranks(&products[index]).iter().copied();
         let mut costs: Vec<f64> = products.iter().map(|product| schedule.cost(product)).collect();
         let whole: f64 = costs.iter().sum();
         // The many small products hardly count.
