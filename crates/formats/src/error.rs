@@ -2,6 +2,9 @@
 
 use std::io;
 
+use crate::Setting;
+use crate::setting::Spelling;
+
 /// Why a file was refused, or could not be read or written.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -16,6 +19,11 @@ pub enum Error {
         line: Option<usize>,
         /// What is wrong, and what to try.
         cause: String,
+        /// The settings that the cause mentions, such as those that would settle a doubt.
+        settings: Vec<Setting>,
+        /// Whether the file was refused only because it holds a cost function or a graph, where
+        /// something else was wanted.
+        holds_cost: bool,
     },
     /// The operating system refused to read or write.
     #[error("{place}: {cause}")]
@@ -32,7 +40,8 @@ pub enum Error {
 
 impl Error {
     pub(crate) fn invalid(place: impl Into<String>, cause: impl Into<String>) -> Self {
-        Self::Invalid { place: place.into(), line: None, cause: cause.into() }
+        let (place, cause) = (place.into(), cause.into());
+        Self::Invalid { place, line: None, cause, settings: Vec::new(), holds_cost: false }
     }
 
     pub(crate) fn io(place: impl Into<String>, action: &str, error: &io::Error) -> Self {
@@ -46,6 +55,7 @@ impl Error {
 pub(crate) struct Fault {
     line: Option<usize>,
     cause: String,
+    holds_cost: bool,
 }
 
 /// The result of reading a text whose name is not known here.
@@ -53,18 +63,24 @@ pub(crate) type Parsed<T> = Result<T, Fault>;
 
 impl Fault {
     pub(crate) fn at(line: usize, cause: impl Into<String>) -> Self {
-        Self { line: Some(line), cause: cause.into() }
+        Self { line: Some(line), cause: cause.into(), holds_cost: false }
     }
 
     /// A fault of the file as a whole.
     pub(crate) fn whole(cause: impl ToString) -> Self {
-        Self { line: None, cause: cause.to_string() }
+        Self { line: None, cause: cause.to_string(), holds_cost: false }
     }
 
-    pub(crate) fn in_file(self, name: &str) -> Error {
-        let Self { line, cause } = self;
+    /// A fault of a file that holds something else than what is wanted.
+    pub(crate) fn other_content(cause: String, holds_cost: bool) -> Self {
+        Self { line: None, cause, holds_cost }
+    }
+
+    pub(crate) fn in_file(self, name: &str, spelling: Spelling) -> Error {
+        let Self { line, cause, holds_cost } = self;
         let place = line.map_or_else(|| name.to_owned(), |line| format!("{name}, line {line}"));
-        Error::Invalid { place, line, cause }
+        let (cause, settings) = spelling.fill(&cause);
+        Error::Invalid { place, line, cause, settings, holds_cost }
     }
 }
 

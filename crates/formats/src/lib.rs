@@ -25,6 +25,7 @@
 //! | content | formats | read | write |
 //! |---|---|---|---|
 //! | a cost function | Ising text and CSV, Ising JSON, Pauli sums, Python and NumPy values, LP, qbsolv, DIMACS, PACE, METIS, Matrix Market, graph6, sparse6, node-link, dimod, bqpjson, OpenQAOA | [`Reader::cost`] | [`write_ising_text`], [`write_ising_json`] |
+//! | a cost function in memory | edges, a matrix or terms, as [`Entries`] | [`Reader::entries`] | |
 //! | a graph | any problem or graph file | [`Reader::graph`] | [`write_pace_graph`] |
 //! | a tree decomposition | PACE `.td` | [`Reader::decomposition`] | [`write_pace_decomposition`] |
 //! | a forrelation problem | JSON, and a list of vertices | [`Reader::forrelation`], [`Reader::sides`] | |
@@ -58,23 +59,27 @@ mod reader;
 
 // What the layers share.
 mod choices;
+mod entries;
 mod error;
 mod labels;
 mod limits;
 mod loaded;
 mod notes;
 mod options;
+mod setting;
 
 mod checkpoint;
 mod write;
 
 pub use checkpoint::Checkpoint;
 pub use choices::{Decimal, Delimiter, Format, OffDiagonal, Problem};
+pub use entries::Entries;
 pub use error::Error;
 pub use labels::Labels;
 pub use loaded::{Cost, LabeledGraph, Loaded};
 pub use options::Reader;
 pub use problems::boolean::BooleanFunction;
+pub use setting::Setting;
 pub use text::Input;
 pub use write::{
     AtomicFile, Qasm, write_ising_json, write_ising_text, write_pace_decomposition,

@@ -37,6 +37,15 @@ pub(crate) const IDLE_QUBITS: usize = 1_000_000;
 /// The most edges that the terms on more than 64 spins may add to the graph of a problem.
 pub(crate) const CLIQUE_EDGES: usize = 10_000_000;
 
+/// The most bits in one product or clause. One on k bits becomes 2ᵏ terms over spins.
+pub(crate) const PRODUCT_BITS: usize = 20;
+
+/// The most terms that the products on more than [`SHORT_PRODUCT`] bits may become, all together.
+pub(crate) const EXPANDED_TERMS: usize = 1 << 22;
+
+/// See [`EXPANDED_TERMS`]. The terms of products up to this length stay in proportion to their file.
+pub(crate) const SHORT_PRODUCT: usize = 5;
+
 /// Checks the number of values of a variable.
 pub(crate) fn dimension(size: usize) -> Result<usize, String> {
     if (1..=TABLE_ENTRIES).contains(&size) {

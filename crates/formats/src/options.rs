@@ -3,12 +3,13 @@
 use forrelation_qaoa::Direction;
 
 use crate::error::{Fault, Parsed};
-use crate::{Decimal, Delimiter, Format, OffDiagonal, Problem};
+use crate::setting::Spelling;
+use crate::{Decimal, Delimiter, Format, OffDiagonal, Problem, Setting};
 
 /// Reads files. By default it works everything out from the content, and refuses where it cannot.
 ///
-/// Each option settles one such doubt. Messages call an option by its flag in the `forrelation`
-/// command, so `--header no` is [`header(false)`](Self::header).
+/// Each option settles one such doubt. Messages name it as a [`Setting`], so `header=no` is
+/// [`header(false)`](Self::header).
 #[derive(Clone, Debug, Default)]
 pub struct Reader {
     pub(crate) problem: Option<Problem>,
@@ -21,6 +22,8 @@ pub struct Reader {
     pub(crate) encoding: Option<String>,
     pub(crate) columns: Option<String>,
     pub(crate) weight: Option<String>,
+    pub(crate) fields: Option<String>,
+    pub(crate) spelling: Spelling,
 }
 
 impl Reader {
@@ -89,11 +92,42 @@ impl Reader {
         Self { weight: Some(name.into()), ..self }
     }
 
+    /// Takes the weights of a graph's nodes as fields, or as the linear terms of a QUBO. `name` is the
+    /// attribute of the nodes in node-link JSON, and `weight` in DIMACS and METIS files.
+    #[must_use]
+    pub fn fields(self, name: impl Into<String>) -> Self {
+        Self { fields: Some(name.into()), ..self }
+    }
+
+    /// Sets the words by which errors, notes and warnings call a setting.
+    ///
+    /// ```
+    /// use forrelation_formats::{Input, Reader};
+    ///
+    /// let reader = Reader::new().spelling(|setting| format!("--{setting}"));
+    /// let error = reader.cost(Input::bytes("3 5\n1 2\n2 3\n")).unwrap_err();
+    /// assert!(error.to_string().ends_with("pass --header=yes or --header=no"));
+    /// ```
+    #[must_use]
+    pub fn spelling(self, spell: fn(&Setting) -> String) -> Self {
+        Self { spelling: Spelling(spell), ..self }
+    }
+
+    /// Whether node weights are wanted from a format that gives them no name.
+    pub(crate) fn wants_node_weights(&self) -> Parsed<bool> {
+        match &self.fields {
+            Some(name) if !name.eq_ignore_ascii_case("weight") => {
+                Err(Fault::whole("its nodes have no attributes by name; pass <<fields weight>>"))
+            }
+            name => Ok(name.is_some()),
+        }
+    }
+
     /// Accepts the problem that a file states, unless another was asked for.
     pub(crate) fn fixed_problem(&self, stated: Problem) -> Parsed<Problem> {
         self.problem.filter(|&asked| asked != stated).map_or(Ok(stated), |asked| {
             let cause =
-                format!("its format makes the problem {stated}; leave out --problem {asked}");
+                format!("its format makes the problem {stated}; leave out <<problem {asked}>>");
             Err(Fault::whole(cause))
         })
     }

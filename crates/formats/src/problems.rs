@@ -1,6 +1,6 @@
 //! The third layer: values become problems, in one file for each format.
 //!
-//! The formats share [`edges`], [`scopes`] and [`content`], which hold what they have read.
+//! The formats share [`edges`], [`products`], [`scopes`] and [`content`], which hold what they have read.
 
 pub(crate) mod boolean;
 pub(crate) mod bqpjson;
@@ -21,6 +21,7 @@ pub(crate) mod node_link;
 pub(crate) mod offset;
 pub(crate) mod pace;
 pub(crate) mod pauli;
+pub(crate) mod products;
 pub(crate) mod python;
 pub(crate) mod qbsolv;
 pub(crate) mod scopes;

@@ -8,7 +8,8 @@ use crate::error::Parsed;
 use crate::notes::Notes;
 use crate::problems::content::Content;
 use crate::problems::{boolean, circuit, pace, sides, uai};
-use crate::{BooleanFunction, Cost, Error, Input, LabeledGraph, Loaded, Reader, recognise, text};
+use crate::{BooleanFunction, Cost, Entries, Error, Input, LabeledGraph, Loaded, Reader};
+use crate::{recognise, text};
 
 impl Reader {
     /// Reads a cost function.
@@ -17,11 +18,19 @@ impl Reader {
     /// If the input cannot be read, or is malformed, ambiguous or beyond a limit.
     pub fn cost(&self, input: Input) -> Result<Loaded<Cost>, Error> {
         self.load(input, |text, notes| {
-            let mut cost = recognise::read(text, self, notes)?.into_cost(self, notes)?;
-            cost.ising = self.direction.into_iter().fold(cost.ising, Ising::with_direction);
+            let cost = recognise::read(text, self, notes)?.into_cost(self, notes)?;
             cost.labels.iter().for_each(|labels| labels.warn_of_lookalikes(notes));
             Ok(cost)
         })
+    }
+
+    /// Makes a cost function of entries in memory, by the rules for those of a file. Of the reader's
+    /// options, the problem, the direction and the count of entries off the diagonal apply.
+    ///
+    /// # Errors
+    /// If an entry is wrong or beyond a limit, or a matrix is neither symmetric nor triangular.
+    pub fn entries(&self, entries: Entries) -> Result<Loaded<Cost>, Error> {
+        self.report("entries", |notes| entries.into_list()?.into_cost(self, notes))
     }
 
     /// Reads a cost function that is to be observed on the spins of `cost`, and gives it their order.
@@ -37,7 +46,7 @@ impl Reader {
             let (reader, before) = (self.clone().direction(cost.ising.direction()), notes.clone());
             let own = read(&reader, notes).or_else(|fault| {
                 *notes = before;
-                read(&Self { problem: None, format: None, ..reader.clone() }, notes)
+                read(&Self { problem: None, format: None, fields: None, ..reader.clone() }, notes)
                     .map_err(|_| fault)
             });
             circuit::observable(own?, cost)
@@ -66,10 +75,8 @@ impl Reader {
         margin: Option<f64>,
     ) -> Result<Loaded<Vec<f64>>, Error> {
         if let Some(margin) = margin.filter(|margin| !(0.0..=0.5).contains(margin)) {
-            return Err(Error::invalid(
-                "--regularize",
-                format!("{margin} is not between 0 and 0.5"),
-            ));
+            let (place, _) = self.spelling.fill("<<margin>>");
+            return Err(Error::invalid(place, format!("{margin} is not between 0 and 0.5")));
         }
         self.load(input, |text, notes| {
             let (chances, are_bits) = circuit::warm_start(&text, cost, self, notes)?;
@@ -153,11 +160,25 @@ impl Reader {
         parse: impl FnOnce(String, &mut Notes) -> Parsed<T>,
     ) -> Result<Loaded<T>, Error> {
         let (name, bytes) = input.load()?;
+        self.report(&name, |notes| {
+            parse(text::decode(bytes, self.encoding.as_deref(), notes)?, notes)
+        })
+    }
+
+    /// Runs `read`, and puts what it has to say in the caller's words.
+    fn report<T>(
+        &self,
+        name: &str,
+        read: impl FnOnce(&mut Notes) -> Parsed<T>,
+    ) -> Result<Loaded<T>, Error> {
         let mut notes = Notes::default();
-        let text = text::decode(bytes, self.encoding.as_deref(), &mut notes);
-        let value = text.and_then(|text| parse(text, &mut notes));
-        let value = value.map_err(|fault| fault.in_file(&name))?;
-        let (note, warnings) = notes.finish().map_err(|fault| fault.in_file(&name))?;
-        Ok(Loaded { value, note, warnings })
+        let read = read(&mut notes).and_then(|value| Ok((value, notes.finish()?)));
+        let (value, (note, warnings)) = read.map_err(|fault| fault.in_file(name, self.spelling))?;
+        let fill = |remark: String| self.spelling.fill(&remark).0;
+        Ok(Loaded {
+            value,
+            note: note.map(fill),
+            warnings: warnings.into_iter().map(fill).collect(),
+        })
     }
 }

@@ -33,7 +33,7 @@ const TEXTS: &[(Format, Sign, ReadText)] = &[
     (Format::Pauli, pauli::matches, |t, r, n| pauli::text(t, r, n).map(Content::Terms)),
     (Format::IsingText, |_| true, |t, r, n| shifted(rows(t, r, n)?, t, false, n)),
     (Format::Matrix, |_| false, |t, r, n| shifted(rows(t, r, n)?, t, false, n)),
-    (Format::Metis, |_| false, |t, _, n| metis::read(t, n).map(Content::Edges)),
+    (Format::Metis, |_| false, |t, r, n| metis::read(t, r, n).map(Content::Edges)),
 ];
 
 /// Each format of a JSON object, with the keys that mark it.
@@ -62,7 +62,7 @@ pub(crate) fn read(text: String, reader: &Reader, notes: &mut Notes) -> Parsed<C
     match (TEXTS.iter().find(is_chosen), reader.format) {
         (Some((.., read)), _) => read(&text, reader, notes),
         (None, Some(format @ (Format::Anf | Format::TruthTable))) => {
-            Err(Fault::whole(format!("--format {format} is for Boolean functions")))
+            Err(Fault::whole(format!("<<format {format}>> is for Boolean functions")))
         }
         (None, _) => nested(&text, reader, notes),
     }
@@ -142,11 +142,13 @@ fn rows(text: &str, reader: &Reader, notes: &mut Notes) -> Parsed<EdgeList> {
         header.len() > 2
             || header[1] <= header[0] && list.edges.iter().all(|edge| edge.weight == 1.0)
     });
-    let lists = may_be_lists.then(|| metis::read(text, &mut other_notes).ok()).flatten();
+    let lists = may_be_lists.then(|| metis::read(text, reader, &mut other_notes).ok()).flatten();
     match (edges, lists.filter(|lists| !lists.edges.is_empty())) {
-        (Ok(edges), Some(lists)) if header.len() == 2 || header[0] < 4 => {
+        (Ok(edges), Some(lists))
+            if !lists.has_node_weights && (header.len() == 2 || header[0] < 4) =>
+        {
             if !edges.has_pairs_of(&lists) {
-                notes.warn("this is read as a list of edges, but is also the METIS adjacency lists of another graph; pass --format metis or --format edges");
+                notes.warn("this is read as a list of edges, but is also the METIS adjacency lists of another graph; pass <<format metis>> or <<format edges>>");
             }
             Ok(edges)
         }

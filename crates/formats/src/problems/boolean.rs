@@ -49,7 +49,7 @@ pub(crate) fn read(
         Some(Format::Anf) => true,
         Some(Format::TruthTable) => false,
         Some(other) => {
-            return Err(Fault::whole(format!("--format {other} is not for Boolean functions")));
+            return Err(Fault::whole(format!("<<format {other}>> is not for Boolean functions")));
         }
         // A lone digit is a constant on any number of bits.
         None if cells.clone().map(str::len).take(2).sum::<usize>() == 1 => true,

@@ -20,10 +20,14 @@ pub(crate) enum Content {
 
 impl Content {
     pub(crate) fn into_cost(self, reader: &Reader, notes: &mut Notes) -> Parsed<Cost> {
+        if reader.fields.is_some() && !matches!(&self, Self::Edges(list) if list.has_node_weights) {
+            return Err(Fault::whole("it gives its nodes no weights; leave out <<fields>>"));
+        }
         match self {
             Self::Edges(list) => list.into_cost(reader, notes),
             Self::Terms(ising) => {
                 let problem = reader.fixed_problem(Problem::Ising)?;
+                let ising = reader.direction.into_iter().fold(ising, Ising::with_direction);
                 Ok(Cost { ising, problem, labels: None })
             }
             other => Err(other.is_not("a cost function")),
@@ -32,9 +36,14 @@ impl Content {
 
     pub(crate) fn into_graph(self) -> Parsed<LabeledGraph> {
         let (graph, labels) = match self {
-            Self::Edges(EdgeList { spins, edges, labels, .. }) => {
+            Self::Edges(EdgeList { spins, edges, mut longer, labels, .. }) => {
                 let pairs = edges.iter().map(|edge| [edge.u as usize, edge.v as usize]);
-                (scopes::graph(spins, pairs)?, labels)
+                if longer.is_empty() {
+                    (scopes::graph(spins, pairs)?, labels)
+                } else {
+                    pairs.for_each(|pair| longer.scopes.push(&pair));
+                    (scopes::graph(spins, longer.scopes.iter())?, labels)
+                }
             }
             Self::Terms(ising) => {
                 (scopes::graph(ising.spins(), ising.terms().map(|t| t.on))?, None)
@@ -55,6 +64,7 @@ impl Content {
             Self::Forrelation(..) => "a forrelation problem",
             Self::Sampling(..) => "a sampling problem",
         };
-        Fault::whole(format!("it holds {found}, not {wanted}"))
+        let holds_cost = matches!(self, Self::Edges(_) | Self::Terms(_));
+        Fault::other_content(format!("it holds {found}, not {wanted}"), holds_cost)
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::error::{Fault, Parsed, quote};
 use crate::notes::Notes;
-use crate::problems::edges::{EdgeList, Listing};
+use crate::problems::edges::{Edge, EdgeList, Listing};
 use crate::values::records::{Records, problem_line};
 use crate::{Reader, limits};
 
@@ -20,13 +20,21 @@ pub(crate) fn read(text: &str, reader: &Reader, notes: &mut Notes) -> Parsed<Edg
     records.expect(4..=4, "p edge n m")?;
     let (spins, promised) = (records.spins(2)?, records.count(3)?);
     let (mut edges, mut unweighted) = (Vec::new(), 0);
+    let (wants_fields, mut fields) = (reader.wants_node_weights()?, Vec::new());
     while records.advance()? {
         if records.is("e") {
             records.expect(3..=4, "e u v [w]")?;
             unweighted += usize::from(records.row.cells.len() == 3);
             limits::push(&mut edges, records.edge(1, 1, spins)?)?;
+        } else if records.is("n") && wants_fields {
+            records.expect(3..=3, "n v w")?;
+            let vertex = records.position(1, 1, spins)?;
+            limits::push(&mut fields, Edge::new(vertex, vertex, records.real(2)?))?;
         } else if records.is("n") {
-            notes.warn("the weights of vertices, on the `n` lines, are ignored");
+            notes.warn(
+                "the weights of vertices, on the `n` lines, are ignored; <<fields weight>> makes \
+                 fields of them",
+            );
         } else if !["d", "v", "x"].iter().any(|geometry| records.is(geometry)) {
             return Err(records.unexpected("e u v [w]"));
         }
@@ -40,5 +48,11 @@ pub(crate) fn read(text: &str, reader: &Reader, notes: &mut Notes) -> Parsed<Edg
         records.check_count(promised, edges.len(), "edge")?;
     }
     notes.unweighted(unweighted, edges.len());
-    Ok(EdgeList { first_id: 1, ..EdgeList::new(spins, edges, Listing::Undirected) })
+    let has_node_weights = !fields.is_empty();
+    edges.append(&mut fields);
+    Ok(EdgeList {
+        first_id: 1,
+        has_node_weights,
+        ..EdgeList::new(spins, edges, Listing::Undirected)
+    })
 }

@@ -21,9 +21,7 @@ pub(crate) fn model(json: Json) -> Parsed<EdgeList> {
     if let Some(packed) = object.optional("use_bytes").filter(|packed| packed.raw() != "false") {
         return Err(packed.fault("packed biases are not read; serialise with use_bytes=False"));
     }
-    let vartype = object.required("variable_type")?;
-    let problem =
-        problem(&vartype.string()?).ok_or_else(|| vartype.unexpected("SPIN or BINARY"))?;
+    let problem = stated_problem(object.required("variable_type")?)?;
     let mut seen = HashSet::new();
     let names = object.required("variable_labels")?.list(|label| {
         let is_new = seen.insert(label.raw());
@@ -89,7 +87,11 @@ fn named_problem(line: &str) -> Option<Problem> {
     problem(words(value, true).next()?).filter(|_| is_vartype)
 }
 
-pub(crate) fn problem(vartype: &str) -> Option<Problem> {
+pub(crate) fn stated_problem(vartype: Json) -> Parsed<Problem> {
+    problem(&vartype.string()?).ok_or_else(|| vartype.unexpected("SPIN or BINARY"))
+}
+
+fn problem(vartype: &str) -> Option<Problem> {
     match vartype.trim().to_ascii_uppercase().as_str() {
         "SPIN" => Some(Problem::Ising),
         "BINARY" => Some(Problem::Qubo),

@@ -1,16 +1,19 @@
 //! Weighted edges as a file lists them, and the rules that make a cost function of them.
 
 mod named;
+mod repeats;
 mod sort;
 
 use std::collections::BTreeSet;
 
-use forrelation_qaoa::{Direction, Ising};
+use forrelation_qaoa::{Direction, Ising, IsingBuilder};
 
 use crate::error::{Fault, Parsed, counted, quote};
 use crate::notes::Notes;
+use crate::problems::products::Products;
 use crate::values::records::Records;
-use crate::{Cost, Labels, OffDiagonal, Problem, Reader};
+use crate::{Cost, Labels, OffDiagonal, Problem, Reader, limits};
+use repeats::{Pair, Repeats};
 
 pub(crate) use named::Named;
 
@@ -51,6 +54,8 @@ pub(crate) enum Listing {
     Undirected,
     /// The entries are a whole matrix.
     Matrix,
+    /// A whole matrix that the caller knows to be one. It needs no note, and must not be directed.
+    StrictMatrix,
     /// Each entry is a whole term.
     Terms,
     /// Each entry is a whole term, and the file says whether its variables are spins or bits.
@@ -62,6 +67,8 @@ pub(crate) enum Listing {
 pub(crate) struct EdgeList {
     pub(crate) spins: usize,
     pub(crate) edges: Vec<Edge>,
+    /// The entries that are not on one or two variables, or that hold a complement.
+    pub(crate) longer: Products,
     pub(crate) labels: Option<Labels>,
     pub(crate) listing: Listing,
     /// The problem, unless the reader is told otherwise.
@@ -73,41 +80,40 @@ pub(crate) struct EdgeList {
     pub(crate) direction: Option<Direction>,
     /// Whether the file starts with `n m`, as the public collections do.
     pub(crate) has_counts: bool,
-}
-
-/// How the entries of a sorted list repeat each other.
-#[derive(Default)]
-struct Repeats {
-    upper: usize,
-    lower: usize,
-    /// The pairs that are listed in both directions, and those of them with equal weights.
-    mirrored: usize,
-    balanced: usize,
-    pairs: usize,
-    /// The first entry that repeats another in the same direction, and in any direction.
-    same_way: Option<Edge>,
-    any_way: Option<Edge>,
+    /// Whether the weights of nodes were asked for, and are among the entries.
+    pub(crate) has_node_weights: bool,
 }
 
 impl EdgeList {
     pub(crate) fn new(spins: usize, edges: Vec<Edge>, listing: Listing) -> Self {
-        let (problem, labels, direction, has_counts) = (Problem::Ising, None, None, false);
         Self {
             spins,
             edges,
-            labels,
+            longer: Products::default(),
+            labels: None,
             listing,
-            problem,
+            problem: Problem::Ising,
             constant: 0.0,
             first_id: 0,
-            direction,
-            has_counts,
+            direction: None,
+            has_counts: false,
+            has_node_weights: false,
+        }
+    }
+
+    /// Adds an entry on any number of variables.
+    pub(crate) fn add(&mut self, on: &[usize], weight: f64) -> Parsed<()> {
+        match *on {
+            [u] => limits::push(&mut self.edges, Edge::new(u, u, weight)),
+            [u, v] => limits::push(&mut self.edges, Edge::new(u, v, weight)),
+            _ => self.longer.push(on, &[], weight),
         }
     }
 
     /// Multiplies the whole cost, constant included.
     pub(crate) fn scaled(mut self, factor: f64) -> Self {
         self.edges.iter_mut().for_each(|edge| edge.weight *= factor);
+        self.longer.scale(factor);
         Self { constant: self.constant * factor, ..self }
     }
 
@@ -117,15 +123,17 @@ impl EdgeList {
         match (problem, reader.direction) {
             (Problem::Ising, None) if self.listing == Listing::Model => {
                 notes.assume(
-                    "the tools that write this format seek the minimum, which --minimize does here",
+                    "the tools that write this format seek the minimum, which <<direction minimize>> does here",
                 );
             }
             (Problem::Qubo, None) if self.has_counts => {
-                notes.assume("the QUBO is minimised (MQLib and OR-Library mean --maximize)");
+                notes.assume(
+                    "the QUBO is minimised (MQLib and OR-Library mean <<direction maximize>>)",
+                );
             }
             (Problem::Ising, _) if self.has_counts && reader.problem.is_none() && is_graph() => {
                 notes.assume(
-                    "the weights are Ising couplings (Gset and MQLib mean --problem maxcut)",
+                    "the weights are Ising couplings (Gset and MQLib mean <<problem maxcut>>)",
                 );
             }
             _ => {}
@@ -137,12 +145,18 @@ impl EdgeList {
             Listing::Model => reader.fixed_problem(self.problem)?,
             _ => reader.problem.unwrap_or(self.problem),
         };
+        if self.has_node_weights && problem == Problem::MaxCut {
+            return Err(Fault::whole(
+                "a cut has no fields; leave out <<fields>> or <<problem maxcut>>",
+            ));
+        }
         self.remark(problem, reader, notes);
         sort::by_pair(&mut self.edges, self.spins);
         let repeats = Repeats::of(&self.edges);
         let mut repeated = repeats.any_way;
         let mut builder = Ising::builder(self.spins);
-        builder.direction(self.direction.unwrap_or(problem.direction())).constant(self.constant);
+        let direction = reader.direction.or(self.direction).unwrap_or(problem.direction());
+        builder.direction(direction).constant(self.constant);
         let entries = self.edges.iter().map(|edge| (edge.u as usize, edge.v as usize, edge.weight));
         if problem == Problem::Qubo {
             let count = reader.off_diagonal.map_or_else(|| self.qubo_rule(&repeats, notes), Ok)?;
@@ -154,10 +168,8 @@ impl EdgeList {
                 builder.qubo(u, v, if u == v { weight } else { factor * weight });
             }
         } else {
-            let mirrored =
-                !self.lists_terms() && repeats.pairs > 0 && repeats.balanced == repeats.pairs;
+            let mirrored = self.is_mirrored(&repeats, notes)?;
             if mirrored {
-                notes.assume("every edge is listed in both directions, and counts once");
                 repeated = repeats.same_way;
             }
             let mut loops = 0;
@@ -173,6 +185,7 @@ impl EdgeList {
                 notes.warn(format!("{} ignored: no cut holds a loop", counted(loops, "loop")));
             }
         }
+        self.add_longer(problem, &mut builder)?;
         if let Some(edge) = repeated {
             let (u, v) = (self.name(edge.u.min(edge.v)), self.name(edge.u.max(edge.v)));
             notes.warn(format!("repeated entries are added up, such as the one for {u} and {v}"));
@@ -181,9 +194,60 @@ impl EdgeList {
         Ok(Cost { ising: builder.try_into().map_err(Fault::whole)?, problem, labels: self.labels })
     }
 
+    fn add_longer(&self, problem: Problem, builder: &mut IsingBuilder) -> Parsed<()> {
+        if problem == Problem::Qubo {
+            return self.longer.expand(builder);
+        }
+        for (on, weight) in self.longer.terms() {
+            let refuse = |cause: &str| {
+                let names: Vec<_> = on.iter().take(8).map(|&spin| self.name(spin as u32)).collect();
+                Err(Fault::whole(format!("the term on {} {cause}", names.join(", "))))
+            };
+            if problem == Problem::MaxCut && !on.is_empty() {
+                return refuse("is not an edge: a term of maxcut has two variables");
+            }
+            // A repeat means Z·Z = 1 in algebra, but `u u` is a field: neither is safe to assume.
+            if BTreeSet::from_iter(on).len() < on.len() {
+                return refuse("repeats a spin");
+            }
+            builder.term(on, weight);
+        }
+        Ok(())
+    }
+
+    /// Whether every edge is listed in both directions, so that those above the diagonal are all.
+    fn is_mirrored(&self, repeats: &Repeats, notes: &mut Notes) -> Parsed<bool> {
+        if self.lists_terms() || repeats.upper == 0 || repeats.lower == 0 {
+            return Ok(false);
+        }
+        let (is_exact, is_strict) =
+            (repeats.balanced == repeats.pairs, self.listing == Listing::StrictMatrix);
+        if !is_strict && repeats.mirrored == 0 {
+            return Ok(false);
+        }
+        match if is_exact { None } else { repeats::lopsided(&self.edges) } {
+            Some(Pair { first, sums: [above, below], .. }) if is_strict => {
+                let (u, v) = (self.name(first.u.min(first.v)), self.name(first.u.max(first.v)));
+                Err(Fault::whole(format!(
+                    "the matrix is directed: entry ({u}, {v}) is {above} and entry ({v}, {u}) is \
+                     {below}; give a symmetric or a triangular one"
+                )))
+            }
+            Some(_) => Ok(false),
+            None if is_strict => Ok(true),
+            None => {
+                let rounded = if is_exact { "" } else { ", with weights equal up to rounding" };
+                notes.assume(format!(
+                    "every edge is listed in both directions{rounded}, and counts once"
+                ));
+                Ok(true)
+            }
+        }
+    }
+
     fn qubo_rule(&self, repeats: &Repeats, notes: &mut Notes) -> Parsed<OffDiagonal> {
         let one_sided = repeats.upper == 0 || repeats.lower == 0;
-        if self.lists_terms() || repeats.pairs == 0 {
+        if self.lists_terms() || self.listing == Listing::StrictMatrix || repeats.pairs == 0 {
             Ok(OffDiagonal::Once)
         } else if self.listing == Listing::Matrix || repeats.mirrored > 0 {
             notes.assume("the file holds all of Q, so a pair's coefficient is Q_uv + Q_vu");
@@ -191,15 +255,15 @@ impl EdgeList {
         } else if one_sided || self.listing == Listing::Undirected {
             notes.assume(
                 "one triangle stands for a symmetric matrix, so off-diagonal entries count twice \
-                 (--off-diagonal once changes that)",
+                 (<<off_diagonal once>> changes that)",
             );
             Ok(OffDiagonal::Twice)
         } else {
             let Repeats { upper, lower, .. } = repeats;
             Err(Fault::whole(format!(
                 "entries lie above the diagonal ({upper}) and below it ({lower}), but no pair is \
-                 given both ways; pass --off-diagonal twice if each stands for Q_uv and Q_vu, or \
-                 --off-diagonal once if it is the pair's whole coefficient"
+                 given both ways; pass <<off_diagonal twice>> if each stands for Q_uv and Q_vu, or \
+                 <<off_diagonal once>> if it is the pair's whole coefficient"
             )))
         }
     }
@@ -218,32 +282,5 @@ impl EdgeList {
     fn name(&self, position: u32) -> String {
         let label = self.labels.as_ref().and_then(|labels| labels.get(position as usize));
         label.map_or_else(|| (position as usize + self.first_id).to_string(), |name| quote(&name))
-    }
-}
-
-impl Repeats {
-    fn of(sorted: &[Edge]) -> Self {
-        let mut repeats = Self::default();
-        for run in sorted.chunk_by(|a, b| a.pair() == b.pair()) {
-            let (mut counts, mut sums) = ([0_usize; 2], [0.0; 2]);
-            for edge in run {
-                counts[usize::from(edge.u > edge.v)] += 1;
-                sums[usize::from(edge.u > edge.v)] += edge.weight;
-            }
-            if run.len() > 1 {
-                repeats.any_way.get_or_insert(run[0]);
-                if counts[0].max(counts[1]) > 1 {
-                    repeats.same_way.get_or_insert(run[0]);
-                }
-                repeats.mirrored += usize::from(counts[0] > 0 && counts[1] > 0);
-                repeats.balanced += usize::from(counts[0] == counts[1] && sums[0] == sums[1]);
-            }
-            if run[0].u != run[0].v {
-                repeats.pairs += 1;
-                repeats.upper += counts[0];
-                repeats.lower += counts[1];
-            }
-        }
-        repeats
     }
 }

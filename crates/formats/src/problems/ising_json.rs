@@ -33,7 +33,7 @@ pub(crate) fn openqaoa(json: Json, reader: &Reader, notes: &mut Notes) -> Parsed
     object.optional("problem_instance");
     object.finish(notes)?;
     if reader.direction.is_none() {
-        notes.assume("OpenQAOA seeks the minimum, which --minimize does here");
+        notes.assume("OpenQAOA seeks the minimum, which <<direction minimize>> does here");
     }
     builder.try_into().map_err(Fault::whole)
 }

@@ -5,7 +5,7 @@ use crate::notes::Notes;
 use crate::problems::edges::{Edge, EdgeList, Listing};
 use crate::text::{is_comment, uncommented, words};
 use crate::values::number::{natural, real};
-use crate::{Decimal, limits};
+use crate::{Decimal, Reader, limits};
 
 /// The lines from the header on. An empty one is a vertex without neighbours.
 fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
@@ -23,7 +23,7 @@ pub(crate) fn header(text: &str) -> Option<Vec<usize>> {
     ((2..=4).contains(&numbers.len()) && numbers.get(2).is_none_or(is_format)).then_some(numbers)
 }
 
-pub(crate) fn read(text: &str, notes: &mut Notes) -> Parsed<EdgeList> {
+pub(crate) fn read(text: &str, reader: &Reader, notes: &mut Notes) -> Parsed<EdgeList> {
     let mut lines = lines(text);
     let top = lines.next().map_or(1, |(line, _)| line);
     let header =
@@ -31,9 +31,21 @@ pub(crate) fn read(text: &str, notes: &mut Notes) -> Parsed<EdgeList> {
     let (spins, format) = (limits::spins(header[0], top)?, header.get(2).copied().unwrap_or(0));
     // The digits of `fmt` promise a size for each vertex, weights for each vertex, and weights of edges.
     let own = (format / 10 % 10).saturating_mul(header.get(3).map_or(1, |&count| count.max(1)));
+    let has_node_weights = reader.wants_node_weights()? && own > 0;
+    if has_node_weights && own > 1 {
+        return Err(Fault::at(top, format!("each vertex has {own} weights, and a field is one")));
+    }
     let (own, is_weighted) = (own.saturating_add(format / 100), format % 10 == 1);
-    let (mut arcs, mut vertex) = (Vec::new(), 0);
+    let (mut arcs, mut fields, mut vertex) = (Vec::new(), Vec::new(), 0);
     for (line, data) in lines {
+        let weight = |cell: Option<&str>| {
+            real(cell.unwrap_or_default(), Decimal::Point)
+                .map_err(|cause| Fault::at(line, format!("the weight {cause}")))
+        };
+        if has_node_weights && vertex < spins {
+            let field = weight(words(data, true).nth(own - 1))?;
+            limits::push(&mut fields, Edge::new(vertex, vertex, field))?;
+        }
         let mut cells = words(data, true).skip(if vertex < spins { own } else { 0 });
         while let Some(cell) = cells.next() {
             if vertex >= spins {
@@ -44,12 +56,7 @@ pub(crate) fn read(text: &str, notes: &mut Notes) -> Parsed<EdgeList> {
             let other = other.ok_or_else(|| {
                 Fault::at(line, format!("{} is not another vertex from 1 to {spins}", quote(cell)))
             })?;
-            let weight = if is_weighted {
-                real(cells.next().unwrap_or_default(), Decimal::Point)
-            } else {
-                Ok(1.0)
-            };
-            let weight = weight.map_err(|cause| Fault::at(line, format!("the weight {cause}")))?;
+            let weight = if is_weighted { weight(cells.next())? } else { 1.0 };
             limits::push(&mut arcs, Edge::new(vertex, other - 1, weight))?;
         }
         vertex += 1;
@@ -70,9 +77,19 @@ pub(crate) fn read(text: &str, notes: &mut Notes) -> Parsed<EdgeList> {
             "vertex {u} lists {v}, but {v} does not list it once with that weight"
         )));
     }
-    if own > 0 {
-        notes.warn("the sizes and weights of vertices are ignored");
+    if has_node_weights && fields.len() < spins {
+        return Err(Fault::at(
+            top,
+            format!("only {} of its {spins} vertices have a line", fields.len()),
+        ));
     }
-    let edges = pairs.iter().map(|pair| pair[0]).collect();
-    Ok(EdgeList { first_id: 1, ..EdgeList::new(spins, edges, Listing::Undirected) })
+    if own > 0 && !has_node_weights {
+        notes.warn("the sizes and weights of vertices are ignored (see <<fields weight>>)");
+    }
+    let edges = pairs.iter().map(|pair| pair[0]).chain(fields).collect();
+    Ok(EdgeList {
+        first_id: 1,
+        has_node_weights,
+        ..EdgeList::new(spins, edges, Listing::Undirected)
+    })
 }

@@ -3,7 +3,7 @@
 
 use std::collections::HashMap;
 
-use crate::error::{Parsed, quote};
+use crate::error::{Fault, Parsed, quote};
 use crate::notes::Notes;
 use crate::problems::edges::{Edge, EdgeList, Listing};
 use crate::problems::table::WeightKey;
@@ -18,7 +18,7 @@ pub(crate) fn read(json: Json, reader: &Reader, notes: &mut Notes) -> Parsed<Edg
     let directed = object.optional("directed").map_or(Ok(false), Json::boolean)?;
     // The number 1 and the string "1" are different nodes.
     let identity = |id: Json| (id.raw().starts_with('"'), id.label());
-    let mut positions = HashMap::new();
+    let (mut positions, mut fields) = (HashMap::new(), Vec::new());
     let names = object.required("nodes")?.list(|node| {
         let mut node = node.object()?;
         let id = node.required("id")?;
@@ -26,13 +26,25 @@ pub(crate) fn read(json: Json, reader: &Reader, notes: &mut Notes) -> Parsed<Edg
             return Err(id.fault(format!("the node {} is listed twice", quote(id.raw()))));
         }
         let data = node.optional("data").and_then(|data| data.object().ok());
-        let has =
-            |field: &&&str| node.has(field) || data.as_ref().is_some_and(|data| data.has(field));
-        if let Some(field) = FIELDS.iter().find(has) {
-            notes.warn(format!("the attribute `{field}` of nodes is ignored; a field is a loop"));
+        for (name, value) in node.rest().chain(data.into_iter().flat_map(|data| data.rest())) {
+            match &reader.fields {
+                Some(wanted) if *wanted == name && value.raw() != "null" => {
+                    let spin = positions.len() - 1;
+                    fields.push(Edge::new(spin, spin, value.real()?));
+                }
+                None if FIELDS.iter().any(|field| name.eq_ignore_ascii_case(field)) => {
+                    notes.warn(format!(
+                        "the attribute `{name}` of nodes is ignored; <<fields {name}>> makes fields of it"
+                    ));
+                }
+                _ => {}
+            }
         }
         Ok(id.label())
     })?;
+    if let Some(name) = reader.fields.as_ref().filter(|_| fields.is_empty()) {
+        return Err(Fault::whole(format!("no node has the attribute {}", quote(name))));
+    }
 
     if object.has("edges") && object.has("links") {
         return Err(json.fault("it has both \"edges\" and \"links\"; keep one"));
@@ -40,7 +52,7 @@ pub(crate) fn read(json: Json, reader: &Reader, notes: &mut Notes) -> Parsed<Edg
     let list = object.optional("links").map_or_else(|| object.required("edges"), Ok)?;
     let multigraph = object.optional("multigraph").map_or(Ok(false), Json::boolean)?;
     let (mut key, mut unweighted) = (WeightKey::new(reader), 0);
-    let edges = list.list(|edge| {
+    let mut edges = list.list(|edge| {
         let mut edge = edge.object()?;
         let mut end = |name| {
             let id = edge.required(name)?;
@@ -62,6 +74,8 @@ pub(crate) fn read(json: Json, reader: &Reader, notes: &mut Notes) -> Parsed<Edg
     key.remark(notes)?;
     notes.unweighted(unweighted, edges.len());
     let listing = if directed { Listing::Matrix } else { Listing::Undirected };
+    let has_node_weights = !fields.is_empty();
+    edges.append(&mut fields);
     let list = EdgeList::new(names.len(), edges, listing);
-    Ok(EdgeList { labels: Some(Labels::names(names)), ..list })
+    Ok(EdgeList { labels: Some(Labels::names(names)), has_node_weights, ..list })
 }

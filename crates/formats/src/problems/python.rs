@@ -1,7 +1,7 @@
 //! Python's and NumPy's own values: matrices, lists of edges, dictionaries of entries, and what dimod
 //! and Qiskit print.
 
-use crate::error::{Parsed, counted, quote};
+use crate::error::{Parsed, counted};
 use crate::notes::Notes;
 use crate::problems::content::Content;
 use crate::problems::edges::{Edge, EdgeList, Listing, Named};
@@ -20,20 +20,21 @@ pub(crate) fn read(
     if let Some((name, arguments)) = json.call() {
         return match (name.as_str(), &arguments[..]) {
             ("BinaryQuadraticModel", &[linear, quadratic, offset, vartype]) => {
-                let problem = dimod::problem(&vartype.string()?);
-                let problem = problem.ok_or_else(|| vartype.unexpected("SPIN or BINARY"))?;
-                model(Some(linear), quadratic, offset.real()?, problem)
+                model(Some(linear), quadratic, offset.real()?, dimod::stated_problem(vartype)?)
+            }
+            ("BinaryPolynomial", &[terms, vartype]) => {
+                model(None, terms, 0.0, dimod::stated_problem(vartype)?)
             }
             _ => pauli::operator(json, 0.0).map(Content::Terms),
         };
     }
     if json.is_object() {
-        let mut named = Named::default();
+        let mut named = Named::new(Listing::Terms);
         let constant = add_entries(json, &mut named)?;
         if reader.problem.is_none() {
-            notes.assume("the dictionary holds Ising weights (dimod's Q means --problem qubo)");
+            notes.assume("the dictionary holds Ising weights (dimod's Q means <<problem qubo>>)");
         }
-        return Ok(Content::Edges(EdgeList { constant, ..named.finish(Listing::Terms) }));
+        return Ok(Content::Edges(EdgeList { constant, ..named.finish() }));
     }
     let first = json.first().ok_or_else(|| json.fault("the list holds no terms"))?;
     if first.is_object() {
@@ -68,18 +69,18 @@ pub(crate) fn read(
 }
 
 fn model(linear: Option<Json>, quadratic: Json, offset: f64, problem: Problem) -> Parsed<Content> {
-    let mut named = Named::default();
+    let mut named = Named::new(Listing::Model);
     match linear.map(|linear| (linear, linear.entries())) {
         Some((_, Some(entries))) => entries.each(|entry| {
             let (id, weight) = pair(entry)?;
             let spin = named.position(id);
-            named.push(spin, spin, weight)
+            named.add(&[spin], weight)
         })?,
         Some((linear, None)) => add_fields(linear, &mut named)?,
         None => {}
     }
     let constant = offset + add_entries(quadratic, &mut named)?;
-    Ok(Content::Edges(EdgeList { constant, problem, ..named.finish(Listing::Model) }))
+    Ok(Content::Edges(EdgeList { constant, problem, ..named.finish() }))
 }
 
 fn pair(entry: Json) -> Parsed<(Json, f64)> {
@@ -93,11 +94,11 @@ fn add_fields(linear: Json, named: &mut Named) -> Parsed<()> {
     members.sort_by_key(|(_, value)| value.raw().as_ptr());
     members.into_iter().try_for_each(|(name, value)| {
         let spin = named.position_of(true, name.into_owned());
-        named.push(spin, spin, value.real()?)
+        named.add(&[spin], value.real()?)
     })
 }
 
-/// Adds a dictionary from pairs to weights, and returns its constant.
+/// Adds a dictionary from tuples to weights, and returns its constant.
 fn add_entries(dictionary: Json, named: &mut Named) -> Parsed<f64> {
     let Some(entries) = dictionary.entries() else {
         return add_fields(dictionary, named).map(|()| 0.0);
@@ -108,12 +109,7 @@ fn add_entries(dictionary: Json, named: &mut Named) -> Parsed<f64> {
         let ids = if key.is_list() { key.list(Ok)? } else { vec![key] };
         match ids.into_iter().map(|id| named.position(id)).collect::<Vec<_>>()[..] {
             [] => constant += weight,
-            [spin] => named.push(spin, spin, weight)?,
-            [u, v] => named.push(u, v, weight)?,
-            _ => {
-                return Err(key
-                    .fault(format!("{} is a longer term; write Ising JSON", quote(&key.label()))));
-            }
+            ref on => named.add(on, weight)?,
         }
         Ok(())
     })?;
@@ -138,10 +134,10 @@ fn is_matrix(json: Json, rows: &[Json], has_tuples: bool, notes: &mut Notes) -> 
     let is_symmetric = pairs.clone().all(|(u, v)| entries[u][v] == entries[v][u]);
     if is_symmetric || pairs.all(|(u, v)| entries[v][u] == 0.0) {
         return Err(json.fault(format!(
-            "these rows are either edges or a {size}×{size} matrix; pass --format edges or --format matrix"
+            "these rows are either edges or a {size}×{size} matrix; pass <<format edges>> or <<format matrix>>"
         )));
     }
-    notes.assume("the rows are edges (--format matrix reads them as a matrix)");
+    notes.assume("the rows are edges (<<format matrix>> reads them as a matrix)");
     Ok(false)
 }
 
@@ -161,7 +157,8 @@ fn matrix(rows: &[Json]) -> Parsed<EdgeList> {
 }
 
 fn edges(rows: &[Json], reader: &Reader, notes: &mut Notes) -> Parsed<EdgeList> {
-    let (mut named, mut key, mut unweighted) = (Named::default(), WeightKey::new(reader), 0);
+    let (mut named, mut key, mut unweighted) =
+        (Named::new(Listing::Unknown), WeightKey::new(reader), 0);
     for row in rows {
         let (u, v, weight) = match row.list(Ok)?[..] {
             [u, v] => (u, v, None),
@@ -178,9 +175,9 @@ fn edges(rows: &[Json], reader: &Reader, notes: &mut Notes) -> Parsed<EdgeList> 
         }
         unweighted += usize::from(weight.is_none());
         let (u, v) = (named.position(u), named.position(v));
-        named.push(u, v, weight.map_or(Ok(1.0), Json::real)?)?;
+        named.add(&[u, v], weight.map_or(Ok(1.0), Json::real)?)?;
     }
     key.remark(notes)?;
     notes.unweighted(unweighted, rows.len());
-    Ok(named.finish(Listing::Unknown))
+    Ok(named.finish())
 }

@@ -6,7 +6,7 @@ use crate::error::{Fault, Parsed};
 use crate::limits::{CLIQUE_EDGES, IDLE_VERTICES};
 
 /// Lists of variables, stored end to end.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Scopes {
     variables: Vec<usize>,
     ends: Vec<usize>,
@@ -21,6 +21,11 @@ impl Scopes {
     pub(crate) fn iter(&self) -> impl Iterator<Item = &[usize]> + Clone {
         let starts = std::iter::once(&0).chain(&self.ends);
         starts.zip(&self.ends).map(|(&start, &end)| &self.variables[start..end])
+    }
+
+    /// Gives every variable a new number.
+    pub(crate) fn renumber(&mut self, new: impl Fn(usize) -> usize) {
+        self.variables.iter_mut().for_each(|variable| *variable = new(*variable));
     }
 
     /// The number of variables in all the lists, repeats included.

@@ -72,7 +72,10 @@ fn known_as((name, squashed): (&str, &str)) -> Parsed<&'static Encoding> {
     let parted = stems.filter_map(|stem| Some(format!("{stem}-{}", squashed.strip_prefix(stem)?)));
     let mut labels = [name.to_owned(), squashed.to_owned()].into_iter().chain(alias).chain(parted);
     labels.find_map(|label| Encoding::for_label_no_replacement(label.as_bytes())).ok_or_else(|| {
-        Fault::whole(format!("--encoding {} is not known; try utf-8 or windows-1252", quote(name)))
+        Fault::whole(format!(
+            "<<encoding>> {} is not known; try utf-8 or windows-1252",
+            quote(name)
+        ))
     })
 }
 
@@ -107,12 +110,12 @@ fn code_page(bytes: &[u8], notes: &mut Notes) -> Parsed<String> {
         let line = line_at(bytes, Encoding::utf8_valid_up_to(bytes));
         let cause = format!(
             "this line is not {}, though others are; save the file in one encoding, or name it \
-             with --encoding",
+             with <<encoding>>",
             UTF_8.name()
         );
         return Err(Fault::at(line, cause));
     }
-    notes.assume("the text is read as Windows-1252 (--encoding names another)");
+    notes.assume("the text is read as Windows-1252 (<<encoding>> names another)");
     strictly(WINDOWS_1252, bytes)
 }
 

@@ -48,8 +48,8 @@ impl MarkSurvey {
                 if number.contains(',') || (semicolons && self.unmarked) =>
             {
                 let cause = format!(
-                    "{number} may have three decimals or a mark between thousands; pass --decimal \
-                     point or --decimal comma"
+                    "{number} may have three decimals or a mark between thousands; pass \
+                     <<decimal point>> or <<decimal comma>>"
                 );
                 Err(Fault::at(line, cause))
             }

@@ -1,7 +1,7 @@
 //! The one tolerant parser: JSON with comments, Python's literals and what NumPy prints.
 //!
-//! It respells them as strict JSON, with every value on the line that it came from. A tuple becomes a
-//! list. A dictionary whose keys are not all strings becomes `{"$entries": [[key, value], …]}`. A call
+//! It respells them as strict JSON, with every value on the line that it came from. A tuple or a
+//! `frozenset` becomes a list. A dictionary whose keys are not all strings becomes `{"$entries": [[key, value], …]}`. A call
 //! that only wraps a value becomes that value, and any other `{"$call": [name, argument, …]}`.
 
 use std::borrow::Cow;
@@ -193,6 +193,7 @@ impl Parser<'_, '_> {
             Some('(') => self.list(")", depth + 1, json),
             Some('[') => self.list("]", depth + 1, json),
             Some(mark @ ('"' | '\'')) => self.string(mark, json),
+            _ if self.rest.starts_with("frozenset(") => self.set(depth + 1, json),
             _ if is_call => self.call(name, depth + 1, json),
             _ if self.number(json) => Ok(()),
             _ => {
@@ -241,6 +242,17 @@ impl Parser<'_, '_> {
         json.push(']');
         self.advance(1, json);
         Ok(())
+    }
+
+    /// `frozenset({0, 1})`, or `frozenset()`.
+    fn set(&mut self, depth: usize, json: &mut String) -> Parsed<()> {
+        self.advance("frozenset(".len(), json);
+        match self.rest.chars().next() {
+            Some('{') => self.list("}", depth, json)?,
+            Some(')') => *json += "[]",
+            _ => self.value(depth, json)?,
+        }
+        if self.take(")", json) { Ok(()) } else { Err(self.unexpected("`)`")) }
     }
 
     fn dictionary(&mut self, depth: usize, json: &mut String) -> Parsed<()> {

@@ -32,7 +32,7 @@ pub(crate) fn real(text: &str, mark: Decimal) -> Result<f64, String> {
         Some(number) if number.is_finite() => Ok(number),
         Some(_) => Err(format!("{} is not a finite number", quote(text))),
         None if is_number(text) => {
-            Err(format!("{} is not a number with a decimal {mark} (see --decimal)", quote(text)))
+            Err(format!("{} is not a number with a decimal {mark} (see <<decimal>>)", quote(text)))
         }
         None => Err(format!("{} is not a number", quote(text))),
     }

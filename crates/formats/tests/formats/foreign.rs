@@ -4,9 +4,8 @@ use forrelation_formats::{Format, Input, Problem, Reader};
 use forrelation_qaoa::{Direction, Ising, Solver};
 use proptest::collection::{btree_map, btree_set};
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 
-use crate::harness::{check, outcome, refused, sample};
+use crate::harness::{check, outcome, refused, sample, seeded};
 use crate::resaved::gzip;
 
 /// The optima were found by brute force on the objects that the files were written from.
@@ -102,7 +101,11 @@ fn python_values_are_matrices_edges_or_models() {
             ("[(0, 1, 2),\n(1, 2, nan)]", "error, line 2 | not a finite number"),
             ("[(0, 1, 2),\n(1, 2 000)]", "error, line 2 | a comma"),
             ("[(0, 1, 2),\n(1, 2", "error, line 2 | cut short"),
-            ("{(0, 1, 2): 1}", "error | Ising JSON"),
+            ("{(7, 1, 2): 1, (1, 7): 2}", "1/2/7: 0-1-2=1 0-2=2"),
+            (
+                "BinaryPolynomial({frozenset({'c', 'b', 'a'}): -8, frozenset(): 3}, 'BINARY')",
+                "c/b/a: 0=1 0-1=-1 0-1-2=1 0-2=-1 1=1 1-2=-1 2=1 c=2",
+            ),
             ("(0, 0) (0, 1) 2\n", "(0, 0)/(0, 1): 0-1=2"),
         ],
     );
@@ -241,7 +244,7 @@ fn read(reader: Reader, text: &str) -> Ising {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(8), failure_persistence: None, ..ProptestConfig::with_cases(64) })]
+    #![proptest_config(seeded(64))]
 
     #[test]
     fn a_model_reads_back_from_every_spelling(mut entries in btree_map(pairs(), -1e6..1e6, 0..20)) {

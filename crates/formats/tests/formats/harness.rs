@@ -5,10 +5,16 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use forrelation_formats::{Error, Input, Loaded, Reader};
+use proptest::test_runner::{Config, RngSeed};
 
 /// The weighted graph of the samples.
 pub(crate) const EDGES: [(usize, usize, f64); 6] =
     [(0, 1, 1.5), (0, 2, -2.0), (1, 2, 0.25), (2, 3, 3.0), (3, 4, -0.75), (1, 4, 12.5)];
+
+/// So many cases of a property, the same on every run.
+pub(crate) fn seeded(cases: u32) -> Config {
+    Config { rng_seed: RngSeed::Fixed(8), failure_persistence: None, ..Config::with_cases(cases) }
+}
 
 pub(crate) fn samples() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/samples")

@@ -2,6 +2,7 @@
 
 mod boolean;
 mod checkpoint;
+mod entries;
 mod files;
 mod foreign;
 mod harness;

@@ -32,14 +32,14 @@ impl WeightKey {
         wanted
     }
 
-    /// The weight among the members of an object.
+    /// The weight among the members of an object. Of `weight` and `Weight`, NetworkX uses the first.
     pub(crate) fn among<'a>(
         &mut self,
-        mut members: impl Iterator<Item = (Cow<'a, str>, Json<'a>)>,
+        members: impl Iterator<Item = (Cow<'a, str>, Json<'a>)>,
     ) -> Option<Json<'a>> {
-        members
-            .find(|(name, value)| self.takes(name, value.raw().trim_matches('"')))
-            .map(|member| member.1)
+        let weights =
+            members.filter(|(name, value)| self.takes(name, value.raw().trim_matches('"')));
+        weights.min_by_key(|(name, _)| name != "weight").map(|(_, value)| value)
     }
 
     /// Says what became of edges that have no weight at all.
@@ -49,7 +49,7 @@ impl WeightKey {
                 return Err(Fault::whole(format!("no edge has the attribute {}", quote(key))));
             }
             (false, None, Some(key)) => notes.warn(format!(
-                "no edge has a `weight`, so all weigh 1 and {key} is ignored; --weight names the \
+                "no edge has a `weight`, so all weigh 1 and {key} is ignored; <<weight>> names the \
                  attribute to use"
             )),
             _ => {}

@@ -152,7 +152,7 @@ impl<'a> Body<'a> {
                 .find(is_empty)
                 .filter(|_| lacks_end && is_first && !later.is_empty())?;
             let cause = format!(
-                "column {} is empty; pick the ends and the weight with --columns U,V,W",
+                "column {} is empty; pick the ends and the weight with <<columns U,V,W>>",
                 column + 1
             );
             return Some(row.fault(cause));
@@ -184,7 +184,7 @@ impl<'a> Body<'a> {
             if row.cells.len() == 1 {
                 let cell = quote(row.cell(0));
                 return Err(
-                    row.fault(format!("{cell} is not an edge `u v [w]`; check --delimiter"))
+                    row.fault(format!("{cell} is not an edge `u v [w]`; check <<delimiter>>"))
                 );
             }
         }
@@ -247,7 +247,7 @@ fn check_name(name: &str, delimiter: Delimiter) -> Result<(), String> {
     let trails = delimiter == Delimiter::Space && name.trim_matches([',', ';', '|']) != name;
     let joined = name.contains('\t') || (is_run_of_numbers(name) && !is_number(name));
     if trails || joined {
-        return Err(format!("{} is not one id; check --delimiter", quote(name)));
+        return Err(format!("{} is not one id; check <<delimiter>>", quote(name)));
     }
     let unpaired = name.matches('"').count() == 1 && name.starts_with('"');
     if unpaired || name.contains('\n') {

@@ -64,7 +64,9 @@ impl Columns {
             let number = name.trim().parse::<usize>().ok().filter(|n| (1..=width).contains(n));
             number.map(|n| n - 1).or_else(|| position(titles, name)).ok_or_else(|| {
                 let name = quote(name);
-                Fault::whole(format!("--columns: {name} is not a column's name, nor 1 to {width}"))
+                Fault::whole(format!(
+                    "<<columns>>: {name} is not a column's name, nor 1 to {width}"
+                ))
             })
         };
         match chosen.split(',').map(find).collect::<Parsed<Vec<_>>>()?[..] {
@@ -72,7 +74,9 @@ impl Columns {
             [u, v, w] if u != v && u != w && v != w => {
                 Ok(Self { u, v, weight: Some(w), width, promised: true })
             }
-            _ => Err(Fault::whole("--columns takes two or three different columns: U,V or U,V,W")),
+            _ => {
+                Err(Fault::whole("<<columns>> takes two or three different columns: U,V or U,V,W"))
+            }
         }
     }
 
@@ -89,7 +93,7 @@ impl Columns {
         let names: Vec<String> = titles.iter().map(name).collect();
         let unclear = |what: &str| {
             format!(
-                "these column names do not say {what}; pass --columns U,V,W or --columns U,V, or --format matrix for a square matrix"
+                "these column names do not say {what}; pass <<columns U,V,W>> or <<columns U,V>>, or <<format matrix>> for a square matrix"
             )
         };
         let known = ends(&names);
@@ -190,7 +194,7 @@ impl Columns {
                     && !is_path(data, u, v)
                 {
                     notes.assume(
-                        "the first column is an end of each edge, not an index (see --columns)",
+                        "the first column is an end of each edge, not an index (see <<columns>>)",
                     );
                 }
                 Ok(plain(u, v, w))
@@ -214,11 +218,11 @@ pub(super) fn too_wide(row: &Row, delimiter: Delimiter) -> Fault {
     let advice = match delimiter {
         Delimiter::Comma => "quote names and numbers that hold a comma",
         Delimiter::Space => "quote names that hold a space",
-        _ => "check --delimiter",
+        _ => "check <<delimiter>>",
     };
     row.fault(format!(
         "the row has {} cells, which is too many for an edge `u v w`; {advice}, pick columns with \
-         --columns U,V,W, or pass --format matrix for a square matrix",
+         <<columns U,V,W>>, or pass <<format matrix>> for a square matrix",
         row.words().len()
     ))
 }

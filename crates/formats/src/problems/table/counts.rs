@@ -49,7 +49,7 @@ impl<'a> Counts<'a> {
         if all_fit && self.rows != body.edges.len() {
             return Err(self.row.fault(format!(
                 "`{} {}` is either an edge, or a header that promises {} where the file has {}, \
-                 which would mean that it is cut short; pass --header yes or --header no",
+                 which would mean that it is cut short; pass <<header yes>> or <<header no>>",
                 self.spins,
                 self.rows,
                 counted(self.rows, "row"),
@@ -69,7 +69,7 @@ impl<'a> Counts<'a> {
             let stray = self.stray.map_or(String::new(), |word| format!(" with the weight {word}"));
             return Err(self.row.fault(format!(
                 "the header promises {}, but the file has {found}, so {guess}; if this line is an \
-                 edge{stray}, pass --header no",
+                 edge{stray}, pass <<header no>>",
                 counted(rows, "row")
             )));
         }
@@ -84,7 +84,7 @@ impl<'a> Counts<'a> {
                         let id = quote(&body.ids.spelling(id));
                         let cause = format!(
                             "the id {id} is not between 1 and {spins}, the count in the header on \
-                             line {}; if that line is an edge, pass --header no",
+                             line {}; if that line is an edge, pass <<header no>>",
                             self.row.line
                         );
                         return Err(body.fault(position, cause));
@@ -95,7 +95,7 @@ impl<'a> Counts<'a> {
         if let (Some(zero), Some(last)) = (zero, last) {
             let cause = format!(
                 "the ids 0 and {spins} both occur, but the header counts {}; if line {} is an edge, \
-                 pass --header no",
+                 pass <<header no>>",
                 counted(spins, "spin"),
                 self.row.line
             );

@@ -37,7 +37,7 @@ pub(super) fn check(
         if words.len() == preamble.width && words.iter().take(2).any(is_used) {
             return Err(title.fault(
                 "this line stands like a title, but holds an id of the table; start it with #, or \
-                 pass --header no if it is an edge",
+                 pass <<header no>> if it is an edge",
             ));
         }
     }
@@ -63,7 +63,7 @@ fn first_row(body: &Body, data: &[Row], notes: &mut Notes) -> Parsed<()> {
     let words = row.words();
     let refuse = |other: &str| {
         Err(row.fault(format!(
-            "{} is either an edge or {other}; pass --header no if it is an edge, or else --header yes",
+            "{} is either an edge or {other}; pass <<header no>> if it is an edge, or else <<header yes>>",
             quote(&words.join(" "))
         )))
     };
@@ -78,7 +78,8 @@ fn first_row(body: &Body, data: &[Row], notes: &mut Notes) -> Parsed<()> {
         notes.assume(format!("line {} is an edge, not the numbers of the columns", row.line));
     }
 
-    let taken_as_edge = || format!("line {} is an edge, not column names (see --header)", row.line);
+    let taken_as_edge =
+        || format!("line {} is an edge, not column names (see <<header>>)", row.line);
     if words.len() == 2 && are_known(&words) {
         if words[0].len() > 1 {
             return refuse("column names");
@@ -140,7 +141,7 @@ fn has_lone_edge(edges: &[Edge]) -> bool {
 /// Rows that are called what the columns are called belong to a matrix.
 fn named_matrix(names: &Row, data: &[Row]) -> Parsed<()> {
     if names.cell(0).is_empty() && data.iter().map(|row| row.cell(0)).eq(names.words()) {
-        return Err(names.fault("the rows and columns have the same names; pass --format matrix"));
+        return Err(names.fault("the rows and columns have the same names; pass <<format matrix>>"));
     }
     Ok(())
 }
@@ -158,12 +159,12 @@ fn matrix(body: &Body, notes: &mut Notes) -> Parsed<()> {
     if (symmetric || triangular) && (hollow || negative) {
         return Err(body.fault(
             0,
-            "these three rows are either edges or a 3×3 matrix; pass --format ising-text or --format \
-             matrix",
+            "these three rows are either edges or a 3×3 matrix; pass <<format ising-text>> or \
+             <<format matrix>>",
         ));
     }
     if symmetric || triangular {
-        notes.assume("the three rows are edges (--format matrix reads them as a matrix)");
+        notes.assume("the three rows are edges (<<format matrix>> reads them as a matrix)");
     }
     Ok(())
 }
@@ -184,7 +185,7 @@ fn mixed_ids(body: &Body, unnamed: bool, notes: &mut Notes) -> Parsed<()> {
         && unnamed
         && (is_weights(|edge| edge.u, |edge| edge.v) || is_weights(|edge| edge.v, |edge| edge.u))
     {
-        let cause = "one column of ids has fractions, as weights do; pass --columns U,V,W or --columns U,V to say what the columns are";
+        let cause = "one column of ids has fractions, as weights do; pass <<columns U,V,W>> or <<columns U,V>> to say what the columns are";
         return Err(body.fault(position, cause));
     }
     if !edges.iter().any(|edge| is_integer(edge.u) || is_integer(edge.v)) && !texts().all(is_number)
@@ -195,7 +196,7 @@ fn mixed_ids(body: &Body, unnamed: bool, notes: &mut Notes) -> Parsed<()> {
     let position = position.unwrap_or(0);
     let refuse = |cause: &str| {
         let cause = format!(
-            "the id {} {cause}, or pass --columns U,V,W to take it as a name",
+            "the id {} {cause}, or pass <<columns U,V,W>> to take it as a name",
             quote(example)
         );
         Err(body.fault(position, cause))
@@ -207,7 +208,7 @@ fn mixed_ids(body: &Body, unnamed: bool, notes: &mut Notes) -> Parsed<()> {
         return refuse("stands for a missing value; mend the row");
     }
     if texts().all(is_number) && texts().all(is_grouped) {
-        return refuse("may have a mark between thousands; check --decimal");
+        return refuse("may have a mark between thousands; check <<decimal>>");
     }
     if position > 1 && position + 1 == edges.len() && body.unweighted == 1 {
         return refuse("ends a table of numbers; start the line with # if it is a remark");
