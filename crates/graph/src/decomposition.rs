@@ -1,8 +1,10 @@
 //! Tree decompositions, their validation, and conversion from and to elimination orders.
 
+mod tree;
+
 use crate::graph::NONE;
-use crate::order::{EliminationTree, width_two_order};
 use crate::{Error, Graph, RootedDecomposition};
+pub(crate) use tree::EliminationTree;
 
 /// A tree whose nodes carry bags of vertices.
 ///
@@ -71,18 +73,6 @@ impl TreeDecomposition {
             return Err(Error::invalid("order", format!("vertex {v} is missing")));
         }
         Ok(Self::from_permutation(graph, order))
-    }
-
-    /// A decomposition of width at most 2 for an outerplanar graph, by Algorithm 1 of the paper: remove
-    /// a vertex of degree 1, or else one of degree 2 after joining its neighbours.
-    ///
-    /// This version takes linear time, needs no recursion, and gives one tree even for a disconnected
-    /// graph. It also succeeds on the other graphs of treewidth 2, and gives a forest width 1.
-    ///
-    /// # Errors
-    /// [`Error::NotOuterplanar`] if the treewidth exceeds 2.
-    pub fn outerplanar(graph: &Graph) -> Result<Self, Error> {
-        Ok(Self::from_permutation(graph, &width_two_order(graph).ok_or(Error::NotOuterplanar)?))
     }
 
     pub(crate) fn from_permutation(graph: &Graph, order: &[usize]) -> Self {

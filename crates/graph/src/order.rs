@@ -7,17 +7,15 @@ mod passes;
 mod patch;
 mod queue;
 mod sweep;
-mod tree;
 
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 
 use crate::limit::DEFAULT_MEMORY;
-use crate::{Error, Graph};
+use crate::{Error, Graph, TreeDecomposition};
 use cost::{Alphabets, Bar, Cost};
 use greedy::{Greedy, Score};
 use passes::Search;
-pub(crate) use tree::EliminationTree;
 
 /// The search takes one elementary step for this many operations at stake. A step takes about as long
 /// as three operations, so the search adds about a tenth to the time of a sum.
@@ -100,8 +98,22 @@ impl EliminationOrder {
     }
 }
 
+impl TreeDecomposition {
+    /// A decomposition of width at most 2 for an outerplanar graph, by Algorithm 1 of the paper: remove
+    /// a vertex of degree 1, or else one of degree 2 after joining its neighbours.
+    ///
+    /// This version takes linear time, needs no recursion, and gives one tree even for a disconnected
+    /// graph. It also succeeds on the other graphs of treewidth 2, and gives a forest width 1.
+    ///
+    /// # Errors
+    /// [`Error::NotOuterplanar`] if the treewidth exceeds 2.
+    pub fn outerplanar(graph: &Graph) -> Result<Self, Error> {
+        Ok(Self::from_permutation(graph, &width_two_order(graph).ok_or(Error::NotOuterplanar)?))
+    }
+}
+
 /// An order of width at most 2, if there is one: vertices of least degree can be taken in any order.
-pub(crate) fn width_two_order(graph: &Graph) -> Option<Vec<usize>> {
+fn width_two_order(graph: &Graph) -> Option<Vec<usize>> {
     let alphabets = Alphabets::new(graph.vertices(), None);
     let mut pass = Greedy::new(graph, &alphabets, Score::DEGREE, None);
     pass.run(&Bar::width(2)).ok().map(|()| pass.order)

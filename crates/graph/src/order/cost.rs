@@ -1,7 +1,8 @@
 //! What an elimination order costs, and when a partial order is no longer worth finishing.
 
-use super::{EliminationTree, Goal};
+use super::Goal;
 use crate::Graph;
+use crate::decomposition::EliminationTree;
 
 /// The alphabet size of each vertex, and its logarithm as a small integer for the heuristics.
 pub(super) struct Alphabets<'a> {

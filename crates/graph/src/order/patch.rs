@@ -6,7 +6,7 @@
 use rand::RngExt;
 use rand::rngs::Xoshiro256PlusPlus;
 
-use super::EliminationTree;
+use crate::decomposition::EliminationTree;
 use crate::graph::NONE;
 use crate::{Graph, TreeDecomposition};
 
