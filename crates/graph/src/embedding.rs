@@ -87,7 +87,7 @@ impl Embedding {
         }
     }
 
-    fn darts(&self, vertex: usize) -> std::ops::Range<usize> {
+    pub(crate) fn darts(&self, vertex: usize) -> std::ops::Range<usize> {
         self.starts[vertex]..self.starts[vertex + 1]
     }
 
@@ -106,7 +106,7 @@ impl Embedding {
     }
 
     /// The dart that follows each dart on its face: the one after its reverse, round its head.
-    fn successors(&self) -> Vec<u32> {
+    pub(crate) fn successors(&self) -> Vec<u32> {
         let mut arriving = vec![(0, 0); self.rotation.len()];
         let mut cursor = self.starts.clone();
         for tail in 0..self.vertices() {

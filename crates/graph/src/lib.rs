@@ -1,4 +1,4 @@
-//! Planarity, elimination orders, tree decompositions and low-width partitions of graphs.
+//! Planarity, planar maximum cuts, elimination orders, tree decompositions and low-width partitions.
 //!
 //! These are the graph algorithms behind Section 4 of "Classical algorithms for Forrelation" by
 //! Bravyi, Gosset, Grier and Schaeffer, called *the paper* here. Nothing in the crate is quantum.
@@ -25,6 +25,7 @@
 //! |---|---|
 //! | make a graph | [`Graph::new`], [`generate`], or `Graph::from_petgraph` with the feature `petgraph` |
 //! | test planarity | [`Graph::is_planar`], [`Graph::embedding`], [`Graph::is_outerplanar`] |
+//! | find the heaviest cut of a planar graph | [`planar_max_cut`] |
 //! | plan a sum over the vertices' values | [`OrderSearch`] |
 //! | build or check a tree decomposition | [`TreeDecomposition`] |
 //! | split a graph into two narrow sides | [`PartitionSearch`] |
@@ -36,6 +37,7 @@
 //! - Searches are deterministic: they draw on a seed of their own and count steps, never time.
 //! - No algorithm is recursive, so a path of millions of vertices is as safe as any other graph.
 
+mod cut;
 mod decomposition;
 mod embedding;
 mod error;
@@ -50,7 +52,9 @@ mod order;
 mod partition;
 mod planarity;
 mod rooted;
+mod wide;
 
+pub use cut::{Cut, planar_max_cut};
 pub use decomposition::TreeDecomposition;
 pub use embedding::Embedding;
 pub use error::Error;
@@ -64,9 +68,11 @@ pub use rooted::RootedDecomposition;
 /// Shared with the crates above this one, and not part of the API.
 #[doc(hidden)]
 pub mod parts {
+    pub use crate::cut::CutPlan;
     pub use crate::groups::Groups;
     pub use crate::hash::{FoldHasher, QuickHash};
     pub use crate::limit::{DEFAULT_MEMORY, shortfall, whatever_the_limit};
+    pub use crate::wide::{Span, Wide, truncated};
 }
 
 #[cfg(doctest)]

@@ -1,5 +1,6 @@
 //! Tests of the graph crate against brute force, published values and `rustworkx-core`.
 
+mod cut;
 mod decomposition;
 mod generate;
 mod graph;
