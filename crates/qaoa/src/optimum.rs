@@ -1,8 +1,15 @@
 //! Classical answers: the best assignment of a cost function, and a good one by local search.
 
+mod blocks;
+mod elimination;
 mod exact;
-mod fixed;
+mod part;
 mod polish;
+mod search;
+mod solution;
+mod terms;
 
-pub use exact::{Solution, Solver, SolverPlan};
+pub use exact::{Solver, SolverPlan};
 pub use polish::Polisher;
+pub use search::Search;
+pub use solution::{Solution, SolveMethod};

@@ -241,7 +241,7 @@ impl<'a> Rqaoa<'a> {
             }
             steps.push(step);
         };
-        let Solution { value, assignment } = Solution::new(self.cost, assignment)?;
+        let Solution { value, assignment, .. } = Solution::new(self.cost, assignment)?;
         Ok(Outcome { value, assignment, steps })
     }
 

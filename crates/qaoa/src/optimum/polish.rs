@@ -1,5 +1,6 @@
 //! Local search from a given assignment.
 
+mod batches;
 mod moves;
 mod walker;
 
@@ -10,8 +11,10 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, SeedableRng};
 
 use super::Solution;
-use crate::observer::{Observer, Tasks, Tick, unobserved};
-use crate::{Error, Ising, Progress};
+use super::terms::restricted;
+use crate::observer::{Observer, Tasks, Tick, ask, unobserved};
+use crate::{Error, Ising, Progress, Term};
+use batches::Batches;
 use moves::{Moves, Thresholds};
 use walker::{Gain, Landscape, Walker};
 
@@ -38,7 +41,7 @@ const REHEATS: [f64; 4] = [0.55, 1.0, 0.75, 1.0];
 const CHAIN_SHARE: f64 = 0.25;
 
 /// The tables of the search take at most this many bytes for each spin of a term, and for each spin.
-const BYTES_PER_END: f64 = 80.0;
+const BYTES_PER_END: f64 = 110.0;
 const BYTES_PER_SPIN: f64 = 100.0 * SEARCHES as f64;
 
 /// A seeded local search that improves an assignment: annealing from several heats, chains of flips
@@ -99,12 +102,28 @@ impl<'a> Polisher<'a> {
         mut observer: impl FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<Solution, Error> {
         self.check()?;
-        let (own, seed) = (Solution::new(self.cost, start.to_vec())?, rng.next_u64());
-        let found = match self.cost.is_spread() {
-            true => self.search::<i128>(start, seed, &mut observer),
-            false => self.search::<i64>(start, seed, &mut observer),
-        };
-        let found = Solution::new(self.cost, found?)?;
+        let (own, batches) = (Solution::new(self.cost, start.to_vec())?, Batches::new(self.cost));
+        let usual = operations(batches.spins.items().len(), self.cost.terms());
+        let total = self.effort * usual.max(LEAST);
+        let (mut found, mut places, mut done) = (start.to_vec(), vec![0; start.len()], 0.0);
+        for batch in 0..batches.count {
+            let progress = Progress::new(done as u64, total as u64);
+            if batch > 0 {
+                ask(&mut observer, progress)?;
+            }
+            let spins = batches.spins.of(batch).iter().map(|&spin| spin as usize);
+            spins.clone().enumerate().for_each(|(place, spin)| places[spin] = place);
+            let cost =
+                restricted(self.cost, batches.terms(batch), spins.len(), |spin| places[spin])?;
+            let own: Vec<i8> = spins.clone().map(|spin| start[spin]).collect();
+            let share = total * (operations(spins.len(), cost.terms()) / usual);
+            let search = if cost.is_spread() { Self::search::<i128> } else { Self::search::<i64> };
+            let best =
+                search(self, (&cost, &own), (share, progress), rng.next_u64(), &mut observer)?;
+            spins.zip(best).for_each(|(spin, value)| found[spin] = value);
+            done += share;
+        }
+        let found = Solution::new(self.cost, found)?;
         Ok(if self.cost.direction().sign() * (found.value - own.value) < 0.0 { own } else { found })
     }
 
@@ -112,22 +131,26 @@ impl<'a> Polisher<'a> {
     ///
     /// # Errors
     /// If the effort is not a positive number, or the tables do not fit.
-    #[doc(hidden)]
     pub fn check(&self) -> Result<(), Error> {
         if !(self.effort > 0.0 && self.effort.is_finite()) {
             let cause = format!("{} is not a positive number", self.effort);
             return Err(Error::invalid("effort", cause));
         }
-        let bytes = BYTES_PER_END * self.ends() + BYTES_PER_SPIN * self.cost.spins() as f64;
+        let bytes =
+            BYTES_PER_END * ends(self.cost.terms()) + BYTES_PER_SPIN * self.cost.spins() as f64;
         if bytes > self.memory as f64 {
             return Err(Error::too_large("the local search", bytes, self.memory));
         }
         Ok(())
     }
 
-    /// Whether flipping one spin would improve an assignment, by more than rounding.
-    #[doc(hidden)]
+    /// Whether flipping one spin would improve an assignment, by more than rounding. It is false for a
+    /// list that is no assignment.
     pub fn one_flip_improves(&self, assignment: &[i8]) -> bool {
+        if assignment.len() != self.cost.spins() || assignment.iter().any(|z| !matches!(z, 1 | -1))
+        {
+            return false;
+        }
         let (cost, mut sums) = (self.cost, vec![[0.0; 2]; self.cost.spins()]);
         for term in cost.terms() {
             let sign: i8 = term.on.iter().map(|&spin| assignment[spin]).product();
@@ -139,22 +162,19 @@ impl<'a> Polisher<'a> {
         sums.iter().any(|[gain, size]| *gain > 1e-13 * size)
     }
 
-    fn ends(&self) -> f64 {
-        self.cost.terms().map(|term| term.on.len()).sum::<usize>() as f64
-    }
-
+    /// Searches one batch for so many operations, which follow the progress so far.
     fn search<G: Gain>(
         &self,
-        start: &[i8],
+        (cost, start): (&Ising, &[i8]),
+        (operations, progress): (f64, Progress),
         seed: u64,
         observer: Observer,
     ) -> Result<Vec<i8>, Error> {
-        let landscape = &Landscape::<G>::new(self.cost);
+        let landscape = &Landscape::<G>::new(cost);
         let spins = landscape.active.len() as f64;
         if spins == 0.0 {
             return Ok(start.to_vec());
         }
-        let operations = self.effort * (PER_SPIN * spins + PER_END * self.ends()).max(LEAST);
         // More effort buys both more rounds and longer ones.
         let rounds = (ROUND_SPINS / spins).clamp(ROUNDS[0], ROUNDS[1]) * self.effort.sqrt();
         let rounds = rounds.ceil() as usize;
@@ -175,11 +195,19 @@ impl<'a> Polisher<'a> {
             }
             Ok::<_, Error>(best)
         };
-        let progress = Progress::new(0, operations as u64);
         let found =
             Tasks { count: SEARCHES, abreast: SEARCHES, progress }.run(observer, || (), search)?;
         let mut best = found[0].clone();
         found[1..].iter().for_each(|other| best.cross(other));
         Ok(best.spins)
     }
+}
+
+fn ends<'a>(terms: impl Iterator<Item = Term<'a>>) -> f64 {
+    terms.map(|term| term.on.len()).sum::<usize>() as f64
+}
+
+/// The default operations for some terms on so many spins.
+pub(super) fn operations<'a>(spins: usize, terms: impl Iterator<Item = Term<'a>>) -> f64 {
+    PER_SPIN * spins as f64 + PER_END * ends(terms)
 }

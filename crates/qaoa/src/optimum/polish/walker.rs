@@ -3,9 +3,9 @@
 use std::fmt::Debug;
 use std::ops::{Add, AddAssign, Mul};
 
-use forrelation_graph::parts::Groups;
+use forrelation_graph::parts::{Groups, Span, truncated};
 
-use crate::optimum::fixed::{Span, truncated};
+use crate::optimum::terms::deciding;
 use crate::{Ising, Term};
 
 /// Gains are whole numbers, so that no error builds up over the flips.
@@ -60,10 +60,10 @@ pub(super) struct Landscape<'a, G> {
 
 impl<'a, G: Gain> Landscape<'a, G> {
     pub(super) fn new(cost: &'a Ising) -> Self {
-        let count = if cost.is_spread() { usize::MAX } else { cost.terms().len() };
-        let (unit, sign) = (Span::of(cost).end - G::BITS, cost.direction().sign());
+        let span = Span::of(deciding(cost).map(|term| term.weight));
+        let (unit, sign) = (span.end - G::BITS, cost.direction().sign());
         let whole = |Term { on, weight }| (on, G::narrowed(truncated(sign * weight, unit)));
-        let terms = cost.exact_terms().take(count).filter(|term| !term.on.is_empty()).map(whole);
+        let terms = deciding(cost).map(whole);
         let (mut fields, mut is_held) =
             (vec![G::default(); cost.spins()], vec![false; cost.spins()]);
         for (on, weight) in terms.clone() {
