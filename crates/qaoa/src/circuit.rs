@@ -1,7 +1,7 @@
 //! Which state is prepared: the start, the mixer and the angles.
 
 pub(crate) mod angles;
-mod ansatz;
+pub(crate) mod ansatz;
 mod piece;
 
 use forrelation::Complex64;
