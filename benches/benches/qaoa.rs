@@ -1,8 +1,11 @@
-//! Energies, gradients beside them, the exact optimum, and whole recursions.
+//! Energies, gradients beside them, tallies, the exact optimum, and whole recursions.
 
 use criterion::{Criterion, criterion_group, criterion_main};
 use forrelation_graph::{Graph, generate};
-use forrelation_qaoa::{Angles, Ising, Rqaoa, Simulator, Solver, Weights};
+use forrelation_qaoa::{
+    Angles, Ansatz, Ising, Landscape, Options, Rqaoa, Sampler, Simulator, Solver, Tally, WarmStart,
+    Weights, default_memory,
+};
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 
@@ -58,5 +61,34 @@ fn whole_runs(criterion: &mut Criterion) {
     group.finish();
 }
 
-criterion_group!(benches, energies, whole_runs);
+/// The small jobs around a simulation.
+fn companions(criterion: &mut Criterion) {
+    let cost = problem(generate::cycle(100), Weights::Gaussian);
+    let angles = Angles::new([0.3], [0.2]).unwrap();
+    let shots = Sampler::new(&cost, &angles).plan().unwrap().run(10_000, &mut rng()).unwrap();
+    let tally = |mut tally: Tally| {
+        shots.iter().for_each(|shot| tally.add(&shot.assignment, shot.value, 1));
+        (tally.mean(), tally.standard_error(), tally.cvar(0.1), tally.counts().len())
+    };
+    criterion.bench_function("tally/10,000 shots of 100 spins", |b| {
+        b.iter(|| tally(Tally::new(cost.direction())))
+    });
+    criterion.bench_function("tally/the same with counts", |b| {
+        b.iter(|| tally(Tally::new(cost.direction()).with_counts()))
+    });
+    criterion.bench_function("warm start/from a solution of 100 spins", |b| {
+        b.iter(|| WarmStart::from_assignment(&shots[0].assignment).map(|warm| warm.ansatz()))
+    });
+
+    let grid = problem(generate::grid(15, 15), Weights::PlusMinusOne);
+    let landscape = Landscape::new(&grid, 2, Ansatz::default(), Options::default()).unwrap();
+    let angles = Angles::new([0.3, 0.5], [0.4, 0.2]).unwrap();
+    let betas: Vec<f64> = (0..100).map(|step| 0.015 * f64::from(step)).collect();
+    criterion.bench_function("landscape/100 betas on a 15x15 grid, level 2", |b| {
+        b.iter(|| landscape.run(&angles, &betas, &mut rng()))
+    });
+    criterion.bench_function("machine/default memory", |b| b.iter(|| default_memory(1)));
+}
+
+criterion_group!(benches, energies, companions, whole_runs);
 criterion_main!(benches);

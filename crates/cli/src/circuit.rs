@@ -92,10 +92,6 @@ pub(crate) fn level(
     }
 }
 
-pub(crate) fn is_multi_angle(angles: &Angles) -> bool {
-    angles.layers().flatten().any(|span| span.len() != 1)
-}
-
 /// A number for each γ and each β, in the shape of the angles.
 #[derive(Serialize)]
 pub(crate) struct Layers {

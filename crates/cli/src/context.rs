@@ -5,15 +5,15 @@ use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
 use std::time::Instant;
 
-use forrelation::Accuracy;
+use forrelation_qaoa::{Accuracy, default_memory, parse_memory};
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 use serde::Serialize;
 
 use crate::failure::Failure;
+use crate::interrupt;
 use crate::progress::Bar;
 use crate::report::Report;
-use crate::{interrupt, machine, size};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Global options")]
@@ -29,7 +29,7 @@ pub(crate) struct GlobalFlags {
     threads: Option<u16>,
     /// Refuse a job that needs more memory than this, such as 500M or 16G [default: 4G, or what the
     /// system allows if that is less]
-    #[arg(long, global = true, value_name = "SIZE", value_parser = size::parse_bytes)]
+    #[arg(long, global = true, value_name = "SIZE", value_parser = parse_memory)]
     memory: Option<u64>,
     /// Probability with which an error bound holds
     #[arg(
@@ -76,7 +76,7 @@ impl Context {
             Failure::refused(format!("cannot start threads: {error}")).advise("try fewer --threads")
         })?;
         Ok(Self {
-            memory: flags.memory.unwrap_or_else(machine::default_memory),
+            memory: flags.memory.unwrap_or_else(|| default_memory(rayon::current_num_threads())),
             flags,
             started: Instant::now(),
         })

@@ -75,7 +75,7 @@ pub(crate) trait Advise<T> {
 impl<T, E: Into<Failure>> Advise<T> for Result<T, E> {
     fn if_too_large(self, alternative: &str) -> Result<T, Failure> {
         self.map_err(|error| match error.into() {
-            failure @ Failure::Refused { is_too_large: true, .. } => {
+            failure @ Failure::Refused { is_too_large: true, advice: None, .. } => {
                 failure.advise(format!("raise --memory, or {alternative}"))
             }
             failure => failure,
@@ -94,6 +94,16 @@ impl From<forrelation_formats::Error> for Failure {
     }
 }
 
+impl From<forrelation_qaoa::Error> for Failure {
+    fn from(error: forrelation_qaoa::Error) -> Self {
+        let forrelation_qaoa::Error::TooLarge { setting, .. } = error else {
+            return Self::refused(error);
+        };
+        let advice = setting.map(|setting| format!("raise --memory, or lower --{setting}"));
+        Self::Refused { message: error.to_string(), is_too_large: true, advice }
+    }
+}
+
 macro_rules! from_library_error {
     ($($library:ident: $too_large:ident),*) => {$(
         impl From<$library::Error> for Failure {
@@ -107,6 +117,5 @@ macro_rules! from_library_error {
 from_library_error!(
     forrelation: TooLarge,
     forrelation_graph: TooWide,
-    forrelation_qaoa: TooLarge,
     forrelation_tensor: TooLarge
 );

@@ -13,8 +13,9 @@ pub(crate) fn listen() {
     use nix::sys::signal::{SigSet, Signal};
 
     // A signal that `nohup` or a shell has set aside stays so. Only Linux would deliver it to `wait`.
-    let ignored =
-        crate::machine::status("SigIgn").and_then(|mask| u64::from_str_radix(&mask, 16).ok());
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let ignored = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
+    let ignored = ignored.and_then(|mask| u64::from_str_radix(mask.trim(), 16).ok());
     let is_heeded = |signal: &Signal| ignored.unwrap_or(0) >> (*signal as i32 - 1) & 1 == 0;
     let signals: SigSet =
         [Signal::SIGINT, Signal::SIGTERM, Signal::SIGHUP].into_iter().filter(is_heeded).collect();

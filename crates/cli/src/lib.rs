@@ -9,7 +9,6 @@ mod dry_run;
 mod failure;
 mod input;
 mod interrupt;
-mod machine;
 mod method;
 mod plot;
 mod problem;
@@ -24,8 +23,6 @@ use clap::Parser;
 
 use commands::Command;
 use context::{Context, GlobalFlags};
-#[doc(hidden)]
-pub use machine::default_memory;
 
 /// Exact QAOA energies, Recursive QAOA and forrelation estimates on a classical computer.
 ///

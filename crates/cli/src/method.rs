@@ -26,8 +26,9 @@ const METHODS: &[&str] = &[
 #[derive(clap::Args)]
 pub(crate) struct MethodFlags {
     /// How to compute; auto is exact or has a bound on its error, and belief is an estimate for deep levels
-    #[arg(long, value_name = "NAME", default_value = "auto", value_parser = choice::<Method>(METHODS))]
-    pub(crate) method: Method,
+    /// [default: auto, or belief with --bond or --loops]
+    #[arg(long, value_name = "NAME", value_parser = choice::<Method>(METHODS))]
+    method: Option<Method>,
     /// Error per unit of weight, from samples or from truncation [default: 0.01, and 1e-4 for belief]
     #[arg(long, value_name = "E", allow_negative_numbers = true)]
     epsilon: Option<f64>,
@@ -43,18 +44,23 @@ pub(crate) struct MethodFlags {
 }
 
 impl MethodFlags {
+    fn method(&self) -> Method {
+        let implied = self.bond.or(self.loops).map(|_| Method::Belief);
+        self.method.or(implied).unwrap_or_default()
+    }
+
     pub(crate) fn options(&self, context: &Context) -> Result<Options, Failure> {
-        if self.method != Method::Belief && self.bond.or(self.loops).is_some() {
+        if self.method() != Method::Belief && self.bond.or(self.loops).is_some() {
             return Err(Failure::usage("--bond and --loops apply only to --method belief"));
         }
         let accuracy =
-            context.accuracy(self.epsilon.unwrap_or(if self.method == Method::Belief {
+            context.accuracy(self.epsilon.unwrap_or(if self.method() == Method::Belief {
                 1e-4
             } else {
                 0.01
             }))?;
         let options = Options::default()
-            .method(self.method)
+            .method(self.method())
             .memory(context.memory())
             .accuracy(accuracy)
             .insist(self.insist);
@@ -66,7 +72,7 @@ impl MethodFlags {
 
     /// What to try if light cones are too large.
     pub(crate) fn alternative_for_cones(&self) -> &'static str {
-        match self.method {
+        match self.method() {
             Method::Auto if !self.insist => {
                 "use fewer layers, --method belief for an estimate, or --insist on slices"
             }
@@ -77,7 +83,7 @@ impl MethodFlags {
 
     /// What to try if the job is too large.
     pub(crate) fn alternative(&self) -> &'static str {
-        match self.method {
+        match self.method() {
             Method::Auto => "use fewer layers, or --method belief for an estimate",
             Method::Belief => "use fewer layers or a smaller --bond",
             _ => "use --method auto",

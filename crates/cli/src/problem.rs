@@ -92,18 +92,7 @@ impl<'a> About<'a> {
 
 /// Says so if doubles cannot carry QAOA on these weights.
 pub(crate) fn warn_of_weights(cost: &Ising, context: &Context) {
-    let [finest, largest] = cost.weight_range();
-    if largest > 1e12 * finest {
-        context.warn(format!(
-            "the weights range from {finest:.0e} to {largest:.0e}, so QAOA's angles and energies lose \
-             the light ones to rounding; the value of an assignment stays exact"
-        ));
-    } else if largest > 0.0 && largest < 1e-300 {
-        context.warn(format!(
-            "the weights are at most {largest:.0e}, so good values of gamma may be beyond the range of \
-             doubles; multiply the weights by a constant"
-        ));
-    }
+    cost.doubt().into_iter().for_each(|doubt| context.warn(doubt));
 }
 
 impl Display for About<'_> {

@@ -63,7 +63,9 @@ impl Run {
         Self {
             threads,
             seed,
-            memory: memory.unwrap_or_else(forrelation_cli::default_memory),
+            memory: memory.unwrap_or_else(|| {
+                forrelation_qaoa::default_memory(threads.unwrap_or_else(rayon::current_num_threads))
+            }),
             progress,
         }
     }

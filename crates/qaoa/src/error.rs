@@ -27,6 +27,8 @@ pub enum Error {
         needed: f64,
         /// The bytes allowed, or 0 if it was the system that refused.
         limit: u64,
+        /// The setting to lower, such as `cutoff` or `shots`, if the size follows from one.
+        setting: Option<&'static str>,
     },
     /// A step of a strict recursion costs more than its budget.
     #[error("a step at level {level} costs more than the budget")]
@@ -55,7 +57,15 @@ impl Error {
     }
 
     pub(crate) fn too_large(job: impl Into<String>, needed: f64, limit: u64) -> Self {
-        Self::TooLarge { job: job.into(), needed, limit }
+        Self::TooLarge { job: job.into(), needed, limit, setting: None }
+    }
+
+    /// Names the setting that made a job too large. Other errors stay as they are.
+    pub(crate) fn blaming(mut self, name: &'static str) -> Self {
+        if let Self::TooLarge { setting, .. } = &mut self {
+            *setting = Some(name);
+        }
+        self
     }
 }
 

@@ -19,9 +19,11 @@
 //! | a cost function: Ising, MaxCut, QUBO or longer Z-strings | [`Ising`] |
 //! | a random one on a lattice or another graph | [`generate`], [`Ising::random`] |
 //! | energies, means and gradients at any level | [`Simulator`] |
-//! | warm starts and other mixers | [`Ansatz`], [`Simulator::builder`] |
+//! | warm starts and other mixers | [`WarmStart`], [`Ansatz`], [`Simulator::builder`] |
+//! | the energy over the last layer's β | [`Landscape`] |
 //! | estimates at deep levels | [`Method::Belief`] |
 //! | bit strings, and their amplitudes | [`Sampler`] |
+//! | the mean, the best and the counts of shots | [`Tally`] |
 //! | good angles | [`Optimizer`] |
 //! | a good assignment, by Recursive QAOA | [`Rqaoa`] |
 //! | a better one, by local search | [`Polisher`] |
@@ -34,6 +36,7 @@
 //! - Spins are numbered from 0. Bit 0 is spin +1. Energies and values include the constant.
 //! - Jobs run on the caller's rayon pool, and give the same bits on any number of threads.
 //! - A job that does not fit its memory limit, 4 GiB by default, is refused when it is planned.
+//!   [`default_memory`] gives a limit that suits the machine.
 //! - A job that may draw random numbers takes a generator of [`rand`], which is re-exported.
 //!   `run_with` reports to an observer, which may cancel.
 //!
@@ -45,6 +48,8 @@
 mod circuit;
 mod cost;
 mod error;
+mod landscape;
+mod machine;
 mod means;
 mod methods;
 mod observer;
@@ -55,19 +60,22 @@ mod train;
 
 pub use circuit::Ansatz;
 pub use circuit::angles::{Angles, Gradient, MAX_LEVEL};
+pub use circuit::ansatz::WarmStart;
 pub use cost::{Direction, Ising, IsingBuilder, MAX_SPINS, Term, Weights};
 pub use error::Error;
 pub use forrelation::{Accuracy, Complex64, Progress, Work};
 #[doc(no_inline)]
 pub use forrelation_graph::{Graph, generate};
 pub use forrelation_tensor::sum::Scaled;
+pub use landscape::Landscape;
+pub use machine::{default_memory, parse_memory};
 pub use means::{Correlations, Evaluation, Simulator, SimulatorBuilder};
 pub use methods::{Method, Options, Uncertainty};
 pub use optimum::{Polisher, Solution, Solver, SolverPlan};
 #[doc(no_inline)]
 pub use rand;
 pub use rqaoa::{Eliminate, Elimination, Event, Outcome, Rqaoa, Schedule, Step};
-pub use shots::{Sampler, SamplerPlan, Shot};
+pub use shots::{Count, Sampler, SamplerPlan, Shot, Tally};
 pub use train::{Optimizer, Trained};
 
 #[cfg(doctest)]

@@ -4,6 +4,7 @@ mod components;
 mod gate_by_gate;
 pub(crate) mod spectrum;
 mod table;
+mod tally;
 
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
@@ -20,6 +21,7 @@ use crate::{Angles, Ansatz, Error, Ising, Method, Options, Progress, Scaled, Wor
 use components::Components;
 use spectrum::Spectrum;
 use table::Table;
+pub use tally::{Count, Tally};
 
 /// The shots of one task: enough to repay the filling of a layer's tables.
 const TASK_SHOTS: usize = 32;
@@ -33,7 +35,7 @@ const ROUND_BYTES: usize = 1 << 20;
 pub struct Shot {
     /// +1 or −1 for each spin.
     pub assignment: Vec<i8>,
-    /// The cost function there, constant included.
+    /// The cost function there, constant included, or the observable if there is one.
     pub value: f64,
     /// The natural logarithm of the probability with which it is drawn.
     pub log_probability: f64,
@@ -66,6 +68,7 @@ struct Draft {
 #[must_use]
 pub struct Sampler<'a> {
     cost: &'a Ising,
+    observable: &'a Ising,
     angles: Angles,
     ansatz: Ansatz,
     options: Options,
@@ -91,6 +94,7 @@ impl<'a> Sampler<'a> {
     pub fn new(cost: &'a Ising, angles: &Angles) -> Self {
         Self {
             cost,
+            observable: cost,
             angles: angles.clone(),
             ansatz: Ansatz::default(),
             options: Options::default(),
@@ -102,6 +106,11 @@ impl<'a> Sampler<'a> {
         Self { ansatz, ..self }
     }
 
+    /// The function whose values the shots carry (default: the cost that makes the state).
+    pub fn observe(self, observable: &'a Ising) -> Self {
+        Self { observable, ..self }
+    }
+
     /// The method, the memory and the bond. [`Method::Contraction`] is gate by gate.
     pub fn options(self, options: Options) -> Self {
         Self { options, ..self }
@@ -110,11 +119,16 @@ impl<'a> Sampler<'a> {
     /// Chooses the methods. No table is allocated yet.
     ///
     /// # Errors
-    /// If the angles or the ansatz are for another problem, the method draws no shots, or it does not
-    /// fit in memory. That error names the deepest level that would.
+    /// If the angles, the ansatz or the observable are for another problem, the method draws no shots,
+    /// or it does not fit in memory. That error names the deepest level that would.
     pub fn plan(self) -> Result<SamplerPlan<'a>, Error> {
         self.angles.check_for(self.cost)?;
         self.ansatz.check_for(self.cost)?;
+        if self.observable.spins() != self.cost.spins() {
+            let [own, wanted] = [self.observable, self.cost].map(Ising::spins);
+            let cause = format!("it has {own} spins, but the problem has {wanted}");
+            return Err(Error::invalid("observable", cause));
+        }
         let (route, methods) = match self.options.method {
             Method::Belief => {
                 let bonds = belief::Bonds::plan(self.cost, self.angles.level(), &self.options)?;
@@ -157,14 +171,26 @@ impl SamplerPlan<'_> {
     /// # Errors
     /// If they do not fit in memory.
     pub fn run(&self, count: usize, rng: &mut (impl Rng + ?Sized)) -> Result<Vec<Shot>, Error> {
-        let (bytes, memory) =
-            (count as f64 * self.shot_bytes() as f64, self.sampler.options.memory);
-        if bytes > memory as f64 {
-            return Err(Error::too_large(format!("a list of {count} shots"), bytes, memory));
-        }
+        self.check_list(count)?;
         let mut shots = Vec::new();
+        shots.try_reserve_exact(count).map_err(|_| self.list_refusal(count, 0))?;
         self.stream(count, rng, |shot| shots.push(shot), unobserved)?;
         Ok(shots)
+    }
+
+    /// Checks, before any is drawn, that so many shots can be held at once.
+    ///
+    /// # Errors
+    /// If they need more than the memory limit.
+    pub fn check_list(&self, count: usize) -> Result<(), Error> {
+        let memory = self.sampler.options.memory;
+        let fits = count as f64 * self.shot_bytes() as f64 <= memory as f64;
+        if fits { Ok(()) } else { Err(self.list_refusal(count, memory)) }
+    }
+
+    fn list_refusal(&self, count: usize, limit: u64) -> Error {
+        let bytes = count as f64 * self.shot_bytes() as f64;
+        Error::too_large(format!("a list of {count} shots"), bytes, limit).blaming("shots")
     }
 
     /// Hands the same shots to `take` in order, and holds only about a megabyte of them at a time.
@@ -219,7 +245,8 @@ impl SamplerPlan<'_> {
             )?;
             let finish = |Draft { bits, log_probability, .. }| {
                 let assignment: Vec<i8> = bits.into_iter().map(|bit| 1 - 2 * bit as i8).collect();
-                Ok(Shot { value: circuit.cost.value(&assignment)?, assignment, log_probability })
+                let value = self.sampler.observable.value(&assignment)?;
+                Ok(Shot { value, assignment, log_probability })
             };
             drafts.into_iter().map(finish).collect::<Result<Vec<Shot>, Error>>()
         };
@@ -278,7 +305,8 @@ impl SamplerPlan<'_> {
         Ok(amplitude)
     }
 
-    /// The exact probability of drawing an optimum, from the state vector of the whole problem.
+    /// The exact probability of drawing an optimum of the cost that makes the state, from the state
+    /// vector of the whole problem.
     ///
     /// # Errors
     /// If that does not fit in memory, or the observer cancels.
@@ -295,7 +323,8 @@ impl SamplerPlan<'_> {
     }
 
     fn shot_bytes(&self) -> usize {
-        self.sampler.cost.spins() + size_of::<Shot>()
+        // An allocation costs up to 32 bytes beyond its content.
+        self.sampler.cost.spins() + size_of::<Shot>() + 32
     }
 
     /// The cost before the first shot, and the operations of one shot with the bytes of one thread.

@@ -98,7 +98,7 @@ impl Flags {
             .options(context)?
             .each_term(self.terms)
             .gradient(self.gradient)
-            .multi_angle(angles.as_ref().is_some_and(circuit::is_multi_angle));
+            .multi_angle(angles.as_ref().is_some_and(|angles| !angles.are_shared()));
         let cost = self.cost.read(input::open(&self.file), context)?;
         warn_of_weights(&cost.ising, context);
         angles.iter().try_for_each(|angles| angles.check_for(&cost.ising))?;

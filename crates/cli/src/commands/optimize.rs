@@ -4,16 +4,16 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use forrelation_qaoa::{Angles, Ansatz, Ising, Optimizer, Options, Simulator, Trained};
+use forrelation_qaoa::{Angles, Landscape, Optimizer, Trained};
 use serde::Serialize;
 
-use crate::circuit::{self, CircuitFlags, Layers};
+use crate::circuit::{CircuitFlags, Layers};
 use crate::context::Context;
 use crate::failure::{Advise, Failure};
 use crate::input::{self, CostFlags};
 use crate::interrupt;
 use crate::method::{Judged, MethodFlags};
-use crate::plot::{self, landscape::Landscape};
+use crate::plot::{self, landscape::Map};
 use crate::problem::{About, warn_of_weights};
 use crate::report::{Number, Report, row};
 
@@ -62,7 +62,7 @@ struct Training<'a> {
 impl Flags {
     pub(crate) fn run(self, context: &Context) -> Result<(), Failure> {
         let (start, options) = (self.circuit.angles(context)?, self.method.options(context)?);
-        if self.plot.is_some() && start.as_ref().is_some_and(circuit::is_multi_angle) {
+        if self.plot.is_some() && start.as_ref().is_some_and(|start| !start.are_shared()) {
             return Err(Failure::usage("--plot needs one gamma and one beta a layer"));
         }
         let plot =
@@ -101,9 +101,9 @@ impl Flags {
         let layers = Layers::new(angles, [angles.gamma(), angles.beta()]);
         let printed = context.print(&Training { angles: layers, energy, cvar, converged, about });
         if let Some(plot) = plot {
-            plot.replace(
-                landscape((&cost.ising, ansatz), angles, options, context)?.draw(&title)?,
-            )?;
+            let landscape = Landscape::new(&cost.ising, angles.level(), ansatz, options)?;
+            let map = Map::scan(&landscape, angles, &mut context.rng(), &context.progress("plot"))?;
+            plot.replace(map.draw(&title)?)?;
         }
         printed
     }
@@ -132,21 +132,6 @@ fn keep_for_interrupt(wants_json: bool) -> impl FnMut(&Angles, f64) {
         *kept.lock().unwrap_or_else(PoisonError::into_inner) =
             Some((Layers::new(angles, [angles.gamma(), angles.beta()]), energy));
     }
-}
-
-fn landscape(
-    (cost, ansatz): (&Ising, Ansatz),
-    best: &Angles,
-    options: Options,
-    context: &Context,
-) -> Result<Landscape, Failure> {
-    let is_plain = ansatz.is_plain();
-    let simulator =
-        Simulator::builder(cost, best.level()).options(options).ansatz(ansatz).plan()?;
-    let mut rng = context.rng();
-    Landscape::scan((cost, is_plain), best, &context.progress("plot"), |angles| {
-        Ok(simulator.run(angles, &mut rng)?.energy)
-    })
 }
 
 impl Report for Training<'_> {

@@ -1,12 +1,10 @@
 //! `forrelation shots`: bit strings from a QAOA state.
 
-mod tally;
-
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use forrelation_qaoa::{Angles, Error, Method, Sampler, Solver};
+use forrelation_qaoa::{Angles, Count, Error, Method, Sampler, Shot, Solver, Tally};
 use serde::Serialize;
 
 use crate::circuit::{self, CircuitFlags};
@@ -18,8 +16,6 @@ use crate::method::MethodFlags;
 use crate::plot;
 use crate::problem::{About, warn_of_weights};
 use crate::report::{Number, Report, row};
-use crate::size::show_bytes;
-use tally::{Keep, Tally};
 
 /// The text lists so many of the most frequent strings, each up to so many bits.
 const FREQUENT: usize = 8;
@@ -65,7 +61,7 @@ pub(crate) struct Flags {
 #[derive(Serialize)]
 struct Shots<'a> {
     mean: f64,
-    /// At the confidence, by the normal law.
+    /// At the confidence, by the normal law. That of one shot is infinite, which JSON shows as null.
     error: f64,
     standard_error: f64,
     best: Best,
@@ -78,13 +74,13 @@ struct Shots<'a> {
     shots: usize,
     level: usize,
     #[serde(flatten)]
-    lists: Option<Lists<'a>>,
+    lists: Option<&'a Lists>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    counts: Option<BTreeMap<&'a str, usize>>,
+    counts: Option<BTreeMap<&'a str, u64>>,
     #[serde(flatten)]
     about: About<'a>,
     #[serde(skip)]
-    frequent: Vec<(&'a str, usize, f64)>,
+    frequent: &'a [Count<'a>],
 }
 
 #[derive(Serialize)]
@@ -101,11 +97,11 @@ struct Check {
     optimum_probability: Option<f64>,
 }
 
-#[derive(Serialize)]
-struct Lists<'a> {
-    assignments: &'a [Vec<i8>],
-    values: &'a [f64],
-    log_probabilities: &'a [f64],
+#[derive(Default, Serialize)]
+struct Lists {
+    assignments: Vec<Vec<i8>>,
+    values: Vec<f64>,
+    log_probabilities: Vec<f64>,
 }
 
 impl Flags {
@@ -135,44 +131,45 @@ impl Flags {
         if self.dry_run {
             return context.print(&DryRun::new(plan.methods(), plan.work(count), level, about));
         }
-        let keep = if context.wants_json() && !self.counts { Keep::Lists } else { Keep::Counts };
-        let bytes = Tally::bytes(cost.ising.spins(), count, keep);
-        if bytes > context.memory() as f64 {
-            let (needed, limit) = (show_bytes(bytes), show_bytes(context.memory() as f64));
-            return Err(Failure::too_large(format!(
-                "{count} shots take {needed}, and the memory limit is {limit}"
-            ))
-            .advise("raise --memory, or lower --shots"));
+        let (has_lists, spins) = (context.wants_json() && !self.counts, cost.ising.spins());
+        let tally = Tally::new(cost.ising.direction());
+        let mut tally = if has_lists { tally } else { tally.with_counts() };
+        if has_lists {
+            plan.check_list(count)?;
         }
+        tally.reserve(count, spins, context.memory())?;
         let solver = self.check.then(|| Solver::new(&cost.ising).memory(context.memory()).plan());
         let solver = solver.transpose().if_too_large("leave out --check")?;
 
-        let (mut tally, bar) =
-            (Tally::new(&about, cost.ising.direction(), keep), context.progress("shots"));
-        plan.stream(
-            count,
-            &mut context.rng(),
-            |shot| tally.add(shot),
-            |progress| bar.show(progress),
-        )?;
+        let (mut lists, bar) = (Lists::default(), context.progress("shots"));
+        let take = |Shot { assignment, value, log_probability, .. }| {
+            tally.add(&assignment, value, 1);
+            lists.values.extend((has_lists || plot.is_some()).then_some(value));
+            if has_lists {
+                lists.assignments.push(about.assignment(assignment));
+                lists.log_probabilities.push(log_probability);
+            }
+        };
+        plan.stream(count, &mut context.rng(), take, |progress| bar.show(progress))?;
         let optimum = solver
             .map(|solver| solver.run_with(|progress| bar.show(progress)))
             .transpose()?
             .map(|best| best.value);
-        let optimum_probability = match (self.check && cost.ising.spins() <= MOST_QUBITS)
+        let optimum_probability = match (self.check && spins <= MOST_QUBITS)
             .then(|| plan.optimum_probability(|progress| bar.show(progress)))
         {
             Some(Err(Error::TooLarge { .. })) => None,
             probability => probability.transpose()?,
         };
         drop(bar);
-        let (mean, standard_error) = tally.mean();
+        let (mean, counts, (value, best)) =
+            (tally.mean(), tally.counts(), tally.best().unwrap_or_default());
         let printed = context.print(&Shots {
             mean,
-            error: tally::normal_quantile(context.confidence()) * standard_error,
-            standard_error,
-            best: Best { value: tally.best.0, assignment: tally.best.1.clone() },
-            cvar: self.cvar.map(|share| tally.cvar(share)),
+            error: tally.error(context.confidence())?,
+            standard_error: tally.standard_error(),
+            best: Best { value, assignment: about.assignment(best.into()) },
+            cvar: self.cvar.map(|share| tally.cvar(share)).transpose()?,
             check: optimum.map(|optimum| Check {
                 optimum,
                 hits: tally.share_at(optimum),
@@ -186,21 +183,17 @@ impl Flags {
             exact: plan.is_exact(),
             shots: count,
             level,
-            lists: (keep == Keep::Lists).then_some(Lists {
-                assignments: &tally.assignments,
-                values: &tally.values,
-                log_probabilities: &tally.log_probabilities,
-            }),
-            counts: self.counts.then(|| {
-                tally.counts.iter().map(|(string, seen)| (string.as_str(), seen.0)).collect()
-            }),
+            lists: has_lists.then_some(&lists),
+            counts: self
+                .counts
+                .then(|| counts.iter().map(|seen| (seen.bits, seen.times)).collect()),
             about: About::new(&cost),
-            frequent: tally.most_frequent(if self.counts { usize::MAX } else { FREQUENT }),
+            frequent: if self.counts { &counts } else { &counts[..counts.len().min(FREQUENT)] },
         });
         if let Some(plot) = plot {
             plot.replace(plot::histogram::draw(
                 &format!("{count} shots at level {level}: {about}"),
-                &tally.values,
+                &lists.values,
                 mean,
                 optimum,
             )?)?;
@@ -223,7 +216,11 @@ impl Report for Shots<'_> {
                 if self.exact { "exact" } else { "approximate" }
             ),
         )?;
-        row(out, "mean", format!("{} ± {:.2e}", Number(self.mean), self.error))?;
+        let error = match self.shots {
+            1 => "(one shot gives no error)".into(),
+            _ => format!("± {:.2e}", self.error),
+        };
+        row(out, "mean", format!("{} {error}", Number(self.mean)))?;
         self.cvar.into_iter().try_for_each(|cvar| row(out, "cvar", Number(cvar)))?;
         if let Some(Check { optimum, hits, optimum_probability }) = self.check {
             let exact = optimum_probability
@@ -237,7 +234,7 @@ impl Report for Shots<'_> {
         row(out, "best", Number(self.best.value))?;
         self.about.write_assignment(out, &self.best.assignment)?;
         writeln!(out, "\n{:>8} {:>18}  bits, with spin 0 rightmost", "count", "value")?;
-        self.frequent.iter().try_for_each(|&(string, count, value)| {
+        self.frequent.iter().try_for_each(|&Count { bits: string, times: count, value, .. }| {
             let cut =
                 if self.counts.is_some() { 0 } else { string.len().saturating_sub(LONGEST_STRING) };
             writeln!(

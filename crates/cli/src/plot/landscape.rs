@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 use std::ops::Range;
 
-use forrelation_qaoa::{Angles, Direction, Ising, Progress};
+use forrelation_qaoa::{Angles, Direction, Landscape, Progress, rand::Rng};
 use plotters::prelude::*;
 
 use super::{Canvas, Drawn, FONT, picture, short, span, ticks};
@@ -22,7 +22,7 @@ const SCALE: [[f64; 3]; 5] = [
 ];
 
 /// Energies on a grid of angles centred on the optimum.
-pub(crate) struct Landscape {
+pub(crate) struct Map {
     level: usize,
     direction: Direction,
     gammas: Range<f64>,
@@ -36,44 +36,28 @@ fn along(range: &Range<f64>, cells: f64) -> f64 {
     range.start + (range.end - range.start) * cells / CELLS as f64
 }
 
-impl Landscape {
+impl Map {
     /// Covers one period of β, and γ out to one and a half times its best value either way.
-    ///
-    /// With terms of at most k spins, the energy is a trigonometric polynomial of degree k in twice the
-    /// last β. So 2k + 1 energies at each γ give all the others exactly, by Dirichlet's kernel.
     pub(crate) fn scan(
-        (cost, is_plain): (&Ising, bool),
+        landscape: &Landscape,
         best: &Angles,
+        rng: &mut impl Rng,
         bar: &Bar,
-        mut energy: impl FnMut(&Angles) -> Result<f64, Failure>,
     ) -> Result<Self, Failure> {
-        let (mut gamma, mut beta, last) =
-            (best.gamma().to_vec(), best.beta().to_vec(), best.level() - 1);
-        let heaviest = cost.terms().map(|term| term.weight.abs()).reduce(f64::max).unwrap_or(1.0);
+        let (cost, last) = (landscape.simulator().cost(), best.level() - 1);
+        let (mut gamma, beta) = (best.gamma().to_vec(), best.beta());
+        let heaviest = if cost.weights().is_empty() { 1.0 } else { cost.weight_range()[1] };
         let reach = (1.5 * gamma[last].abs()).max(0.1 / heaviest);
-        // In the plain circuit without terms of odd length, only even frequencies occur.
-        let stride =
-            if is_plain && cost.terms().all(|term| term.on.len() % 2 == 0) { 2 } else { 1 };
-        let degree = cost.terms().map(|term| term.on.len()).max().unwrap_or(0) / stride;
-        let (period, nodes) = (PI / stride as f64, 2 * degree + 1);
+        let period = landscape.period().unwrap_or(PI);
         let gammas = gamma[last] - reach..gamma[last] + reach;
         let betas = beta[last] - period / 2.0..beta[last] + period / 2.0;
+        let centres: Vec<f64> = (0..CELLS).map(|cell| along(&betas, cell as f64 + 0.5)).collect();
 
         let mut energies = Vec::new();
         for column in 0..CELLS {
             _ = bar.show(Progress::new(column as u64, CELLS as u64));
             gamma[last] = along(&gammas, column as f64 + 0.5);
-            let mut line = vec![0.0; CELLS];
-            for node in 0..nodes {
-                beta[last] = betas.start + period * node as f64 / nodes as f64;
-                let share = energy(&Angles::new(&*gamma, &*beta)?)? / nodes as f64;
-                for (cell, sum) in line.iter_mut().enumerate() {
-                    let phase = 2.0 * PI * (along(&betas, cell as f64 + 0.5) - beta[last]) / period;
-                    *sum += share
-                        * (1.0 + (1..=degree).map(|k| 2.0 * (k as f64 * phase).cos()).sum::<f64>());
-                }
-            }
-            energies.push(line);
+            energies.push(landscape.run(&Angles::new(&*gamma, beta)?, &centres, rng)?);
         }
         Ok(Self { level: best.level(), direction: cost.direction(), gammas, betas, energies })
     }
@@ -147,32 +131,5 @@ impl Landscape {
         let (labels, mut mesh) = (ticks(range), chart.configure_mesh());
         mesh.disable_mesh().label_style((FONT, 15)).axis_desc_style((FONT, 17));
         mesh.y_label_formatter(&labels).y_desc("energy").draw()
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use forrelation_qaoa::Simulator;
-
-    use super::*;
-
-    #[test]
-    fn interpolated_energies_are_exact() {
-        let even =
-            Ising::builder(4).coupling(0, 1, 1.0).term(&[0, 1, 2, 3], -0.5).constant(2.0).build();
-        let odd = Ising::builder(4).field(0, 0.3).coupling(0, 3, 1.0).term(&[0, 1, 2], 0.7).build();
-        for cost in [even.unwrap(), odd.unwrap()] {
-            let simulator = Simulator::new(&cost, 2).unwrap();
-            let energy = |angles: &Angles| Ok(simulator.energy(angles)?);
-            let best = Angles::new([0.3, 0.5], [0.4, 0.2]).unwrap();
-            let landscape =
-                Landscape::scan((&cost, true), &best, &Bar::new("", false), energy).unwrap();
-            for (i, j) in [(0, 0), (7, 44), (CELLS / 2, CELLS / 2)] {
-                let gamma = [0.3, along(&landscape.gammas, i as f64 + 0.5)];
-                let beta = [0.4, along(&landscape.betas, j as f64 + 0.5)];
-                let direct = energy(&Angles::new(gamma, beta).unwrap()).unwrap();
-                assert!((landscape.energies[i][j] - direct).abs() < 1e-12);
-            }
-        }
     }
 }

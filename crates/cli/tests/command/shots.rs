@@ -40,6 +40,10 @@ fn counts_have_the_bit_order_of_qiskit() {
     assert_eq!(run("--counts --json").json()["counts"], json!({"001": 5}));
     assert_eq!(run("--json").json()["assignments"][4], json!([1, 0, 0]));
     assert!(run("").text().ends_with("2  001\n"));
+    let one = |flags| folder.run(&format!("shots p.txt {ANGLES} --shots 1 {flags}"));
+    assert_eq!(one("--json").json()["standard_error"], json!(null));
+    assert!(one("").text().contains("one shot"));
+    folder.run(&format!("shots p.txt {ANGLES} --shots 99999999999")).fails(1, &["lower --shots"]);
     run("--cvar 0").fails(2, &["--cvar"]);
     folder.run("sample p.txt").fails(1, &["forrelation shots"]);
     folder
@@ -66,5 +70,7 @@ fn belief_says_that_it_estimates_and_when_not_to_trust_it() {
         false
     );
     folder.run("energy @grid15.txt --dry-run --level 6").fails(1, &["--method belief"]);
-    folder.run(&format!("energy ring.txt {ANGLES} --bond 4")).fails(2, &["--method belief"]);
+    let bonded = |flags| folder.run(&format!("energy ring.txt {ANGLES} --bond 4 {flags}"));
+    assert_eq!(bonded("").text(), bonded("--method belief").text());
+    bonded("--method auto").fails(2, &["--method belief"]);
 }

@@ -1,10 +1,13 @@
 //! The start state and the mixer of a circuit.
 
+mod warm_start;
+
 use std::f64::consts::FRAC_1_SQRT_2;
 
 use forrelation::Complex64;
 
 use crate::{Error, Ising};
+pub use warm_start::WarmStart;
 
 const PLUS: [Complex64; 2] = [Complex64::new(FRAC_1_SQRT_2, 0.0); 2];
 const X: [f64; 3] = [1.0, 0.0, 0.0];
@@ -45,19 +48,21 @@ impl Ansatz {
 
     /// The warm start of Egger and others (arXiv:2009.10095), from the probability c that each bit
     /// is 1. A spin starts in `√(1−c)·|0⟩ + √c·|1⟩`, and its mixer is `2√(c(1−c))·X + (1−2c)·Z`, of
-    /// which that state is the top eigenvector. So c = ½ is plain QAOA.
+    /// which that state is the top eigenvector. So c = ½ is plain QAOA. [`WarmStart`] makes one
+    /// from a solution.
     ///
     /// # Errors
     /// If a probability is not between 0 and 1.
     pub fn warm_start(probabilities: &[f64]) -> Result<Self, Error> {
-        if let Some(spin) = probabilities.iter().position(|c| !(0.0..=1.0).contains(c)) {
-            let cause = format!("{} is not a probability between 0 and 1", probabilities[spin]);
-            return Err(Error::invalid(format!("warm start of spin {spin}"), cause));
-        }
+        warm_start::check(probabilities)?;
+        Ok(Self::warm(probabilities))
+    }
+
+    fn warm(probabilities: &[f64]) -> Self {
         let start = |&c: &f64| [(1.0 - c).sqrt(), c.sqrt()].map(Complex64::from);
         let axis = |&c: &f64| [2.0 * (c * (1.0 - c)).sqrt(), 0.0, 1.0 - 2.0 * c];
         let (starts, axes) = (probabilities.iter().map(start), probabilities.iter().map(axis));
-        Ok(Self::new(Some(starts.collect()), Some(axes.collect())))
+        Self::new(Some(starts.collect()), Some(axes.collect()))
     }
 
     /// Starts each spin in the state with these amplitudes of |0⟩ and |1⟩.
@@ -130,7 +135,6 @@ impl Ansatz {
     }
 
     /// Whether every spin starts in |+⟩ and is mixed by X. Flipping a spin then changes neither.
-    #[doc(hidden)]
     pub fn is_plain(&self) -> bool {
         self.is_plain
     }

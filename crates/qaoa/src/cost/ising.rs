@@ -2,6 +2,8 @@
 
 mod builder;
 
+use std::cmp::Ordering;
+
 pub use builder::IsingBuilder;
 
 use super::ExactSum;
@@ -135,6 +137,59 @@ impl Ising {
         (0..self.terms.len()).map(|index| self.term(index))
     }
 
+    /// The term at a position of [`terms`](Self::terms).
+    pub fn get_term(&self, position: usize) -> Option<Term<'_>> {
+        (position < self.terms.len()).then(|| self.term(position))
+    }
+
+    /// The position in [`terms`](Self::terms) of the term on these spins, given in any order. It is
+    /// also the place of the term's mean, and of its own γ.
+    ///
+    /// ```
+    /// use forrelation_qaoa::Ising;
+    ///
+    /// let cost = Ising::builder(3).coupling(1, 2, -2.0).field(0, 0.5).build()?;
+    /// assert_eq!((cost.find_term(&[2, 1]), cost.find_term(&[0, 1])), (Some(1), None));
+    /// assert_eq!((cost.weights(), cost.total_weight()), (&[0.5, -2.0][..], 2.5));
+    /// # Ok::<(), forrelation_qaoa::Error>(())
+    /// ```
+    pub fn find_term(&self, on: &[usize]) -> Option<usize> {
+        let mut on = on.to_vec();
+        on.sort_unstable();
+        let (mut low, mut high) = (0, self.terms.len());
+        while low < high {
+            let middle = low.midpoint(high);
+            match self.term(middle).on.cmp(&on) {
+                Ordering::Less => low = middle + 1,
+                Ordering::Equal => return Some(middle),
+                Ordering::Greater => high = middle,
+            }
+        }
+        None
+    }
+
+    /// The weight of each of the [`terms`](Self::terms).
+    pub fn weights(&self) -> &[f64] {
+        &self.terms.weights
+    }
+
+    /// A warning with its cause, if doubles cannot carry QAOA on these weights.
+    pub fn doubt(&self) -> Option<String> {
+        let [finest, largest] = self.weight_range();
+        if largest > 1e12 * finest {
+            return Some(format!(
+                "the weights range from {finest:.0e} to {largest:.0e}, so QAOA's angles and energies \
+                 lose the light ones to rounding; the value of an assignment stays exact"
+            ));
+        }
+        (largest > 0.0 && largest < 1e-300).then(|| {
+            format!(
+                "the weights are at most {largest:.0e}, so good values of gamma may be beyond the \
+                 range of doubles; multiply the weights by a constant"
+            )
+        })
+    }
+
     /// The value of an assignment of +1 or −1 to each spin: the exact sum of the entries, rounded once.
     ///
     /// # Errors
@@ -154,8 +209,8 @@ impl Ising {
         Ok(parts.chain([self.constant]).collect::<ExactSum>().rounded())
     }
 
-    /// The smallest magnitude that an entry added to a term, and the largest weight.
-    #[doc(hidden)]
+    /// The smallest magnitude that an entry added to a term, and the largest magnitude of a weight.
+    /// Both are 0 if there are no terms.
     pub fn weight_range(&self) -> [f64; 2] {
         let largest = self.terms.weights.iter().fold(0.0, |most, weight| weight.abs().max(most));
         [self.rounding.finest.min(largest), largest]
@@ -187,7 +242,7 @@ impl Ising {
     }
 
     /// The sum of the weights' magnitudes.
-    pub(crate) fn total_weight(&self) -> f64 {
+    pub fn total_weight(&self) -> f64 {
         self.terms.weights.iter().map(|weight| weight.abs()).sum()
     }
 
@@ -215,7 +270,7 @@ impl Ising {
     }
 
     /// Whether every term is a field or a coupling.
-    pub(crate) fn is_quadratic(&self) -> bool {
+    pub fn is_quadratic(&self) -> bool {
         self.terms().all(|term| term.on.len() <= 2)
     }
 }

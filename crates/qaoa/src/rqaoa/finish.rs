@@ -23,8 +23,9 @@ pub(super) fn check_cutoff(cost: &Ising, cutoff: usize, memory: u64) -> Result<(
         builder.term(term.on, 1.0);
     }
     match Solver::new(&builder.try_into()?).memory(memory).plan() {
-        Err(Error::TooLarge { job, needed, limit }) => {
-            Err(Error::too_large(format!("at the cutoff of {cutoff} spins, {job}"), needed, limit))
+        Err(Error::TooLarge { job, needed, limit, .. }) => {
+            Err(Error::too_large(format!("at the cutoff of {cutoff} spins, {job}"), needed, limit)
+                .blaming("cutoff"))
         }
         planned => planned.map(drop),
     }

@@ -175,9 +175,7 @@ impl Settings {
     fn explain(&self, error: Error) -> Failure {
         let advice = match error {
             Error::OverBudget { .. } => "raise --budget, lower --level, or leave out --strict",
-            Error::TooLarge { ref job, .. } if job.contains("cutoff") => {
-                "raise --memory, or lower --cutoff"
-            }
+            Error::TooLarge { setting: Some(_), .. } => return error.into(),
             Error::TooLarge { .. } if self.method != Method::Auto => {
                 "raise --memory, or use --method auto"
             }
