@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::num::ParseFloatError;
 use std::path::{Path, PathBuf};
 
-use forrelation_formats::{Cost, Reader};
+use forrelation_formats::Cost;
 use forrelation_qaoa::{Angles, Ansatz};
 use serde::Serialize;
 
@@ -54,14 +54,14 @@ impl CircuitFlags {
     /// The angles, if there are any.
     pub(crate) fn angles(&self, context: &Context) -> Result<Option<Angles>, Failure> {
         if let Some(path) = &self.angles {
-            return Ok(Some(input::announce(Reader::new().angles(input::open(path))?, context)));
+            return Ok(Some(input::announce(input::reader().angles(input::open(path))?, context)));
         }
         Ok((!self.gamma.is_empty()).then(|| Angles::new(&*self.gamma, &*self.beta)).transpose()?)
     }
 
     pub(crate) fn ansatz(&self, cost: &Cost, context: &Context) -> Result<Ansatz, Failure> {
         let Some(path) = &self.warm_start else { return Ok(Ansatz::default()) };
-        let chances = Reader::new().warm_start(input::open(path), cost, self.regularize)?;
+        let chances = input::reader().warm_start(input::open(path), cost, self.regularize)?;
         let ansatz = Ansatz::warm_start(&input::announce(chances, context))?;
         Ok(if self.mixer == Mixer::X { ansatz.with_x_mixer() } else { ansatz })
     }

@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use clap::builder::{PossibleValue, TypedValueParser};
 use forrelation_formats::{
-    Cost, Decimal, Delimiter, Format, Input, Loaded, OffDiagonal, Problem, Reader,
+    Cost, Decimal, Delimiter, Format, Input, Loaded, OffDiagonal, Problem, Reader, Setting,
 };
 use forrelation_qaoa::{Direction, Ising};
 
@@ -16,6 +16,16 @@ use crate::failure::Failure;
 /// A file, or standard input for `-`.
 pub(crate) fn open(path: &Path) -> Input<'static> {
     if path == "-" { Input::reader(io::stdin()).named("standard input") } else { Input::path(path) }
+}
+
+/// A reader whose messages name the command's flags.
+pub(crate) fn reader() -> Reader {
+    Reader::new().spelling(|Setting { name, value, .. }| match (*name, value) {
+        ("direction", Some(value)) => format!("--{value}"),
+        ("margin", _) => "--regularize".into(),
+        (name, Some(value)) => format!("--{} {value}", name.replace('_', "-")),
+        (name, None) => format!("--{}", name.replace('_', "-")),
+    })
 }
 
 /// The content of a file, once the user has been told what was assumed in reading it.
@@ -78,11 +88,7 @@ pub(crate) struct FileFlags {
 
 impl FileFlags {
     pub(crate) fn reader(&self) -> Reader {
-        set(
-            set(Reader::new(), Reader::format, self.format),
-            Reader::encoding,
-            self.encoding.clone(),
-        )
+        set(set(reader(), Reader::format, self.format), Reader::encoding, self.encoding.clone())
     }
 }
 
@@ -113,6 +119,9 @@ pub(crate) struct TableFlags {
     /// The column or NetworkX attribute that holds the weights
     #[arg(long, value_name = "NAME")]
     weight: Option<String>,
+    /// The attribute of nodes that holds their fields
+    #[arg(long, value_name = "NAME")]
+    fields: Option<String>,
 }
 
 impl TableFlags {
@@ -123,6 +132,7 @@ impl TableFlags {
         let reader = set(reader, Reader::decimal, self.decimal);
         let reader = set(reader, Reader::off_diagonal, self.off_diagonal);
         let reader = set(reader, Reader::columns, self.columns.clone());
+        let reader = set(reader, Reader::fields, self.fields.clone());
         set(reader, Reader::weight, self.weight.clone())
     }
 }

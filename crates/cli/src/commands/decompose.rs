@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use forrelation_formats::{Reader, write_pace_decomposition};
+use forrelation_formats::write_pace_decomposition;
 use forrelation_graph::{Goal, Graph, Heuristic, OrderSearch, PartitionSearch, TreeDecomposition};
 use serde::Serialize;
 
@@ -121,7 +121,7 @@ impl Flags {
 }
 
 fn validated(path: &Path, graph: &Graph, context: &Context) -> Result<TreeDecomposition, Failure> {
-    let decomposition = input::announce(Reader::new().decomposition(input::open(path))?, context);
+    let decomposition = input::announce(input::reader().decomposition(input::open(path))?, context);
     decomposition.validate(graph).map_err(|error| {
         let advice =
             "this message counts vertices and bags from 0, and the file counts them from 1";

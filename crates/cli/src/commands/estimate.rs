@@ -4,7 +4,6 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use forrelation::graph::{Estimator, Method, Sampler, Split, Statistic};
-use forrelation_formats::Reader;
 use serde::Serialize;
 
 use crate::context::Context;
@@ -80,7 +79,7 @@ impl Flags {
         let accuracy = context.accuracy(self.epsilon)?;
         let problem = self.reading.reader().forrelation(input::open(&self.file))?;
         let problem = input::announce(problem, context);
-        let side = self.sides.as_ref().map(|path| Reader::new().sides(input::open(path)));
+        let side = self.sides.as_ref().map(|path| input::reader().sides(input::open(path)));
         let side = side.transpose()?.map(|side| input::announce(side, context));
 
         let (method, alternative) = match self.method {

@@ -3,7 +3,6 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use forrelation_formats::Reader;
 use forrelation_tensor::sampler::{Planner, Shots};
 use serde::{Serialize, Serializer};
 
@@ -52,8 +51,7 @@ fn as_lists<S: Serializer>(shots: &Shots, serializer: S) -> Result<S::Ok, S::Err
 impl Flags {
     pub(crate) fn run(self, context: &Context) -> Result<(), Failure> {
         let problem = self.reading.reader().sampling(input::open(&self.file)).map_err(|error| {
-            let is_cost = error.to_string().contains("a cost function, not");
-            if is_cost {
+            if matches!(error, forrelation_formats::Error::Invalid { holds_cost: true, .. }) {
                 Failure::from(error).advise("use `forrelation shots` for bit strings from QAOA")
             } else {
                 error.into()
@@ -61,12 +59,14 @@ impl Flags {
         })?;
         let mut problem = input::announce(problem, context);
         if let Some(path) = &self.evidence {
-            let evidence = input::announce(Reader::new().evidence(input::open(path))?, context);
+            let evidence = input::announce(input::reader().evidence(input::open(path))?, context);
             problem = (problem.with_evidence(evidence))
                 .map_err(|error| Failure::refused(format!("{}: {error}", path.display())))?;
         }
-        let given =
-            self.decomposition.as_ref().map(|path| Reader::new().decomposition(input::open(path)));
+        let given = self
+            .decomposition
+            .as_ref()
+            .map(|path| input::reader().decomposition(input::open(path)));
         let given = given.transpose()?.map(|given| input::announce(given, context));
         let planner = Planner::new(&problem).memory(context.memory());
         let planner = given.iter().fold(planner, Planner::decomposition);
