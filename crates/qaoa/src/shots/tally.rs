@@ -235,7 +235,7 @@ mod tests {
             entries in prop::collection::vec((-9..9, 1..4_u64), 2..12),
             scale in prop::sample::select(vec![1e-300, 0.1, 1.0, 1e306]),
             direction in prop::sample::select(vec![Direction::Maximize, Direction::Minimize]),
-            share in 0.01..=1.0,
+            share in 0.01..=1.0_f64,
         ) {
             let mut list: Vec<f64> =
                 entries.iter().flat_map(|&(value, times)| vec![f64::from(value); times as usize]).collect();
