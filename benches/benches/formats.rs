@@ -1,9 +1,11 @@
-//! Reading edge lists of growing size, the other spellings of one list, and writing.
+//! Reading edge lists of growing size, the other spellings of one list, costs over bits, and writing.
 
-use std::fmt::Write;
+use std::fmt::Write as _;
+use std::io::Write as _;
 
 use criterion::{BenchmarkId, Criterion, Throughput, criterion_group, criterion_main};
-use forrelation_formats::{Input, Reader, write_ising_json, write_ising_text};
+use forrelation_formats::{Entries, Input, Reader, write_ising_json, write_ising_text};
+use lzma_rust2::{XzOptions, XzWriter};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
@@ -61,5 +63,52 @@ fn spellings(criterion: &mut Criterion) {
     group.finish();
 }
 
-criterion_group!(benches, growth, spellings);
+/// Random terms on three variables, counted from 1, each with a sign and spelled by `row`.
+fn triples(count: usize, row: impl Fn([usize; 3], &str) -> String) -> String {
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(2);
+    let mut next = || {
+        let on = [0; 3].map(|_| rng.random_range(1..=count / 4));
+        row(on, if rng.random() { "-" } else { "+" }) + "\n"
+    };
+    (0..count).map(|_| next()).collect()
+}
+
+fn terms(criterion: &mut Criterion) {
+    const TERMS: usize = 100_000;
+    let variables = TERMS / 4;
+    let clauses =
+        |start: &str| triples(TERMS, |[a, b, c], sign| format!("{start}{a} {sign}{b} -{c} 0"));
+    let products = triples(TERMS, |[a, b, c], sign| format!(" {sign} 1.5*x{a}*x{b}*x{c}"));
+    let names: String = (1..=variables).map(|variable| format!(" x{variable}\n")).collect();
+    let mut packed = XzWriter::new(Vec::new(), XzOptions::with_preset(1)).unwrap();
+    packed.write_all(plain(TERMS).as_bytes()).unwrap();
+    let files = [
+        ("CNF", format!("p cnf {variables} {TERMS}\n{}", clauses("")).into()),
+        ("WCNF", clauses("7 ").into()),
+        ("LP", format!("min\n{products}bin\n{names}end\n").into()),
+        ("a polynomial", products.into()),
+        (
+            "a Pauli sum",
+            triples(TERMS, |[a, b, c], sign| format!("{sign} 1.5 [Z{a} Z{b} Z{c}]")).into(),
+        ),
+        ("xz", packed.finish().unwrap()),
+    ];
+    let mut group = criterion.benchmark_group("terms");
+    group.sample_size(10).throughput(Throughput::Elements(TERMS as u64));
+    for (name, bytes) in &files {
+        group.bench_function(format!("read {name}"), |b| {
+            b.iter(|| Reader::new().cost(Input::bytes(bytes)).unwrap())
+        });
+    }
+    group.bench_function("edges in memory", |b| {
+        b.iter(|| {
+            let mut edges = Entries::edges(variables);
+            (0..TERMS).for_each(|k| _ = edges.add(&[k / 4, k * 7919 % variables], 1.5));
+            Reader::new().entries(edges).unwrap()
+        })
+    });
+    group.finish();
+}
+
+criterion_group!(benches, growth, spellings, terms);
 criterion_main!(benches);

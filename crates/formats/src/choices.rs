@@ -105,7 +105,7 @@ choice! {
         Pauli = "pauli" | "openfermion",
         /// A Python or NumPy value: a matrix, a list of edges or a dictionary of entries.
         Literal = "literal" | "python" | "numpy",
-        /// CPLEX's LP, with a quadratic objective over binaries and no constraints.
+        /// CPLEX's LP, with an objective over binaries and no constraints.
         Lp = "lp",
         /// bqpjson.
         Bqpjson = "bqpjson",
@@ -115,6 +115,12 @@ choice! {
         Metis = "metis",
         /// nauty's sparse6.
         Sparse6 = "sparse6" | "s6",
+        /// DIMACS clauses under `p cnf`.
+        Cnf = "cnf",
+        /// Weighted clauses, under `p wcnf` or with no header.
+        Wcnf = "wcnf" | "maxsat",
+        /// A polynomial over bits, such as `3*x*y*z - y + 1`, or the objective of an OPB file.
+        Polynomial = "polynomial" | "opb",
     }
 }
 

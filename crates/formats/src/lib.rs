@@ -24,14 +24,14 @@
 //!
 //! | content | formats | read | write |
 //! |---|---|---|---|
-//! | a cost function | Ising text and CSV, Ising JSON, Pauli sums, Python and NumPy values, LP, qbsolv, DIMACS, PACE, METIS, Matrix Market, graph6, sparse6, node-link, dimod, bqpjson, OpenQAOA | [`Reader::cost`] | [`write_ising_text`], [`write_ising_json`] |
+//! | a cost function | Ising text and CSV, Ising JSON, Pauli sums, Python and NumPy values, LP, polynomials, CNF, WCNF, qbsolv, DIMACS, PACE, METIS, Matrix Market, graph6, sparse6, node-link, dimod, bqpjson, OpenQAOA | [`Reader::cost`] | [`write_ising_text`], [`write_ising_json`] |
 //! | a cost function in memory | edges, a matrix or terms, as [`Entries`] | [`Reader::entries`] | |
 //! | a graph | any problem or graph file | [`Reader::graph`] | [`write_pace_graph`] |
 //! | a tree decomposition | PACE `.td` | [`Reader::decomposition`] | [`write_pace_decomposition`] |
 //! | a forrelation problem | JSON, and a list of vertices | [`Reader::forrelation`], [`Reader::sides`] | |
 //! | a sampling problem | JSON, UAI | [`Reader::sampling`], [`Reader::evidence`] | |
 //! | a Boolean function | polynomial, truth table | [`Reader::function`] | |
-//! | angles, a warm start, an observable | JSON, a column of numbers, any cost function | [`Reader::angles`], [`Reader::warm_start`], [`Reader::observable`] | |
+//! | angles, a warm start, an assignment, an observable | JSON, a column of numbers, any cost function | [`Reader::angles`], [`Reader::warm_start`], [`Reader::assignment`], [`Reader::observable`] | |
 //! | a QAOA circuit | OpenQASM 3 and 2 | | [`write_qasm`], [`write_qasm_with`] |
 //! | the steps of a recursion | JSON | [`Checkpoint`] | [`Checkpoint`] |
 //!
@@ -39,7 +39,7 @@
 //!
 //! # Conventions
 //!
-//! - The format, the encoding and gzip are recognised from the content, never from a file's name.
+//! - The format, the encoding and packing by gzip or xz are recognised from the content, never from a file's name.
 //! - Whatever a file counts from, results count from 0. Names are kept as [`Labels`].
 //! - Nothing is printed. Show the user the note and the warnings of each [`Loaded`].
 //! - Input is held in memory while it is read. More than 10⁸ spins, 10⁹ terms or 8 GiB is refused.

@@ -13,11 +13,11 @@ pub(crate) const TERMS: usize = 1_000_000_000;
 /// The most bytes in a file, after unpacking: 8 GiB.
 pub(crate) const FILE_BYTES: u64 = 8 << 30;
 
-/// Gzip data may unpack to this many bytes, plus [`GZIP_RATIO`] times its own size: 128 MiB.
-pub(crate) const GZIP_ALLOWANCE: u64 = 128 << 20;
+/// Gzip or xz data may unpack to this many bytes, plus [`UNPACKED_RATIO`] times its own size: 128 MiB.
+pub(crate) const UNPACKED_ALLOWANCE: u64 = 128 << 20;
 
-/// See [`GZIP_ALLOWANCE`]. Real problems shrink by a factor of 3 to 30.
-pub(crate) const GZIP_RATIO: u64 = 200;
+/// See [`UNPACKED_ALLOWANCE`]. Real problems shrink by a factor of 3 to 30.
+pub(crate) const UNPACKED_RATIO: u64 = 200;
 
 /// The most bytes in a line of a format that has one record a line: 4 MiB.
 pub(crate) const LINE_BYTES: usize = 4 << 20;

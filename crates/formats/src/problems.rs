@@ -5,6 +5,7 @@
 pub(crate) mod boolean;
 pub(crate) mod bqpjson;
 pub(crate) mod circuit;
+pub(crate) mod clauses;
 pub(crate) mod content;
 pub(crate) mod counted;
 pub(crate) mod dimacs;
@@ -21,6 +22,7 @@ pub(crate) mod node_link;
 pub(crate) mod offset;
 pub(crate) mod pace;
 pub(crate) mod pauli;
+pub(crate) mod polynomial;
 pub(crate) mod products;
 pub(crate) mod python;
 pub(crate) mod qbsolv;

@@ -85,6 +85,16 @@ impl Reader {
         })
     }
 
+    /// Reads an assignment to the spins of `cost`, as +1 or −1 for each: the `assignment` in a JSON
+    /// result, a list, row or column of spins or of bits, or one bit string with spin 0 rightmost.
+    /// Bit 0 is spin +1. A list of ones alone is spins for an Ising problem, and otherwise bits.
+    ///
+    /// # Errors
+    /// Also if the count or the labels are not those of `cost`.
+    pub fn assignment(&self, input: Input, cost: &Cost) -> Result<Loaded<Vec<i8>>, Error> {
+        self.load(input, |text, notes| circuit::assignment(&text, cost, self, notes))
+    }
+
     /// Reads the graph of any problem or graph file. Variables that share a term, a gate or a factor
     /// are joined, whatever its weight.
     ///

@@ -5,9 +5,11 @@ use crate::notes::Notes;
 use crate::problems::content::Content;
 use crate::problems::edges::EdgeList;
 use crate::problems::{
-    bqpjson, counted, dimacs, dimod, gates, graph6, ising_json, lp, matrix, matrix_market,
+    bqpjson, clauses, counted, dimacs, dimod, gates, graph6, ising_json, lp, matrix, matrix_market,
 };
-use crate::problems::{metis, node_link, offset, pace, pauli, python, qbsolv, sparse6, table, uai};
+use crate::problems::{
+    metis, node_link, offset, pace, pauli, polynomial, python, qbsolv, sparse6, table, uai,
+};
 use crate::text::{is_comment, leading_lines, line_of};
 use crate::values::json::Json;
 use crate::values::{literal, records};
@@ -24,15 +26,19 @@ const TEXTS: &[(Format, Sign, ReadText)] = &[
     (Format::Sparse6, sparse6::matches, |t, _, _| sparse6::read(t).map(Content::Edges)),
     (Format::Graph6, graph6::matches, |t, _, _| graph6::read(t).map(Content::Edges)),
     (Format::Literal, |text| literal::matches(below_titles(text)), nested),
+    (Format::Polynomial, polynomial::is_opb, |t, r, n| polynomial::read(t, r, n).map(Content::Edges)),
     (Format::Lp, lp::matches, |t, _, n| lp::read(t, n).map(Content::Edges)),
     (Format::Qbsolv, |text| has_kind(text, &["qubo"]), |t, r, n| shifted(qbsolv::read(t, r, n)?, t, true, n)),
     (Format::Pace, |text| has_kind(text, &pace::KINDS), |t, r, n| pace::graph(t, r, n).map(Content::Edges)),
+    (Format::Cnf, |text| has_kind(text, &clauses::KINDS), |t, r, n| clauses::read(t, r, n).map(Content::Edges)),
     (Format::Dimacs, |text| records::problem_line(text).is_some(), |t, r, n| shifted(dimacs::read(t, r, n)?, t, true, n)),
     (Format::Uai, |text| uai::start(text).is_some(), uai::network),
     (Format::Coo, |text| dimod::vartype(text).is_some(), |t, r, n| shifted(dimod::coordinates(t, r, n)?, t, false, n)),
-    (Format::Pauli, pauli::matches, |t, r, n| pauli::text(t, r, n).map(Content::Terms)),
+    (Format::Pauli, pauli::matches, |t, r, n| Ok(pauli::content(pauli::read(t, r, n)?, r, n))),
+    (Format::Polynomial, polynomial::matches, |t, r, n| polynomial::read(t, r, n).map(Content::Edges)),
     (Format::IsingText, |_| true, |t, r, n| shifted(rows(t, r, n)?, t, false, n)),
     (Format::Matrix, |_| false, |t, r, n| shifted(rows(t, r, n)?, t, false, n)),
+    (Format::Wcnf, |_| false, |t, r, n| clauses::read(t, r, n).map(Content::Edges)),
     (Format::Metis, |_| false, |t, r, n| metis::read(t, r, n).map(Content::Edges)),
 ];
 
@@ -57,6 +63,7 @@ pub(crate) fn read(text: String, reader: &Reader, notes: &mut Notes) -> Parsed<C
         Some(Format::Matrix | Format::Pauli) if *format == Format::Literal => sign(&text),
         Some(Format::IsingText) if *format == Format::Literal => sign(&text) && is_one_value(&text),
         Some(Format::Graph6) if *format == Format::Sparse6 => sign(&text),
+        Some(Format::Dimacs) if *format == Format::Cnf => sign(&text),
         Some(chosen) => chosen == *format,
     };
     match (TEXTS.iter().find(is_chosen), reader.format) {
@@ -125,8 +132,13 @@ fn nested(text: &str, reader: &Reader, notes: &mut Notes) -> Parsed<Content> {
     read(json, reader, notes)
 }
 
-/// Rows of numbers or names, which no mark tells apart: edges, a matrix, or the lists of METIS.
+/// Rows of numbers or names, which no mark tells apart: edges, a matrix, weighted clauses or the
+/// lists of METIS.
 fn rows(text: &str, reader: &Reader, notes: &mut Notes) -> Parsed<EdgeList> {
+    let is_open = reader.format.is_none() && reader.header.is_none() && reader.columns.is_none();
+    if is_open && clauses::are_bare(text) {
+        return clauses::read(text, reader, notes);
+    }
     if let Some(list) = counted::read(text, reader, notes) {
         return list;
     }
@@ -135,7 +147,13 @@ fn rows(text: &str, reader: &Reader, notes: &mut Notes) -> Parsed<EdgeList> {
     }
     let mut other_notes = notes.clone();
     let edges = table::read(text, reader, notes);
-    let is_open = reader.format.is_none() && reader.header.is_none() && reader.columns.is_none();
+    let is_weightless = |list: &EdgeList| {
+        !list.edges.is_empty() && list.edges.iter().all(|edge| edge.weight == 0.0)
+    };
+    if is_open && edges.as_ref().is_ok_and(|list| list.collection.is_none() && is_weightless(list))
+    {
+        notes.warn("every weight is 0; if the rows are weighted clauses, pass <<format wcnf>>");
+    }
     let Some(header) = metis::header(text).filter(|_| is_open) else { return edges };
     // Under a header of two numbers, both readings need rows of two, and so no more edges than vertices.
     let may_be_lists = edges.as_ref().map_or(true, |list| {

@@ -1,8 +1,10 @@
 //! The first layer: bytes become text, whatever their source, packing and encoding.
 
 mod decode;
+mod drain;
 mod input;
 mod lines;
+mod unpack;
 
 pub(crate) use decode::decode;
 pub use input::Input;

@@ -1,5 +1,6 @@
 //! The second layer: text becomes numbers, rows and nested values, which mean nothing yet.
 
+pub(crate) mod algebra;
 pub(crate) mod decimal;
 pub(crate) mod delimiter;
 pub(crate) mod json;

@@ -16,7 +16,11 @@ pub(super) struct Target {
     read: fn(&Reader, &[u8], &mut Outcome) -> Result,
 }
 
-pub(super) const TARGETS: [Target; 21] = [
+pub(super) const TARGETS: [Target; 25] = [
+    Target { name: "clauses", formats: &[Format::Cnf, Format::Wcnf], read: cost },
+    Target { name: "polynomial", formats: &[Format::Polynomial], read: cost },
+    Target { name: "packed", formats: &[], read: cost },
+    Target { name: "starts", formats: &[], read: start },
     Target { name: "literal", formats: &[Format::Literal], read: cost },
     Target { name: "pauli", formats: &[Format::Pauli], read: cost },
     Target { name: "lp", formats: &[Format::Lp], read: cost },
@@ -48,7 +52,7 @@ pub(super) const TARGETS: [Target; 21] = [
 #[derive(Debug, Default)]
 pub(super) struct Outcome {
     pub(super) accepted: bool,
-    /// The variables of the result, which account for memory that the input's length does not.
+    /// The variables of the result and its expanded terms, which account for memory that the input's length does not.
     pub(super) variables: usize,
     /// The messages without their numbers and quotations.
     pub(super) signature: String,
@@ -87,6 +91,8 @@ impl Target {
             7 => reader.columns(["2,1", "2,3,4", "target,source,weight"][roll(3)]),
             8 => reader.weight("w"),
             9 => reader.encoding(["shift_jis", "utf-16le"][roll(2)]),
+            10 | 11 => reader.fields("weight"),
+            12 => reader.problem(Problem::Ising),
             _ => reader,
         };
         let mut outcome = Outcome::default();
@@ -125,6 +131,8 @@ fn cost(reader: &Reader, input: &[u8], outcome: &mut Outcome) -> Result {
     if cost.labels.is_some_and(|labels| labels.iter().len() != spins) {
         return Err("the labels do not match the spins".into());
     }
+    // A clause on k bits is 2ᵏ terms.
+    outcome.variables = cost.ising.terms().map(|term| term.on.len()).sum();
     let mut json = Vec::new();
     write_ising_json(&cost.ising, &mut json)?;
     let again = Reader::new().cost(Input::bytes(&json))?.value.ising;
@@ -167,6 +175,16 @@ fn function(reader: &Reader, input: &[u8], outcome: &mut Outcome) -> Result {
 
 fn sides(reader: &Reader, input: &[u8], outcome: &mut Outcome) -> Result {
     outcome.record(reader.sides(Input::bytes(input)));
+    Ok(())
+}
+
+/// The samples start a problem on the spins `a`, `b` and `c`.
+fn start(reader: &Reader, input: &[u8], outcome: &mut Outcome) -> Result {
+    let cost = Reader::new().cost(Input::bytes("a b 1\nb c 2\n"))?.value;
+    outcome.record(reader.warm_start(Input::bytes(input), &cost, None));
+    if let Some(spins) = outcome.record(reader.assignment(Input::bytes(input), &cost)) {
+        cost.ising.value(&spins)?;
+    }
     Ok(())
 }
 

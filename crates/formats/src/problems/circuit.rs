@@ -1,4 +1,4 @@
-//! What describes a circuit beside its cost function: angles, a warm start and an observable.
+//! What describes a circuit beside its cost function: angles, a start and an observable.
 
 use std::collections::HashMap;
 
@@ -34,40 +34,101 @@ pub(crate) fn warm_start(
     reader: &Reader,
     notes: &mut Notes,
 ) -> Parsed<(Vec<f64>, bool)> {
+    start(text, cost, reader, notes, |_, number| probability(number))
+}
+
+/// The spins of a JSON result, of a list of spins or bits, or of a bit string as `shots` prints it.
+pub(crate) fn assignment(
+    text: &str,
+    cost: &Cost,
+    reader: &Reader,
+    notes: &mut Notes,
+) -> Parsed<Vec<i8>> {
+    let mut all = data_lines(text).flat_map(|(_, data)| words(data, true));
+    let is_bits = |word: &&str| word.len() > 1 && word.bytes().all(|byte| b"01".contains(&byte));
+    let bits = if let (Some(string), None) = (all.next().filter(is_bits), all.next()) {
+        notes.assume("spin 0 is the rightmost bit");
+        with_count(string.bytes().rev().map(|byte| f64::from(byte - b'0')).collect(), cost)?
+    } else {
+        let bit = |kind: Kind, number| bit(kind.is_spins(cost), number);
+        start(text, cost, reader, notes, bit)?.0
+    };
+    Ok(bits.into_iter().map(|bit| if bit == 0.0 { 1 } else { -1 }).collect())
+}
+
+/// Which of the values that tell spins from bits a list has.
+#[derive(Clone, Copy)]
+struct Kind {
+    has_minus_one: bool,
+    has_zero: bool,
+}
+
+impl Kind {
+    fn of(values: &[f64]) -> Self {
+        Self { has_minus_one: values.contains(&-1.0), has_zero: values.contains(&0.0) }
+    }
+
+    /// A list of ones is of the problem's own kind.
+    fn is_spins(self, cost: &Cost) -> bool {
+        self.has_minus_one || cost.problem == Problem::Ising && !self.has_zero
+    }
+}
+
+fn bit(is_spin: bool, value: f64) -> Result<f64, String> {
+    let (pair, wanted) = if is_spin { ([1.0, -1.0], "1 or -1") } else { ([0.0, 1.0], "0 or 1") };
+    let bit = pair.iter().position(|&known| known == value);
+    bit.map(|bit| bit as f64).ok_or_else(|| format!("{value} is not {wanted}"))
+}
+
+/// The bits of a JSON result, or else a list of numbers that `convert` checks; and which it was.
+fn start(
+    text: &str,
+    cost: &Cost,
+    reader: &Reader,
+    notes: &mut Notes,
+    convert: impl Fn(Kind, f64) -> Result<f64, String>,
+) -> Parsed<(Vec<f64>, bool)> {
     let is_nested = data_lines(text)
         .find_map(|(_, data)| words(data, true).next())
         .is_some_and(|word| word.contains(['[', '{']));
     if !is_nested {
-        return Ok((with_count(column(text, reader, notes)?, cost)?, false));
+        let (lines, values): (Vec<usize>, Vec<f64>) =
+            column(text, reader, notes)?.into_iter().unzip();
+        let kind = Kind::of(&values);
+        let each = |(line, value)| convert(kind, value).map_err(|cause| Fault::at(line, cause));
+        return Ok((
+            with_count(lines.into_iter().zip(values).map(each).collect::<Parsed<_>>()?, cost)?,
+            false,
+        ));
     }
     let text = literal::strict(text, notes)?;
     let json = Json::parse(&text)?;
-    if !json.is_object() {
-        let chance = |item: Json| probability(item.real()?).map_err(|cause| item.fault(cause));
-        return Ok((with_count(json.list(chance)?, cost)?, false));
+    if json.is_object() {
+        return Ok((result(json, cost)?, true));
     }
+    let kind = Kind::of(&json.list(Json::real)?);
+    let each = |item: Json| convert(kind, item.real()?).map_err(|cause| item.fault(cause));
+    Ok((with_count(json.list(each)?, cost)?, false))
+}
+
+/// The bits of the assignment in a JSON result, in the problem's order.
+fn result(json: Json, cost: &Cost) -> Parsed<Vec<f64>> {
     let mut object = json.object()?;
     let list = match object.optional("best") {
         Some(best) => best.object()?.required("assignment")?,
         None => object.required("assignment")?,
     };
-    let values = list.list(Json::real)?;
     let is_spins = match object.optional("problem") {
         Some(problem) => problem.label() == Problem::Ising.to_string(),
-        None => values.contains(&-1.0) || cost.problem == Problem::Ising && !values.contains(&0.0),
+        None => Kind::of(&list.list(Json::real)?).is_spins(cost),
     };
-    let (pair, wanted) = if is_spins { ([1.0, -1.0], "1 or -1") } else { ([0.0, 1.0], "0 or 1") };
-    let bit = |item: Json| {
-        pair.iter()
-            .position(|&value| item.real().ok() == Some(value))
-            .ok_or_else(|| item.unexpected(wanted))
-    };
-    let bits = with_count(list.list(|item| Ok(bit(item)? as f64))?, cost)?;
-    let Some(labels) = object.optional("labels") else { return Ok((bits, true)) };
+    let each = |item: Json| bit(is_spins, item.real()?).map_err(|cause| item.fault(cause));
+    let bits = with_count(list.list(each)?, cost)?;
+    let Some(labels) = object.optional("labels") else { return Ok(bits) };
     let names = labels.list_of(bits.len(), |label| Ok(label.label()))?;
     let mut ordered = vec![0.0; bits.len()];
     places(&names, cost)?.into_iter().zip(bits).for_each(|(place, bit)| ordered[place] = bit);
-    Ok((ordered, true))
+    Ok(ordered)
 }
 
 fn probability(number: f64) -> Result<f64, String> {
@@ -84,8 +145,8 @@ fn with_count(list: Vec<f64>, cost: &Cost) -> Parsed<Vec<f64>> {
     Err(Fault::whole(format!("it has {numbers}, but the problem has {spins}")))
 }
 
-/// One number a line, or all on one line.
-fn column(text: &str, reader: &Reader, notes: &mut Notes) -> Parsed<Vec<f64>> {
+/// One number a line, or all on one line. Each comes with its line.
+fn column(text: &str, reader: &Reader, notes: &mut Notes) -> Parsed<Vec<(usize, f64)>> {
     let filled = || data_lines(text).filter(|(_, data)| words(data, true).next().is_some());
     let titles = filled()
         .take_while(|(_, data)| !words(data, true).any(|word| is_number(word) || is_missing(word)))
@@ -108,7 +169,7 @@ fn column(text: &str, reader: &Reader, notes: &mut Notes) -> Parsed<Vec<f64>> {
     cells
         .into_iter()
         .map(|(line, cell)| {
-            real(cell, mark).and_then(probability).map_err(|cause| Fault::at(line, cause))
+            real(cell, mark).map(|number| (line, number)).map_err(|cause| Fault::at(line, cause))
         })
         .collect()
 }

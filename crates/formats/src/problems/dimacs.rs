@@ -12,7 +12,7 @@ pub(crate) fn read(text: &str, reader: &Reader, notes: &mut Notes) -> Parsed<Edg
     let mut records = Records::new(text, header, reader, notes)?;
     if !["edge", "edges", "col"].iter().any(|known| kind.eq_ignore_ascii_case(known)) {
         let cause = format!(
-            "the kind {} is not read, only `p edge`, `p qubo`, and PACE's graphs such as `p tw`",
+            "the kind {} is not read, only `p edge`, `p cnf`, `p wcnf`, `p qubo`, and PACE's graphs such as `p tw`",
             quote(kind)
         );
         return Err(records.row.fault(cause));

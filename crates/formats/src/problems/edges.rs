@@ -62,6 +62,15 @@ pub(crate) enum Listing {
     Model,
 }
 
+/// The public collection that a file under a header `n m` seems to come from.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Collection {
+    /// Its `.qs` files are QUBOs, to be minimised.
+    Qoblib,
+    /// Gset, MQLib and OR-Library, which cannot be told apart.
+    Other,
+}
+
 /// The entries of a file, between positions `0..spins`.
 #[derive(Clone, Debug)]
 pub(crate) struct EdgeList {
@@ -78,8 +87,7 @@ pub(crate) struct EdgeList {
     pub(crate) first_id: usize,
     /// The direction that the file states.
     pub(crate) direction: Option<Direction>,
-    /// Whether the file starts with `n m`, as the public collections do.
-    pub(crate) has_counts: bool,
+    pub(crate) collection: Option<Collection>,
     /// Whether the weights of nodes were asked for, and are among the entries.
     pub(crate) has_node_weights: bool,
 }
@@ -96,7 +104,7 @@ impl EdgeList {
             constant: 0.0,
             first_id: 0,
             direction: None,
-            has_counts: false,
+            collection: None,
             has_node_weights: false,
         }
     }
@@ -120,18 +128,24 @@ impl EdgeList {
     /// Says where the file's own world has other defaults than ours.
     fn remark(&self, problem: Problem, reader: &Reader, notes: &mut Notes) {
         let is_graph = || !self.edges.is_empty() && self.edges.iter().all(|edge| edge.u != edge.v);
+        let is_from = |collection| self.collection == Some(collection);
         match (problem, reader.direction) {
             (Problem::Ising, None) if self.listing == Listing::Model => {
                 notes.assume(
                     "the tools that write this format seek the minimum, which <<direction minimize>> does here",
                 );
             }
-            (Problem::Qubo, None) if self.has_counts => {
+            (Problem::Ising, _) if is_from(Collection::Qoblib) && reader.problem.is_none() => {
+                notes.assume("the weights are read as Ising terms, but QOBLIB's .qs files mean <<problem qubo>>");
+            }
+            (Problem::Qubo, None) if is_from(Collection::Other) => {
                 notes.assume(
                     "the QUBO is minimised (MQLib and OR-Library mean <<direction maximize>>)",
                 );
             }
-            (Problem::Ising, _) if self.has_counts && reader.problem.is_none() && is_graph() => {
+            (Problem::Ising, _)
+                if is_from(Collection::Other) && reader.problem.is_none() && is_graph() =>
+            {
                 notes.assume(
                     "the weights are Ising couplings (Gset and MQLib mean <<problem maxcut>>)",
                 );

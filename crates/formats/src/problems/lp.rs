@@ -1,66 +1,84 @@
-//! CPLEX's LP format, for a quadratic objective over binary variables and no constraints.
+//! CPLEX's LP format, for an objective over binary variables.
+//!
+//! [`model`] reads all that the file states. Here it becomes a cost function, which no constraint on
+//! the binaries may limit.
 
-mod tokens;
+mod model;
+mod sections;
 
-use std::collections::HashMap;
+use std::collections::HashSet;
 
 use crate::error::{Fault, Parsed, quote};
 use crate::notes::Notes;
-use crate::problems::edges::{Edge, EdgeList, Listing};
-use crate::{Labels, Problem, limits};
-use tokens::{Section, Token, Tokens, sections};
+use crate::problems::edges::{EdgeList, Listing};
+use crate::{Labels, Problem};
+use model::{Constraint, Declared, Model, Product, UNSTATED, refusal};
+use sections::is_marked_name;
 
-pub(crate) use tokens::matches;
-
-/// A weight times up to two variables, with the line of the last.
-type Product<'a> = (f64, Vec<&'a str>, usize);
-
-/// The least and the greatest value of a variable, and the line that says so.
-type Bounds<'a> = HashMap<&'a str, ([f64; 2], usize)>;
+pub(crate) use sections::matches;
 
 pub(crate) fn read(text: &str, notes: &mut Notes) -> Parsed<EdgeList> {
-    let (mut direction, mut products, mut bounds) = (None, Vec::new(), Bounds::new());
-    let (mut names, mut positions) = (Vec::new(), HashMap::new());
-    for (section, mut tokens) in sections(text, notes)? {
-        match section {
-            Section::Objective(stated) if direction.replace(stated).is_none() => {
-                products = objective(&mut tokens)?
-            }
-            Section::Objective(_) => return Err(tokens.fault("a second objective starts here")),
-            Section::Constraints => refuse_constraints(&mut tokens)?,
-            Section::Bounds => read_bounds(&mut tokens, &mut bounds)?,
-            Section::Binaries | Section::Integers => {
-                while !tokens.is_empty() {
-                    let name = tokens.name()?;
-                    if !positions.contains_key(name) {
-                        positions.insert(name, names.len());
-                        names.push((name, section == Section::Binaries, tokens.line()));
-                    }
-                }
-            }
-            Section::End if tokens.is_empty() => {}
-            Section::End => return Err(tokens.unexpected("the end of the file")),
+    let mut model = Model::read(text, notes)?;
+    for constraint in std::mem::take(&mut model.constraints) {
+        if !model.absorb(&constraint) {
+            return Err(refusal(constraint.name, constraint.line));
         }
     }
-    for &(name, is_binary, line) in &names {
-        let ([low, high], line) = bounds.get(name).copied().unwrap_or(([0.0, f64::INFINITY], line));
-        if low > 0.0 || high < 1.0 {
-            let cause =
-                format!("this bound is a constraint on {}; substitute its value", quote(name));
-            return Err(Fault::at(line, cause));
-        }
-        if !is_binary && (low <= -1.0 || high >= 2.0) {
-            return Err(Fault::at(
-                line,
-                format!("{} is an integer, and only binaries are read", quote(name)),
-            ));
+    model.check_unused(notes)?;
+    model.declared.iter().try_for_each(|variable| model.check_binary(variable))?;
+    let mut list = EdgeList::new(model.declared.len(), Vec::new(), Listing::Model);
+    for product in &model.objective {
+        match model.over_binaries(product)? {
+            (on, weight) if on.is_empty() => list.constant += weight,
+            (on, weight) => list.add(&on, weight)?,
         }
     }
-    let (mut edges, mut constant) = (Vec::new(), 0.0);
-    for (mut weight, variables, line) in products {
-        let mut on = Vec::new();
-        for name in variables {
-            match (positions.get(name), bounds.get(name)) {
+    // A square and a linear term of one variable are no repeat.
+    list.edges.sort_by_key(|edge| (edge.u, edge.v));
+    list.edges.dedup_by(|next, kept| {
+        let (is_same, sum) =
+            (next.u == next.v && (next.u, next.v) == (kept.u, kept.v), kept.weight + next.weight);
+        let is_exact = sum - kept.weight == next.weight && sum - next.weight == kept.weight;
+        (is_same && is_exact).then(|| kept.weight = sum).is_some()
+    });
+    let labels =
+        Labels::names(model.declared.iter().map(|variable| variable.name.into()).collect());
+    Ok(EdgeList {
+        labels: Some(labels),
+        problem: Problem::Qubo,
+        direction: model.direction,
+        ..list
+    })
+}
+
+impl<'a> Model<'a> {
+    /// Takes in a constraint that limits no binary, and says whether it is one. The format has no
+    /// model without constraints, so Pyomo writes `ONE_VAR_CONSTANT = 1`, and the constant as a multiple.
+    fn absorb(&mut self, constraint: &Constraint<'a>) -> bool {
+        let [low, high] = constraint.range;
+        if let [Product { weight, ref variables, line }] = constraint.sum[..]
+            && let [name] = variables[..]
+            && low == high
+            && (low / weight).is_finite()
+            && !self.positions.contains_key(name)
+        {
+            let (value, bounds) = (low / weight, self.bounds.get(name).map_or(UNSTATED, |b| b.0));
+            self.bounds.insert(name, ([value; 2], line));
+            return (bounds[0]..=bounds[1]).contains(&value);
+        }
+        let value = |product| match self.over_binaries(product) {
+            Ok((on, weight)) if on.is_empty() || weight == 0.0 => Some(weight),
+            _ => None,
+        };
+        let sum: Option<f64> = constraint.sum.iter().map(value).sum();
+        sum.is_some_and(|sum| (low..=high).contains(&sum))
+    }
+
+    /// The positions of a product's binaries, and its weight times the variables that are fixed.
+    fn over_binaries(&self, product: &Product) -> Parsed<(Vec<usize>, f64)> {
+        let (mut on, mut weight) = (Vec::new(), product.weight);
+        for &name in &product.variables {
+            match (self.positions.get(name), self.bounds.get(name)) {
                 (Some(&position), _) => on.push(position),
                 // Gurobi writes a constant as a variable that is fixed.
                 (None, Some(&([low, high], _))) if low == high => weight *= low,
@@ -69,109 +87,43 @@ pub(crate) fn read(text: &str, notes: &mut Notes) -> Parsed<EdgeList> {
                         "{} is not under `Binaries`, and continuous variables are not read",
                         quote(name)
                     );
-                    return Err(Fault::at(line, cause));
+                    return Err(Fault::at(product.line, cause));
                 }
             }
         }
-        match on.first().zip(on.last()) {
-            Some((&u, &v)) => limits::push(&mut edges, Edge::new(u, v, weight))?,
-            None => constant += weight,
-        }
+        Ok((on, weight))
     }
-    // A square and a linear term of one variable are no repeat.
-    edges.sort_by_key(|edge| (edge.u, edge.v));
-    edges.dedup_by(|next, kept| {
-        let (is_same, sum) =
-            (next.u == next.v && (next.u, next.v) == (kept.u, kept.v), kept.weight + next.weight);
-        let is_exact = sum - kept.weight == next.weight && sum - next.weight == kept.weight;
-        (is_same && is_exact).then(|| kept.weight = sum).is_some()
-    });
-    let list = EdgeList::new(names.len(), edges, Listing::Model);
-    let labels = Some(Labels::names(names.into_iter().map(|entry| entry.0.into()).collect()));
-    Ok(EdgeList { labels, problem: Problem::Qubo, constant, direction, ..list })
-}
 
-/// `name: 3 x - y + [ 4 x*y - 2 x^2 ]/2 + 1`.
-fn objective<'a>(tokens: &mut Tokens<'a>) -> Parsed<Vec<Product<'a>>> {
-    tokens.label();
-    let (mut products, mut is_first) = (Vec::new(), true);
-    while !tokens.is_empty() {
-        let sign = tokens.sign(std::mem::take(&mut is_first))?;
-        if !tokens.take("[") {
-            limits::push(&mut products, product(tokens, sign)?)?;
-            continue;
-        }
-        let start = products.len();
-        while !tokens.take("]") {
-            let sign = sign * tokens.sign(products.len() == start)?;
-            limits::push(&mut products, product(tokens, sign)?)?;
-        }
-        if tokens.take("/") {
-            let divisor = tokens.number().filter(|&number| number != 0.0);
-            let divisor = divisor.ok_or_else(|| tokens.unexpected("a divisor"))?;
-            products[start..].iter_mut().for_each(|product| product.0 /= divisor);
-        }
+    fn check_binary(&self, &Declared { name, is_binary, line }: &Declared) -> Parsed<()> {
+        let ([low, high], line) = self.bounds.get(name).copied().unwrap_or((UNSTATED, line));
+        let cause = if low > 0.0 || high < 1.0 {
+            format!("this bound is a constraint on {}; substitute its value", quote(name))
+        } else if !is_binary && (low <= -1.0 || high >= 2.0) {
+            format!("{} is an integer, and only binaries are read", quote(name))
+        } else {
+            return Ok(());
+        };
+        Err(Fault::at(line, cause))
     }
-    Ok(products)
-}
 
-fn product<'a>(tokens: &mut Tokens<'a>, sign: f64) -> Parsed<Product<'a>> {
-    let (number, mut variables) = (tokens.number(), Vec::new());
-    let mut wants_name =
-        number.is_none() || tokens.take("*") || matches!(tokens.peek(), Some(Token::Name(_)));
-    while wants_name {
-        variables.push(tokens.name()?);
-        if tokens.take("^") {
-            tokens
-                .number()
-                .filter(|&power| power == 2.0)
-                .ok_or_else(|| tokens.fault("only squares are read"))?;
-            variables.extend(variables.last().copied());
+    /// Any word passes for a binary, so an unknown section or a comment would become variables.
+    fn check_unused(&self, notes: &mut Notes) -> Parsed<()> {
+        let used: HashSet<&str> =
+            self.objective.iter().flat_map(|p| &p.variables).copied().collect();
+        let is_unused = |name: &str| !used.contains(name) && !self.bounds.contains_key(name);
+        if let Some(&(name, line)) = self.headings.iter().find(|(name, _)| is_unused(name)) {
+            let cause = "is not a section that is read; indent it if it is a variable";
+            return Err(Fault::at(line, format!("{} {cause}", quote(name))));
         }
-        wants_name = tokens.take("*");
-    }
-    if variables.len() > 2 {
-        return Err(tokens.fault("a term has more than two variables"));
-    }
-    Ok((sign * number.unwrap_or(1.0), variables, tokens.line()))
-}
-
-fn refuse_constraints(tokens: &mut Tokens) -> Parsed<()> {
-    if tokens.is_empty() {
-        return Ok(());
-    }
-    let line = tokens.next_line();
-    let name = tokens
-        .label()
-        .map_or("this constraint".into(), |name| format!("the constraint {}", quote(name)));
-    Err(Fault::at(
-        line,
-        format!("{name} is not read; turn constraints into penalties in the objective first"),
-    ))
-}
-
-/// `0 <= x <= 1`, `x >= 0`, `x = 1` or `x free`.
-fn read_bounds<'a>(tokens: &mut Tokens<'a>, bounds: &mut Bounds<'a>) -> Parsed<()> {
-    while !tokens.is_empty() {
-        let before = tokens.limit().map(|limit| {
-            Ok((limit, tokens.relation().ok_or_else(|| tokens.unexpected("`<=`"))?.reverse()))
-        });
-        let (before, name) = (before.transpose()?, tokens.name()?);
-        let entry = bounds.entry(name).or_insert(([0.0, f64::INFINITY], 0));
-        entry.1 = tokens.line();
-        if before.is_none() && tokens.take("free") {
-            entry.0 = [f64::NEG_INFINITY, f64::INFINITY];
+        let is_odd = |name: &str| is_marked_name(name) || name.ends_with([',', ';', '"']);
+        for Declared { name, line, .. } in
+            self.declared.iter().filter(|v| is_odd(v.name) && is_unused(v.name))
+        {
+            notes.warn(format!(
+                "{} on line {line} is taken as a variable; a comment starts with \\",
+                quote(name)
+            ));
         }
-        let after = tokens.relation().map(|relation| {
-            Ok((tokens.limit().ok_or_else(|| tokens.unexpected("a bound"))?, relation))
-        });
-        for (limit, relation) in before.into_iter().chain(after.transpose()?) {
-            let [low, high] = entry.0;
-            entry.0 = [
-                if relation.is_ge() { limit } else { low },
-                if relation.is_le() { limit } else { high },
-            ];
-        }
+        Ok(())
     }
-    Ok(())
 }

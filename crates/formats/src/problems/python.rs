@@ -1,6 +1,8 @@
 //! Python's and NumPy's own values: matrices, lists of edges, dictionaries of entries, and what dimod
 //! and Qiskit print.
 
+use forrelation_qaoa::Direction;
+
 use crate::error::{Parsed, counted};
 use crate::notes::Notes;
 use crate::problems::content::Content;
@@ -25,7 +27,7 @@ pub(crate) fn read(
             ("BinaryPolynomial", &[terms, vartype]) => {
                 model(None, terms, 0.0, dimod::stated_problem(vartype)?)
             }
-            _ => pauli::operator(json, 0.0).map(Content::Terms),
+            _ => Ok(pauli::content(pauli::operator(json, 0.0)?, reader, notes)),
         };
     }
     if json.is_object() {
@@ -41,7 +43,13 @@ pub(crate) fn read(
         // What `to_qubo` and `to_ising` return.
         return match json.list(Ok)?[..] {
             [operator, offset] if operator.call().is_some() => {
-                pauli::operator(operator, offset.real()?).map(Content::Terms)
+                if reader.direction.is_none() {
+                    notes.assume(
+                        "an operator with its offset is minimised, as Qiskit's `to_ising` means it",
+                    );
+                }
+                let operator = pauli::operator(operator, offset.real()?)?;
+                Ok(Content::Terms(operator.with_direction(Direction::Minimize)))
             }
             [linear, quadratic] if quadratic.is_object() => {
                 model(Some(linear), quadratic, 0.0, Problem::Ising)
@@ -57,8 +65,8 @@ pub(crate) fn read(
     }
     // One tuple alone is a list of one row.
     let rows = if first.is_list() { json.list(Ok)? } else { vec![json] };
-    if reader.format == Some(Format::Pauli) || pauli::is_pair(rows[0]) {
-        return pauli::pairs(&rows, 0.0).map(Content::Terms);
+    if reader.format == Some(Format::Pauli) || pauli::are_pairs(&rows) {
+        return Ok(pauli::content(pauli::pairs(&rows)?, reader, notes));
     }
     let is_matrix = match reader.format {
         Some(Format::Matrix) => true,

@@ -13,7 +13,7 @@ const BINARY: [(&[u8], &str); 9] = [
     (b"\x93NUMPY", "a NumPy .npy file; write it with numpy.savetxt"),
     (b"DIMOD", "a binary dimod file; write json.dumps(bqm.to_serializable())"),
     (b"BZh91AY", "packed with bzip2; unpack it first"),
-    (b"\xfd7zXZ", "packed with xz; unpack it first"),
+    (b"\xfd7zXZ", "packed twice; unpack it first"),
     (b"\x28\xb5\x2f\xfd", "packed with zstd; unpack it first"),
     (b"\x1f\x8b", "gzipped twice; unpack it first"),
     (b"%PDF-", "a PDF document"),

@@ -36,7 +36,19 @@ pub(crate) fn keyword_line<'a>(text: &'a str, keyword: &str) -> Option<(&'a str,
     })
 }
 
-fn is_remark(text: &str) -> bool {
+/// Compares a count of the header on a line with what the file holds.
+pub(crate) fn check_count(line: usize, promised: usize, found: usize, noun: &str) -> Parsed<()> {
+    if promised == found {
+        return Ok(());
+    }
+    let guess = if found < promised { ", so it is probably cut short" } else { "" };
+    let promised = counted(promised, noun);
+    let cause = format!("the header promises {promised}, but the file has {found}{guess}");
+    Err(Fault::at(line, cause))
+}
+
+/// Whether a line is a comment of DIMACS.
+pub(crate) fn is_remark(text: &str) -> bool {
     text.trim_start_matches('"').starts_with(['c', 'C'])
 }
 
@@ -123,13 +135,7 @@ impl<'a> Records<'a> {
 
     /// Compares a count of the header with what the file holds.
     pub(crate) fn check_count(&self, promised: usize, found: usize, noun: &str) -> Parsed<()> {
-        if promised == found {
-            return Ok(());
-        }
-        let guess = if found < promised { ", so it is probably cut short" } else { "" };
-        let promised = counted(promised, noun);
-        let cause = format!("the header promises {promised}, but the file has {found}{guess}");
-        Err(Fault::at(self.header_line, cause))
+        check_count(self.header_line, promised, found, noun)
     }
 
     fn decimal_mark(&self, notes: &mut Notes) -> Parsed<Decimal> {

@@ -180,6 +180,13 @@ fn rows_of_numbers_say_what_else_they_may_be() {
     let note = |reader: Reader| reader.cost(Input::bytes("1 1\n1 1 2\n")).unwrap().note;
     let qubo = Reader::new().problem(Problem::Qubo);
     assert!(note(qubo.clone()).unwrap().contains("--maximize"));
+    let qoblib = |reader: &Reader| {
+        reader.cost(Input::bytes("# ObjectiveOffset 0\n1 1\n1 1 2\n")).unwrap().note
+    };
+    assert!(
+        qoblib(&Reader::new()).is_some_and(|note| note.contains("QOBLIB") && note.contains("qubo"))
+    );
+    assert_eq!(qoblib(&qubo), None);
     assert_eq!(note(qubo.direction(Direction::Minimize)), None);
 }
 
@@ -195,6 +202,8 @@ fn names_and_rows_that_are_slips_are_named() {
             ("from,to,weight\na,b,1\nb,c,2\nTotal,,3\n", "error, line 4 | totals"),
             ("from,to,weight\n1,2,1\n2,3,2\n,,3\n", "error, line 4 | totals"),
             ("from,to,weight\n,,meV\n1,2,1\n2,3,2\n", "error, line 2 | units"),
+            ("from,to,weight\na,b,n/a\nc,d,2\n", "error, line 2 | the weight `n/a`"),
+            ("from,to,weight\na,b,high\nb,c,2\n", "error, line 2 | the weight `high`"),
             ("from,to,weight\n1,,1\n2,,2\n", "error, line 2 | column 2 is empty"),
             (
                 r#"{"nodes": [{"id": 0}, {"id": 1}], "links": [{"source": 0, "target": 1, "id": 0, "data": {"weight": "2.5"}}]}"#,

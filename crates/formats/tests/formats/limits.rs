@@ -4,8 +4,8 @@ use std::io;
 
 use forrelation_formats::{Input, Reader};
 
-use crate::harness::{check, refused};
-use crate::resaved::gzip;
+use crate::harness::{check, refused, sample};
+use crate::resaved::{gzip, xz};
 
 #[test]
 fn a_header_of_a_trillion_is_refused_in_every_format() {
@@ -14,6 +14,7 @@ fn a_header_of_a_trillion_is_refused_in_every_format() {
         "N 0\n",
         "p edge N 1\ne 1 2\n",
         "p tw N 0\n",
+        "p wcnf N 0\n",
         "p qubo 0 N 0 0\n",
         "%%MatrixMarket matrix coordinate real general\nN N 0\n",
         "{\"spins\": N, \"terms\": []}",
@@ -78,10 +79,29 @@ fn nesting_and_lines_have_limits() {
 fn endless_or_explosive_input_is_refused() {
     let reader = Reader::new();
     refused(reader.cost(Input::reader(io::repeat(0))), "not text");
-    for (byte, words) in [(0, "not text"), (b'0', "unpack to more than")] {
-        let bomb = gzip(&vec![byte; 1 << 22]).repeat(1024);
-        refused(reader.cost(Input::bytes(&bomb)), words);
+    for pack in [gzip, xz] {
+        for (byte, words) in [(0, "not text"), (b'0', "unpack to more than")] {
+            let bomb = pack(&vec![byte; 1 << 20]).repeat(4096);
+            refused(reader.cost(Input::bytes(&bomb)), words);
+        }
+        let mut packed = pack(b"1 2 3\n2 3 4\n");
+        refused(reader.cost(Input::bytes(&pack(&packed))), "twice");
+        for length in 6..packed.len() {
+            refused(reader.cost(Input::bytes(&packed[..length])), "damaged or cut short");
+        }
+        let middle = packed.len() / 2;
+        packed[middle] ^= 1;
+        refused(reader.cost(Input::bytes(&packed)), "damaged or cut short");
     }
-    let packed = gzip(b"1 2 3\n2 3 4\n");
-    refused(reader.cost(Input::bytes(&packed[..packed.len() - 4])), "damaged or cut short");
+}
+
+#[test]
+fn xz_files_are_read_whole() {
+    let read = |input: Input| Reader::new().cost(input).unwrap().value;
+    for name in ["packed/gset.txt.xz", "packed/sha256.txt.xz"] {
+        assert_eq!(read(sample(name)), read(sample("ising-text/gset.txt")));
+    }
+    // Zeros pad the first stream, as they start a file that is not text.
+    let padded = [xz(b"1 2 3\n"), vec![0; 1 << 17], xz(b"2 3 4\n")].concat();
+    assert_eq!(read(Input::bytes(&padded)).ising.terms().len(), 2);
 }

@@ -1,5 +1,6 @@
 //! Tests of every reader and writer, through the public API.
 
+mod bits;
 mod boolean;
 mod checkpoint;
 mod entries;
@@ -10,9 +11,11 @@ mod json;
 mod limits;
 mod networks;
 mod numerical;
+mod pauli;
 mod qasm;
 mod records;
 mod resaved;
 mod round_trip;
+mod starts;
 mod table;
 mod tools;

@@ -15,7 +15,7 @@ fn dimacs_pace_and_qbsolv_hold_to_their_headers() {
             ("p edge 3 1\ne 0 2\n", "error, line 2 | 0 is out of range"),
             ("p edge 3 1\na 1 2\n", "error, line 2"),
             ("e 1 2\np edge 3 1\ne 1 3\n", "error, line 1 | above the header"),
-            ("p cnf 3 1\n1 2 0\n", "error, line 1 | `cnf`"),
+            ("p sat 3 1\n1 2 0\n", "error, line 1 | `sat`"),
             ("p tw 3 1\n1 2 3\n", "error, line 2 | `u v`"),
             ("p qubo 0 2 1 1\n0 0 2\n0 1 4\n", "n=2: 0=-2 0-1=1 1=-1 c=2"),
             ("p qubo 0 2 1 1\n0 1 4\n", "error, line 1 | 1 node line"),

@@ -4,10 +4,13 @@ use std::io::Write;
 
 use flate2::{Compression, write::GzEncoder};
 use forrelation_formats::{Error, Format, Input, Reader};
+use lzma_rust2::{XzOptions, XzWriter};
 
 use crate::harness::{names_in, samples};
 
-const FOLDERS: [&str; 19] = [
+const FOLDERS: [&str; 21] = [
+    "clauses",
+    "polynomial",
     "pauli",
     "literal",
     "lp",
@@ -30,7 +33,10 @@ const FOLDERS: [&str; 19] = [
 ];
 
 /// Samples with single spaces between plain words, and with no index or names above the columns.
-const SPACED: [&str; 13] = [
+const SPACED: [&str; 16] = [
+    "clauses/pysat.cnf",
+    "clauses/pysat_legacy.wcnf",
+    "clauses/pysat_mse22.wcnf",
     "ising-text/gset.txt",
     "ising-text/gset_plain.txt",
     "ising-text/letters.txt",
@@ -48,6 +54,12 @@ const SPACED: [&str; 13] = [
 
 pub(crate) fn gzip(bytes: &[u8]) -> Vec<u8> {
     let mut encoder = GzEncoder::new(Vec::new(), Compression::default());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+pub(crate) fn xz(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = XzWriter::new(Vec::new(), XzOptions::with_preset(0)).unwrap();
     encoder.write_all(bytes).unwrap();
     encoder.finish().unwrap()
 }
@@ -102,7 +114,7 @@ fn each_row(text: &str, rewrite: impl Fn(Vec<&str>) -> String) -> String {
 }
 
 #[test]
-fn encodings_and_gzip() {
+fn encodings_and_packing() {
     check(all(), |text| {
         let marked = format!("\u{feff}{text}");
         let utf16 = |text: &str, order: fn(u16) -> [u8; 2]| {
@@ -119,6 +131,7 @@ fn encodings_and_gzip() {
             gzip(text.as_bytes()),
             gzip(&utf16(&marked, u16::to_le_bytes)),
             [gzip(front), gzip(back)].concat(),
+            [xz(front), vec![0; 16], xz(back), vec![0; 4]].concat(),
         ];
         forms.extend(text.is_ascii().then(|| [b"# caf\xe9 \x80\n", text.as_bytes()].concat()));
         forms
@@ -160,6 +173,8 @@ fn unicode_minus_and_spaces() {
 fn titles() {
     let tables = all().filter(|name| !name.ends_with(".json"));
     let tables = tables.filter(|name| !name.ends_with('6') && !name.ends_with(".evid"));
+    // Above a leading minus, a title of one word could be a variable.
+    let tables = tables.filter(|name| name != "polynomial/sympy.txt");
     check(tables, |text| {
         [
             "Couplings\n",

@@ -10,7 +10,7 @@ use crate::error::{Fault, Parsed, counted, quote};
 use crate::notes::Notes;
 use crate::problems::edges::Edge;
 use crate::values::delimiter::{SAMPLE, is_run_of_numbers};
-use crate::values::number::{is_number, real};
+use crate::values::number::{is_missing, is_number, real};
 use crate::values::rows::{Row, Rows};
 use crate::{Decimal, Delimiter, Reader, limits};
 
@@ -138,12 +138,23 @@ impl<'a> Body<'a> {
         let is_first = self.edges.is_empty();
         let has_weights =
             || later.first().is_some_and(|next| weight.is_some_and(|w| is_number(next.cell(w))));
+        // An edge whose weight is `n/a` or some other word is not a row of units.
+        let is_id = |cell: &str| {
+            !cell.is_empty()
+                && later.iter().any(|next| [u, v].iter().any(|&end| next.cell(end) == cell))
+        };
+        let is_edge = || {
+            !lacks_end && weight.is_some_and(|w| is_missing(row.cell(w)))
+                || is_id(row.cell(u))
+                || is_id(row.cell(v))
+        };
         let kind = if !is_first && (is_total || is_last_sum) {
             "totals"
         } else if is_first
             && self.names.is_some()
             && !words.iter().any(|word| is_number(word))
             && has_weights()
+            && !is_edge()
         {
             "units"
         } else {

@@ -6,7 +6,7 @@ use super::words::words_of;
 use crate::Reader;
 use crate::error::{Parsed, counted, quote};
 use crate::notes::Notes;
-use crate::problems::edges::{EdgeList, Listing};
+use crate::problems::edges::{Collection, EdgeList, Listing};
 use crate::values::number::{is_missing, is_number, natural};
 use crate::values::rows::Row;
 
@@ -114,6 +114,6 @@ impl<'a> Counts<'a> {
         let ids = &body.ids;
         renumber(&mut body.edges, |id| ids.value(id).unwrap_or_default() as u32 - first);
         let list = EdgeList::new(spins, body.edges, Listing::Unknown);
-        Ok(EdgeList { first_id: first as usize, has_counts: true, ..list })
+        Ok(EdgeList { first_id: first as usize, collection: Some(Collection::Other), ..list })
     }
 }
