@@ -18,7 +18,7 @@
 //!
 //! // A header, or a file that is cut short?
 //! let error = Reader::new().cost(Input::bytes("3 5\n1 2\n2 3\n")).unwrap_err();
-//! assert!(error.to_string().contains("--header"));
+//! assert!(error.to_string().contains("header=no"));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!

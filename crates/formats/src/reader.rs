@@ -1,10 +1,10 @@
 //! The entry point for reading: one method for each kind of content.
 
 use forrelation_graph::TreeDecomposition;
-use forrelation_qaoa::{Angles, Ising};
+use forrelation_qaoa::{Angles, Ising, WarmStart};
 use forrelation_tensor::sampler;
 
-use crate::error::Parsed;
+use crate::error::{Fault, Parsed};
 use crate::notes::Notes;
 use crate::problems::content::Content;
 use crate::problems::{boolean, circuit, pace, sides, uai};
@@ -79,9 +79,9 @@ impl Reader {
             return Err(Error::invalid(place, format!("{margin} is not between 0 and 0.5")));
         }
         self.load(input, |text, notes| {
-            let (chances, are_bits) = circuit::warm_start(&text, cost, self, notes)?;
-            let margin = margin.unwrap_or(if are_bits { 0.25 } else { 0.0 });
-            Ok(chances.into_iter().map(|chance| chance.clamp(margin, 1.0 - margin)).collect())
+            let start = circuit::warm_start(&text, cost, self, notes)?;
+            let start = margin.into_iter().try_fold(start, WarmStart::regularize);
+            Ok(start.map_err(Fault::whole)?.probabilities())
         })
     }
 

@@ -50,12 +50,7 @@ pub(crate) struct Spelling(pub(crate) fn(&Setting) -> String);
 
 impl Default for Spelling {
     fn default() -> Self {
-        Self(|setting| match (setting.name, &setting.value) {
-            ("direction", Some(value)) => format!("--{value}"),
-            ("margin", _) => "--regularize".into(),
-            (name, Some(value)) => format!("--{} {value}", name.replace('_', "-")),
-            (name, None) => format!("--{}", name.replace('_', "-")),
-        })
+        Self(Setting::to_string)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use forrelation_qaoa::{Angles, Ising};
+use forrelation_qaoa::{Angles, Ising, WarmStart};
 
 use crate::error::{Fault, Parsed, counted, quote};
 use crate::notes::Notes;
@@ -27,14 +27,22 @@ pub(crate) fn angles(text: &str, notes: &mut Notes) -> Parsed<Angles> {
     Angles::from_layers(&layers("gamma")?, &layers("beta")?).map_err(Fault::whole)
 }
 
-/// The probability that each bit is 1, and whether they come from an assignment.
+/// The assignment of a JSON result, or the probability that each bit is 1.
 pub(crate) fn warm_start(
     text: &str,
     cost: &Cost,
     reader: &Reader,
     notes: &mut Notes,
-) -> Parsed<(Vec<f64>, bool)> {
-    start(text, cost, reader, notes, |_, number| probability(number))
+) -> Parsed<WarmStart> {
+    match start(text, cost, reader, notes, |_, number| probability(number))? {
+        (bits, true) => WarmStart::from_assignment(&spins(bits)),
+        (chances, false) => WarmStart::from_probabilities(chances),
+    }
+    .map_err(Fault::whole)
+}
+
+fn spins(bits: Vec<f64>) -> Vec<i8> {
+    bits.into_iter().map(|bit| if bit == 0.0 { 1 } else { -1 }).collect()
 }
 
 /// The spins of a JSON result, of a list of spins or bits, or of a bit string as `shots` prints it.
@@ -53,7 +61,7 @@ pub(crate) fn assignment(
         let bit = |kind: Kind, number| bit(kind.is_spins(cost), number);
         start(text, cost, reader, notes, bit)?.0
     };
-    Ok(bits.into_iter().map(|bit| if bit == 0.0 { 1 } else { -1 }).collect())
+    Ok(spins(bits))
 }
 
 /// Which of the values that tell spins from bits a list has.

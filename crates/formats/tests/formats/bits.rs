@@ -84,7 +84,10 @@ fn clauses_hold_to_their_header_and_their_zeros() {
     );
     check(&Reader::new().format(Format::Wcnf), &[("3 1 0\n", "n=1: 0=1.5 c=1.5")]);
     check(&Reader::new().format(Format::Dimacs), &[("p cnf 1 1\n1 0\n", "n=1: 0=0.5 c=0.5")]);
-    check(&Reader::new().problem(Problem::Ising), &[("p cnf 1 1\n1 0\n", "error | problem qubo")]);
+    check(
+        &Reader::new().problem(Problem::Ising),
+        &[("p cnf 1 1\n1 0\n", "error | leave out problem=ising")],
+    );
     check(&Reader::new().columns("1,2,3"), &[("1 2 -1 0\n", "1/2: 0-1=-1")]);
 }
 

@@ -91,10 +91,10 @@ fn python_values_are_matrices_edges_or_models() {
             ("EdgeView([('a', \"b's\")])", "a/b's: 0-1=1"),
             (
                 "defaultdict(<class 'int'>, {(10, 9): 2, (9, 9): 1})",
-                "9/10: 0=1 0-1=2 | --problem qubo",
+                "9/10: 0=1 0-1=2 | problem=qubo",
             ),
             ("({('a', 'b'): 4}, 0.5)", "a/b: 0=-1 0-1=1 1=-1 c=1.5"),
-            ("({'b': 1}, {('a', 'b'): 4}, 0.5)", "b/a: 0=1 0-1=4 c=0.5 | --minimize"),
+            ("({'b': 1}, {('a', 'b'): 4}, 0.5)", "b/a: 0=1 0-1=4 c=0.5 | direction=minimize"),
             ("BinaryQuadraticModel({0: 1.0}, {(1, 0): 2.0}, 0.0, 'SPIN')", "0/1: 0=1 0-1=2"),
             ("[[1 2 ... 3]\n [1 2 ... 3]]", "error, line 1 | threshold"),
             ("[[1, 2, 3, 4],\n[1, 2, 3]]", "error, line 1 | 4 numbers"),
@@ -156,7 +156,7 @@ fn rows_of_numbers_say_what_else_they_may_be() {
     check(
         &Reader::new(),
         &[
-            ("3 2\n1 2 1\n2 3 1\n", "n=3: 0-1=1 1-2=1 | --problem maxcut"),
+            ("3 2\n1 2 1\n2 3 1\n", "n=3: 0-1=1 1-2=1 | problem=maxcut"),
             (ring, "n=4: 0-2=2 1-3=2 | warning | METIS"),
             ("4 2\n2\n1 4\n\n2\n", "n=4: 0-1=1 1-3=1 | METIS"),
             ("4 6 0\n2 3 4\n1 3 4\n1 2 4\n1 2 3\n", "n=4: 0-1=1 0-2=1 0-3=1 1-2=1 1-3=1 2-3=1"),
@@ -179,7 +179,7 @@ fn rows_of_numbers_say_what_else_they_may_be() {
     );
     let note = |reader: Reader| reader.cost(Input::bytes("1 1\n1 1 2\n")).unwrap().note;
     let qubo = Reader::new().problem(Problem::Qubo);
-    assert!(note(qubo.clone()).unwrap().contains("--maximize"));
+    assert!(note(qubo.clone()).unwrap().contains("direction=maximize"));
     let qoblib = |reader: &Reader| {
         reader.cost(Input::bytes("# ObjectiveOffset 0\n1 1\n1 1 2\n")).unwrap().note
     };

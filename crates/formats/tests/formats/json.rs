@@ -39,7 +39,7 @@ fn ising_json_names_the_line_and_the_key_at_fault() {
             (r#"{"qubits": 1, "f": [], "g": []}"#, "error | not a cost function"),
         ],
     );
-    check(&Reader::new().problem(Problem::MaxCut), &[(&with(""), "error | --problem maxcut")]);
+    check(&Reader::new().problem(Problem::MaxCut), &[(&with(""), "error | problem=maxcut")]);
 }
 
 #[test]
@@ -71,7 +71,7 @@ fn node_link_keeps_every_node() {
             (&with(r#"{"source": 1.0, "target": [0,1], "weight": 2}"#), "1/1/(0, 1): 1-2=2"),
             (
                 &with(r#"{"source": "1", "target": 1, "value": 2}"#),
-                "1/1/(0, 1): 0-1=1 | warning | --weight",
+                "1/1/(0, 1): 0-1=1 | warning | weight names",
             ),
             (&with(r#"{"source": 0, "target": 1}"#), "error | `0` is not among the nodes"),
             (r#"{"nodes": [{"id": 1}, {"id": 1}], "edges": []}"#, "error | twice"),
@@ -90,7 +90,7 @@ fn a_dimod_model_fixes_the_problem() {
     check(
         &Reader::new(),
         &[
-            ("# vartype=SPIN\n0 1 2\n1 0 2\n", "0/1: 0-1=4 | --minimize | warning"),
+            ("# vartype=SPIN\n0 1 2\n1 0 2\n", "0/1: 0-1=4 | direction=minimize | warning"),
             (
                 &model.replace("\"use_bytes\": false", "\"use_bytes\": true"),
                 "error | use_bytes=False",

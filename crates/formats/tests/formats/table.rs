@@ -43,7 +43,7 @@ fn two_columns_may_start_with_a_header_or_an_edge() {
         &[
             ("3 2\n1 2\n2 3\n", "n=3: 0-1=1 1-2=1 | line 1 is a header"),
             ("1 2\n2 3\n", "1/2/3: 0-1=1 1-2=1"),
-            ("3 1\n1 2\n2 3\n", "error, line 1 | --header yes | --header no"),
+            ("3 1\n1 2\n2 3\n", "error, line 1 | header=yes | header=no"),
             (
                 "1 2\n2 3 5\n3 1\n",
                 "1/2/3: 0-1=1 0-2=1 1-2=5 | warning: weight 1 is given to 2 rows",
@@ -98,7 +98,7 @@ fn ids_without_a_header_are_labels() {
             ("(0, 0) (0, 1)\n(0, 1) hub\n", "(0, 0)/(0, 1)/hub: 0-1=1 1-2=1"),
             ("(0, 0),(0, 1),2\n", "(0, 0)/(0, 1): 0-1=2"),
             ("node1 node2\nnode3 node4\n", "node1/node2/node3/node4: 0-1=1 2-3=1"),
-            ("start end\nstart middle\n", "error, line 1 | --header"),
+            ("start end\nstart middle\n", "error, line 1 | header="),
             ("[0, 1] [1, 1] 2\n", "[0, 1]/[1, 1]: 0-1=2"),
             ("1 2 3#remark\n2 3 4%remark\n", "1/2/3: 0-1=3 1-2=4"),
             ("1.23457E+11,5,1\n", "error, line 1 | rounded"),
@@ -106,7 +106,7 @@ fn ids_without_a_header_are_labels() {
             ("1,2,1\n2,NA,1\n", "error, line 2 | missing value"),
             ("a,b,1\nb,#c,1\n", "error, line 2 | quote a name"),
             ("\"a,b,1\nb,c,1\n", "error, line 1 | quote"),
-            ("1 2 1\n2, 3, 1\n3 4 1\n4 5 1\n", "error, line 2 | --delimiter"),
+            ("1 2 1\n2, 3, 1\n3 4 1\n4 5 1\n", "error, line 2 | check delimiter"),
             ("New York Boston 1\nBoston Salem 2\n", "error, line 1 | quote names"),
         ],
     );
@@ -136,7 +136,7 @@ fn columns_go_by_their_names() {
             ("source,target,note,weight\n1,2,\"two\nlines\",5\n", "1/2: 0-1=5"),
             ("起点,终点,权重\n甲,乙,5\n乙,丙,6\n", "甲/乙/丙: 0-1=5 1-2=6 | weight `权重`"),
             (",von,nach,Gewicht\n0,1,2,5\n1,2,3,6\n", "1/2/3: 0-1=5 1-2=6"),
-            ("Gewicht;von;nach\n0,5;1;2\n1,5;2;3\n", "error | --columns"),
+            ("Gewicht;von;nach\n0,5;1;2\n1,5;2;3\n", "error | columns="),
             ("left right\n1 2\n2 3\n", "1/2/3: 0-1=1 1-2=1"),
             ("node1,node2\nAl,Bo\nBo,Cy\n", "Al/Bo/Cy: 0-1=1 1-2=1"),
             ("a,b,weight\na,b,5\n", "a/b: 0-1=5"),
@@ -144,16 +144,16 @@ fn columns_go_by_their_names() {
             ("u,v,w\n1,2,5\nu,v,w\n2,3,6\n", "1/2/3: 0-1=5 1-2=6 | repeated column names"),
             ("sep=;\nu;v;w\n1;2;5\n", "1/2: 0-1=5"),
             (",,\n,u,v,w\n,1,2,5\n", "1/2: 0-1=5"),
-            ("u,v,length,speed\n1,2,5,6\n", "error, line 1 | which one is the weight | --columns"),
+            ("u,v,length,speed\n1,2,5,6\n", "error, line 1 | which one is the weight | columns="),
             ("u,v,w\n1,2,0,5\n2,4,1,5\n3,1,2,5\n", "error, line 2 | too many"),
             ("u,v,w\n1,2,5,6\n", "error, line 2 | too many"),
             ("u v w t\n1 2 5 9\n2 3 9\n", "error, line 3 | 3 cells"),
-            ("1 2 5 1999\n1 3 6 2000\n", "error, line 1 | --columns"),
+            ("1 2 5 1999\n1 3 6 2000\n", "error, line 1 | columns="),
         ],
     );
     check(
         &Reader::new().columns("3,1,4"),
-        &[("1 x 2 5 y\n", "1/2: 0-1=5"), ("1 2 3\n", "error | --columns")],
+        &[("1 x 2 5 y\n", "1/2: 0-1=5"), ("1 2 3\n", "error | columns: ")],
     );
     check(&Reader::new().columns("u,V"), &[("u,v,length,speed\n1,2,5,6\n", "1/2: 0-1=1")]);
     check(
@@ -178,9 +178,9 @@ fn weights_are_read_or_refused_but_never_guessed() {
             ("1,2,\"1,234.5\"\n2,3,\"1,000\"\n", "1/2/3: 0-1=1234.5 1-2=1000 | groups thousands"),
             ("1;2;1 234,5\n", "1/2: 0-1=1234.5"),
             ("1 2 {}\n2 3 {'weight': 2, 'tags': ['a}', 1]}\n", "1/2/3: 0-1=1 1-2=2 | warning"),
-            ("1 2 {'J': 2}\n", "1/2: 0-1=1 | warning | --weight"),
-            ("1\t2\t1,234\n2\t3\t5\n", "error, line 1 | --decimal"),
-            ("1;2;1.234\n2;3;567\n", "error, line 1 | --decimal"),
+            ("1 2 {'J': 2}\n", "1/2: 0-1=1 | warning | weight names"),
+            ("1\t2\t1,234\n2\t3\t5\n", "error, line 1 | decimal="),
+            ("1;2;1.234\n2;3;567\n", "error, line 1 | decimal="),
             ("1;2;0,5\n2;3;0.5\n", "error, line 1 | line 2"),
             ("0,1,0,5\n1,2,1,5\n2,0,2,5\n", "error, line 1 | quote names and numbers"),
             ("1,2,5\n2,3,\n", "error, line 2 | weight is missing"),
@@ -210,33 +210,33 @@ fn what_may_mean_something_else_is_refused() {
     check(
         &Reader::new(),
         &[
-            ("0 1 2\n1 0 3\n2 3 0\n", "error | --format matrix"),
-            (",0,1,2\n0,0,1,2\n1,1,0,3\n2,2,3,0\n", "error | --format matrix"),
-            (",a,b\na,0,1\nb,1,0\n", "error | --format matrix"),
-            ("0 1 0 1\n1 0 1 0\n0 1 0 1\n1 0 1 0\n", "error, line 1 | --format matrix"),
-            ("4 4 3\n1 2 1\n2 3 1\n3 4 1\n", "error, line 1 | --header"),
-            ("4 3 0\n1 2 1\n2 3 1\n3 4 1\n", "error, line 1 | --header"),
-            ("0,1,2\n0,1,1.5\n1,2,2.5\n", "error, line 1 | pandas | --header"),
+            ("0 1 2\n1 0 3\n2 3 0\n", "error | format=matrix"),
+            (",0,1,2\n0,0,1,2\n1,1,0,3\n2,2,3,0\n", "error | format=matrix"),
+            (",a,b\na,0,1\nb,1,0\n", "error | format=matrix"),
+            ("0 1 0 1\n1 0 1 0\n0 1 0 1\n1 0 1 0\n", "error, line 1 | format=matrix"),
+            ("4 4 3\n1 2 1\n2 3 1\n3 4 1\n", "error, line 1 | header="),
+            ("4 3 0\n1 2 1\n2 3 1\n3 4 1\n", "error, line 1 | header="),
+            ("0,1,2\n0,1,1.5\n1,2,2.5\n", "error, line 1 | pandas | header="),
             (
                 "0,5,6\n1,6,7\n2,5,7\n3,7,8\n",
                 "0/1/2/3/5/6/7: 0-4=6 1-5=7 2-4=7 3-6=8 | not an index",
             ),
             ("0,1,2\n1,2,3\n", "0/1/2: 0-1=2 1-2=3 | not the numbers of the columns"),
-            ("person,friend\nAl,Bo\nBo,Cy\n", "error, line 1 | --header"),
-            ("My graph\nvon nach\nU V\nU X\nU Z\n", "error, line 1 | --header"),
-            ("von nach\na g\nb f\nd g\n", "error, line 1 | --header"),
-            ("My graph\nAl Bo 1\nCy Di 2\n", "error, line 1 | --header"),
+            ("person,friend\nAl,Bo\nBo,Cy\n", "error, line 1 | header="),
+            ("My graph\nvon nach\nU V\nU X\nU Z\n", "error, line 1 | header="),
+            ("von nach\na g\nb f\nd g\n", "error, line 1 | header="),
+            ("My graph\nAl Bo 1\nCy Di 2\n", "error, line 1 | header="),
             (
                 &format!("Al Bo n.a.\n{}Al Di 2\n", "Cy Di 2\n".repeat(300)),
                 "error, line 1 | holds an id",
             ),
-            ("Table 1\n1 2\n2 3\n", "error, line 1 | --header"),
-            ("Gset graph 11\n1 2 1\n2 3 1\n", "error, line 1 | --header"),
-            ("\tOslo\t1.5\n\tRome\t2\n", "error, line 1 | --columns"),
+            ("Table 1\n1 2\n2 3\n", "error, line 1 | header="),
+            ("Gset graph 11\n1 2 1\n2 3 1\n", "error, line 1 | header="),
+            ("\tOslo\t1.5\n\tRome\t2\n", "error, line 1 | columns="),
             ("target,weight\nOslo,1\nRome,2\n", "error, line 1 | two columns"),
             ("é a 1\ne\u{301} b 2\n", "é/a/e\u{301}/b: 0-1=1 2-3=2 | warning | NFC"),
             (&format!("5 0{}\n7 8\n", " ".repeat(70_000)), "0/5/7/8: 0-1=1 2-3=1"),
-            ("0.5 1 2\n1.5 2 3\n", "error, line 1 | --columns"),
+            ("0.5 1 2\n1.5 2 3\n", "error, line 1 | columns="),
             ("1 2 5\n2 3 6\n3 4 7\n3 rows\n", "error, line 4 | remark"),
             ("1,2,5\n2,3,6\nTotal,,11\n", "error, line 3"),
             ("0 1 2\n1 3\n2\n3\n", "error | not an edge"),
@@ -285,7 +285,7 @@ fn a_qubo_is_one_triangle_or_both() {
             ("1 2 4\n2 1 4\n", &format!("{eight} | Q_uv + Q_vu")),
             ("1 2 3\n2 1 1\n", four),
             ("1 1 4\n", "1: 0=-2 c=2"),
-            ("1 2 4\n3 2 4\n", "error | --off-diagonal"),
+            ("1 2 4\n3 2 4\n", "error | off_diagonal="),
             ("a b 2\nc b 2\n", "a/b/c: 0=-1 0-1=1 1=-2 1-2=1 2=-1 c=2"),
         ],
     );
@@ -322,7 +322,7 @@ fn encodings_are_named_or_reported() {
     );
     assert!(outcome(&plain, b"PK\x03\x04\0\0").contains("save the table as CSV"));
     assert!(outcome(&plain, b"1 2 3\n2 3 4\n3 4\x015\n").contains("line 3: it is not text"));
-    assert!(outcome(&plain.encoding("klingon"), "1 2 3").contains("--encoding `klingon`"));
+    assert!(outcome(&plain.encoding("klingon"), "1 2 3").contains("encoding `klingon`"));
 }
 
 #[test]
