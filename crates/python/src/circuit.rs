@@ -1,7 +1,7 @@
 //! Angles, the start and the mixer, and the choice of a method.
 
 use forrelation_formats::{Qasm, write_qasm_with};
-use forrelation_qaoa::{Accuracy, Angles, Ansatz, Complex64, Options};
+use forrelation_qaoa::{Accuracy, Angles, Ansatz, Complex64, Options, WarmStart};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 
@@ -26,6 +26,8 @@ fn layers(name: &str, given: &Bound<'_, PyAny>) -> PyResult<Layers> {
     })
 }
 
+pub(crate) type Given<'py> = (Bound<'py, PyAny>, Bound<'py, PyAny>);
+
 pub(crate) fn angles(gamma: &Bound<'_, PyAny>, beta: &Bound<'_, PyAny>) -> Result<Angles> {
     Ok(Angles::from_layers(&layers("gamma", gamma)?, &layers("beta", beta)?)?)
 }
@@ -33,6 +35,21 @@ pub(crate) fn angles(gamma: &Bound<'_, PyAny>, beta: &Bound<'_, PyAny>) -> Resul
 /// Two flat lists, in the shape of some angles.
 pub(crate) fn shaped(angles: &Angles, gamma: &[f64], beta: &[f64]) -> (Layers, Layers) {
     angles.layers().map(|[g, b]| (gamma[g].to_vec(), beta[b].to_vec())).unzip()
+}
+
+/// The probabilities of a warm start, from those that were given or from the spins of a solution.
+#[pyfunction]
+pub(crate) fn warm_start(
+    values: Vec<f64>,
+    are_spins: bool,
+    margin: Option<f64>,
+) -> Result<Vec<f64>> {
+    let warm = if are_spins {
+        WarmStart::from_assignment(&values.iter().map(|&spin| spin as i8).collect::<Vec<_>>())?
+    } else {
+        WarmStart::from_probabilities(values)?
+    };
+    Ok(margin.into_iter().try_fold(warm, WarmStart::regularize)?.probabilities())
 }
 
 #[pyclass(frozen, module = "forrelation._native")]

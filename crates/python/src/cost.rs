@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use forrelation_formats::{Input, Problem, Reader};
+use forrelation_formats::{Entries, Input, Loaded, Reader, Setting};
 use forrelation_qaoa::{Direction, Ising};
 use pyo3::prelude::*;
+use pyo3::types::PyByteArray;
 
 use crate::failure::{Failure, Result};
 
@@ -14,6 +15,18 @@ type Terms = (Vec<u8>, Vec<u8>, Vec<u8>);
 
 pub(crate) fn doubles(values: impl IntoIterator<Item = f64>) -> Vec<u8> {
     values.into_iter().flat_map(f64::to_ne_bytes).collect()
+}
+
+/// A long array in memory that Python has allocated, so that a refusal is a `MemoryError`.
+pub(crate) fn buffer<'py, const SIZE: usize>(
+    python: Python<'py>,
+    count: usize,
+    entries: impl IntoIterator<Item = [u8; SIZE]>,
+) -> PyResult<Bound<'py, PyByteArray>> {
+    PyByteArray::new_with(python, count * SIZE, |bytes| {
+        bytes.as_chunks_mut().0.iter_mut().zip(entries).for_each(|(place, entry)| *place = entry);
+        Ok(())
+    })
 }
 
 fn words(values: impl Iterator<Item = usize>) -> Vec<u8> {
@@ -33,36 +46,8 @@ pub(crate) struct Cost(pub(crate) Ising);
 
 #[pymethods]
 impl Cost {
-    /// The terms are products of spins, cut edges or products of bits, as `kind` says.
-    #[new]
-    fn new(
-        python: Python<'_>,
-        kind: &str,
-        spins: usize,
-        terms: (&[u8], &[u8], &[u8]),
-        constant: f64,
-        minimize: bool,
-    ) -> Result<Self> {
-        python.detach(|| {
-            let (kind, mut builder) = (kind.parse()?, Ising::builder(spins));
-            let (mut all, mut on) = (from_words(terms.1), Vec::new());
-            builder.constant(constant).direction(direction(minimize));
-            for (length, &weight) in from_words(terms.0).zip(terms.2.as_chunks().0) {
-                on.clear();
-                on.extend(all.by_ref().take(length));
-                match (kind, on.as_slice(), f64::from_ne_bytes(weight)) {
-                    (Problem::Ising, on, weight) => builder.term(on, weight),
-                    (Problem::MaxCut, &[u, v], weight) => builder.cut(u, v, weight),
-                    (Problem::Qubo, &[u, v], weight) => builder.qubo(u, v, weight),
-                    _ => {
-                        return Err(Failure::invalid(format!(
-                            "a term of {kind} has two variables, not {length}"
-                        )));
-                    }
-                };
-            }
-            Ok(Self(builder.try_into()?))
-        })
+    fn doubt(&self) -> Option<String> {
+        self.0.doubt()
     }
 
     /// The spins, the number of terms, the constant and whether it is minimised.
@@ -93,6 +78,53 @@ impl Cost {
     }
 }
 
+/// A reader whose messages name the keywords of `read`.
+fn reader() -> Reader {
+    Reader::new().spelling(|Setting { name, value, .. }| match (*name, value.as_deref()) {
+        ("direction", Some("minimize")) => "minimize=True".into(),
+        ("direction", _) => "minimize=False".into(),
+        ("header", Some("yes")) => "header=True".into(),
+        ("header", Some("no")) => "header=False".into(),
+        (name, Some(value)) => format!("{name}={value:?}"),
+        (name, None) => format!("{name}="),
+    })
+}
+
+fn with_notes<T>(loaded: Loaded<T>) -> (T, Vec<String>) {
+    (loaded.value, loaded.note.into_iter().chain(loaded.warnings).collect())
+}
+
+/// The cost of some entries, by the rules for files, and the reader's notes.
+#[pyfunction]
+#[pyo3(signature = (names, kind, terms, constant, minimize, listing = "terms"))]
+pub(crate) fn entries(
+    python: Python<'_>,
+    names: Vec<String>,
+    kind: &str,
+    terms: (&[u8], &[u8], &[u8]),
+    constant: f64,
+    minimize: bool,
+    listing: &str,
+) -> Result<(Cost, Vec<String>)> {
+    python.detach(|| {
+        let mut entries = match listing {
+            "edges" => Entries::edges(names.len()),
+            "matrix" => Entries::matrix(names.len()),
+            _ => Entries::terms(names.len()),
+        };
+        entries.labels(names).add(&[], constant);
+        let (mut all, mut on) = (from_words(terms.1), Vec::new());
+        for (length, &weight) in from_words(terms.0).zip(terms.2.as_chunks().0) {
+            on.clear();
+            on.extend(all.by_ref().take(length));
+            entries.add(&on, f64::from_ne_bytes(weight));
+        }
+        let reader = reader().problem(kind.parse()?).direction(direction(minimize));
+        let (cost, notes) = with_notes(reader.entries(entries)?);
+        Ok((Cost(cost.ising), notes))
+    })
+}
+
 /// The cost, its kind, its labels and the reader's notes.
 type Read = (Cost, String, Option<Vec<String>>, Vec<String>);
 
@@ -105,7 +137,7 @@ pub(crate) fn read(
     choices: BTreeMap<String, String>,
 ) -> Result<Read> {
     python.detach(|| {
-        let mut reader = minimize.map(direction).into_iter().fold(Reader::new(), Reader::direction);
+        let mut reader = minimize.map(direction).into_iter().fold(reader(), Reader::direction);
         reader = header.into_iter().fold(reader, Reader::header);
         for (name, value) in choices {
             reader = match name.as_str() {
@@ -117,12 +149,11 @@ pub(crate) fn read(
                 "encoding" => reader.encoding(value),
                 "columns" => reader.columns(value),
                 "weight" => reader.weight(value),
+                "fields" => reader.fields(value),
                 _ => return Err(Failure::invalid(format!("read has no option {name}"))),
             };
         }
-        let loaded = reader.cost(Input::path(path))?;
-        let (cost, notes) =
-            (loaded.value, loaded.note.into_iter().chain(loaded.warnings).collect());
+        let (cost, notes) = with_notes(reader.cost(Input::path(path))?);
         let labels = cost.labels.map(|labels| labels.iter().map(Into::into).collect());
         Ok((Cost(cost.ising), cost.problem.to_string(), labels, notes))
     })

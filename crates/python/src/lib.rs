@@ -12,6 +12,7 @@ mod optimum;
 mod paper;
 mod recursion;
 mod run;
+mod shots;
 mod simulator;
 
 #[pyo3::pymodule]
@@ -22,11 +23,12 @@ mod _native {
 
     #[pymodule_export]
     use crate::{
-        circuit::Setup,
-        cost::{Cost, read},
-        jobs::{optimize, shots},
+        circuit::{Setup, warm_start},
+        cost::{Cost, entries, read},
+        jobs::{landscape, optimize},
         paper::{graph_forrelation, oracle_forrelation, sample},
-        run::Run,
+        run::{Run, parse_memory},
+        shots::{Sampler, Tally},
         simulator::Simulator,
     };
 

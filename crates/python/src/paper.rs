@@ -8,7 +8,9 @@ use forrelation::{Accuracy, Complex64, graph};
 use forrelation_tensor::sampler::{self, Planner};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
+use pyo3::types::PyByteArray;
 
+use crate::cost::buffer;
 use crate::failure::{Failure, Result};
 use crate::run::Run;
 
@@ -152,16 +154,17 @@ type Matrices = Vec<(usize, Vec<Complex64>)>;
 
 /// The digits of all shots, in 32 bits.
 #[pyfunction]
-pub(crate) fn sample(
-    python: Python<'_>,
+pub(crate) fn sample<'py>(
+    python: Python<'py>,
     dimensions: Vec<usize>,
     states: Matrices,
     gates: Gates,
     operators: Matrices,
     shots: usize,
     run: &Run,
-) -> Result<Vec<u8>> {
-    run.job(python, |observer| {
+) -> Result<Bound<'py, PyByteArray>> {
+    let qudits = dimensions.len();
+    let drawn = run.job(python, |observer| {
         let mut builder = sampler::Problem::builder(dimensions);
         states.iter().for_each(|(qudit, matrix)| _ = builder.state(*qudit, matrix));
         gates.iter().for_each(|(on, diagonal)| _ = builder.gate(on, diagonal));
@@ -170,11 +173,7 @@ pub(crate) fn sample(
             .memory(run.memory)
             .plan()?
             .compile_with(&mut *observer)?;
-        Ok(sampler
-            .run_with(shots, &mut run.rng(), observer)?
-            .iter()
-            .flatten()
-            .flat_map(|digit| digit.to_ne_bytes())
-            .collect())
-    })
+        Ok(sampler.run_with(shots, &mut run.rng(), observer)?)
+    })?;
+    Ok(buffer(python, shots * qudits, drawn.iter().flatten().map(|digit| digit.to_ne_bytes()))?)
 }

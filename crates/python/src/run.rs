@@ -3,12 +3,13 @@
 use std::ops::ControlFlow::{self, Break, Continue};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use forrelation::Progress;
-use pyo3::exceptions::PyRuntimeError;
+use pyo3::exceptions::{PyMemoryError, PyRuntimeError};
 use pyo3::prelude::*;
+use pyo3::{PyTraverseError, PyVisit};
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -27,19 +28,37 @@ pub(crate) fn note_first_process() {
     FIRST_PROCESS.get_or_init(std::process::id);
 }
 
-/// The pool of so many threads in this process. The GIL keeps a fork from copying a held lock.
-fn pool(_: Python<'_>, threads: usize) -> PyResult<&'static ThreadPool> {
-    static POOLS: Mutex<Vec<((u32, usize), &ThreadPool)>> = Mutex::new(Vec::new());
-    let (key, mut pools) =
-        ((std::process::id(), threads), POOLS.lock().unwrap_or_else(PoisonError::into_inner));
-    if let Some(known) = pools.iter().find(|known| known.0 == key) {
-        return Ok(known.1);
+/// Whether rayon's global threads can be used. They start at the first job that wants all threads.
+fn has_global_pool(_: Python<'_>) -> bool {
+    static HAS_STARTED: OnceLock<bool> = OnceLock::new();
+    FIRST_PROCESS.get() == Some(&std::process::id())
+        && *HAS_STARTED.get_or_init(|| ThreadPoolBuilder::new().build_global().is_ok())
+}
+
+/// A process, and the threads that a pool was asked to have there.
+type Key = (u32, usize);
+
+/// The pools that no job is using. The GIL keeps a fork from copying a held lock.
+fn idle_pools(_: Python<'_>) -> MutexGuard<'static, Vec<(Key, ThreadPool)>> {
+    static POOLS: Mutex<Vec<(Key, ThreadPool)>> = Mutex::new(Vec::new());
+    POOLS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// A pool for one job alone, so that jobs neither queue nor wait for one that called them.
+fn borrow_pool(python: Python<'_>, threads: usize) -> PyResult<(Key, ThreadPool)> {
+    let (key, mut idle) = ((std::process::id(), threads), idle_pools(python));
+    if let Some(place) = idle.iter().rposition(|known| known.0 == key) {
+        return Ok(idle.remove(place));
     }
-    let pool = ThreadPoolBuilder::new().num_threads(threads).build();
-    let pool = pool.map_err(|error| PyRuntimeError::new_err(format!("threads: {error}")))?;
-    let pool = Box::leak(Box::new(pool));
-    pools.push((key, pool));
-    Ok(pool)
+    let pool = ThreadPoolBuilder::new().num_threads(threads).build().map_err(|error| {
+        PyMemoryError::new_err(format!("cannot start threads: {error}; threads= asks for fewer"))
+    })?;
+    Ok((key, pool))
+}
+
+#[pyfunction]
+pub(crate) fn parse_memory(text: &str) -> Result<u64> {
+    Ok(forrelation_qaoa::parse_memory(text)?)
 }
 
 /// How a job is run.
@@ -55,19 +74,23 @@ pub(crate) struct Run {
 impl Run {
     #[new]
     fn new(
+        python: Python<'_>,
         threads: Option<usize>,
         seed: u64,
         memory: Option<u64>,
         progress: Option<Py<PyAny>>,
     ) -> Self {
-        Self {
-            threads,
-            seed,
-            memory: memory.unwrap_or_else(|| {
-                forrelation_qaoa::default_memory(threads.unwrap_or_else(rayon::current_num_threads))
-            }),
-            progress,
-        }
+        let all = || match has_global_pool(python) {
+            true => rayon::current_num_threads(),
+            false => std::thread::available_parallelism().map_or(1, Into::into),
+        };
+        let default = || forrelation_qaoa::default_memory(threads.unwrap_or_else(all));
+        Self { threads, seed, memory: memory.unwrap_or_else(default), progress }
+    }
+
+    /// The callback may refer to the simulator that holds this.
+    fn __traverse__(&self, visit: PyVisit<'_>) -> std::result::Result<(), PyTraverseError> {
+        visit.call(&self.progress)
     }
 }
 
@@ -81,13 +104,15 @@ impl Run {
         python: Python<'_>,
         job: impl FnOnce(Observer) -> Result<T> + Send,
     ) -> Result<T> {
-        let is_global = self.threads.is_none() && FIRST_PROCESS.get() == Some(&std::process::id());
-        let pool = (!is_global).then(|| pool(python, self.threads.unwrap_or(0))).transpose()?;
+        let is_global = self.threads.is_none() && has_global_pool(python);
+        let pool =
+            (!is_global).then(|| borrow_pool(python, self.threads.unwrap_or(0))).transpose()?;
         let mut watch = Watch { run: self, asked: Instant::now(), raised: None };
-        let result = python.detach(|| match pool {
+        let result = python.detach(|| match &pool {
             None => Some(job(&mut |progress| watch.ask(progress))),
-            Some(pool) => watch.beside(pool, job),
+            Some((_, pool)) => watch.beside(pool, job),
         });
+        idle_pools(python).extend(pool);
         let ended = self.report(python, 1.0);
         watch.raised.map_or(ended, Err)?;
         result.unwrap_or_else(|| {

@@ -2,9 +2,11 @@
 
 use forrelation_qaoa::{Ising, Uncertainty};
 use pyo3::prelude::*;
+use pyo3::types::PyByteArray;
+use pyo3::{PyTraverseError, PyVisit};
 
 use crate::circuit::{Layers, Setup, angles, shaped};
-use crate::cost::{Cost, doubles};
+use crate::cost::{Cost, buffer};
 use crate::failure::Result;
 use crate::run::Run;
 
@@ -59,11 +61,11 @@ impl Simulator {
     }
 
     /// The energy, its error with the parts of an estimated one, and the means if they were planned.
-    fn evaluate(
+    fn evaluate<'py>(
         &self,
-        gamma: &Bound<'_, PyAny>,
+        gamma: &Bound<'py, PyAny>,
         beta: &Bound<'_, PyAny>,
-    ) -> Result<(f64, f64, Option<Parts>, Vec<u8>)> {
+    ) -> Result<(f64, f64, Option<Parts>, Bound<'py, PyByteArray>)> {
         let (angles, run) = (angles(gamma, beta)?, self.run.get());
         let found = run.job(gamma.py(), |observer| {
             Ok(self.inner.run_with(&angles, &mut run.rng(), observer)?)
@@ -74,7 +76,7 @@ impl Simulator {
             found.uncertainty.map(|of| {
                 parts(of, self.observed.as_ref().map_or(self.inner.cost(), |cost| &cost.get().0))
             }),
-            doubles(found.means.unwrap_or_default()),
+            doubles(gamma.py(), found.means.unwrap_or_default())?,
         ))
     }
 
@@ -91,16 +93,28 @@ impl Simulator {
         Ok((found.energy, shaped(&angles, &found.gamma, &found.beta)))
     }
 
-    fn correlations(&self, gamma: &Bound<'_, PyAny>, beta: &Bound<'_, PyAny>) -> Result<Vec<u8>> {
+    fn correlations<'py>(
+        &self,
+        gamma: &Bound<'py, PyAny>,
+        beta: &Bound<'_, PyAny>,
+    ) -> Result<Bound<'py, PyByteArray>> {
         let (angles, run) = (angles(gamma, beta)?, self.run.get());
-        run.job(gamma.py(), |observer| {
+        let matrix = run.job(gamma.py(), |observer| {
             // The matrix is held twice on its way to NumPy.
             forrelation_qaoa::Correlations::check_matrix(
                 self.inner.cost().spins(),
                 run.memory / 2,
             )?;
-            let matrix = self.inner.correlations_with(&angles, observer)?.matrix(run.memory)?;
-            Ok(doubles(matrix))
-        })
+            Ok(self.inner.correlations_with(&angles, observer)?.matrix(run.memory)?)
+        })?;
+        Ok(doubles(gamma.py(), matrix)?)
     }
+
+    fn __traverse__(&self, visit: PyVisit<'_>) -> std::result::Result<(), PyTraverseError> {
+        visit.call(&self.run)
+    }
+}
+
+fn doubles(python: Python<'_>, values: Vec<f64>) -> PyResult<Bound<'_, PyByteArray>> {
+    buffer(python, values.len(), values.into_iter().map(f64::to_ne_bytes))
 }

@@ -1,5 +1,7 @@
 """States against Qiskit's own, on a problem with no symmetry."""
 
+import json
+
 import forrelation as fr
 import numpy as np
 import pytest
@@ -117,3 +119,60 @@ def test_the_evaluator_refuses_other_circuits_by_name():
     ]:
         with pytest.raises(ValueError, match=words):
             Evaluator().evaluate(COST, BETA + GAMMA, **keywords)
+
+
+def test_shots_carry_the_values_of_the_observable():
+    cut = fr.maxcut([(3, 4), (0, 1), (1, 2)])
+    other = fr.ising(J={(4, 0): 2, (2, 1): -1}, minimize=True)
+    simulator = fr.Simulator(cut, 2, observe=other)
+    shots = simulator.shots(GAMMA, BETA, 5000)
+    assert np.array_equal(shots.assignments, fr.shots(cut, GAMMA, BETA, 5000).assignments)
+    spins = 1 - 2 * shots.assignments.T
+    assert np.array_equal(shots.values, 2 * spins[4] * spins[0] - spins[2] * spins[1])
+    assert abs(shots.mean - simulator.energy(GAMMA, BETA)) < shots.error(0.9999)
+    assert shots.best.value == -3
+
+
+def test_a_landscape_has_the_energies_of_its_betas():
+    betas = np.linspace(-1, 2, 12)
+    expected = [fr.energy(COST, GAMMA, [BETA[0], beta], warm_start=CHANCES) for beta in betas]
+    assert fr.landscape(COST, GAMMA, BETA, betas, warm_start=CHANCES) == pytest.approx(expected)
+
+
+def test_the_evaluator_sees_every_change_of_a_start():
+    start, inner, evaluator = warm_circuits()[1], QuantumCircuit(1), Evaluator()
+    inner.rx(0.4, 0)
+    start.append(inner.to_gate(), [3])
+
+    def check(circuit):
+        found = evaluator.evaluate(COST, BETA + GAMMA, initial_state=circuit)
+        assert found == pytest.approx(state(None, circuit).expectation_value(COST).real)
+
+    check(start)
+    check(start.reverse_bits())
+    check(start)
+    start.data[-1].operation.definition.h(0)
+    check(start)
+    start.initialize([0.6, 0.8], 1)
+    check(start)
+
+
+def test_a_mixer_whose_terms_do_not_commute_draws_a_note():
+    with pytest.warns(fr.Note, match="qubit 0 do not commute"):
+        Evaluator().evaluate(COST, BETA + GAMMA, SparsePauliOp(["IIIIX", "IIIIZ"]))
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"warm_start": np.array(CHANCES), "regularize": np.float32(0.2), "threads": np.int64(1)},
+        {"warm_start": fr.solve(COST, minimize=True), "mixer": "x"},
+        {"start": {4 - k: np.array([0.6, 0.8 * 1j**k]) for k in range(5)}},
+        {"mixer": np.eye(3)[[0, 1, 2, 0, 1]], "seed": np.random.default_rng(0)},
+    ],
+)
+def test_the_configuration_survives_json(options):
+    config = json.loads(json.dumps(Evaluator(**options).to_config()))
+    again = Evaluator.from_config(config)
+    assert again.evaluate(COST, BETA + GAMMA) == fr.energy(COST, GAMMA, BETA, **options)
+    assert again.to_config() == config

@@ -5,15 +5,16 @@ Wrong input raises ValueError or TypeError, and a job that cannot fit raises Mem
 """
 
 from ._inputs import as_problem, ising, maxcut, qubo, read
-from ._jobs import optimize, qasm, shots, sweep
+from ._jobs import landscape, optimize, qasm, shots, sweep
 from ._native import version as _version
 from ._optimum import solve
-from ._options import Note, Options, RunOptions
+from ._options import Options, RunOptions
 from ._paper import Estimate, graph_forrelation, oracle_forrelation, sample
 from ._problem import Problem
 from ._recursion import Outcome, Step, rqaoa
 from ._results import Evaluation, Gradient, Shots, Solution, Trained
 from ._simulator import Simulator, energy, gradient
+from ._tasks import Note
 
 __version__: str = _version()
 
@@ -36,6 +37,7 @@ __all__ = [
     "gradient",
     "graph_forrelation",
     "ising",
+    "landscape",
     "maxcut",
     "optimize",
     "oracle_forrelation",

@@ -1,8 +1,7 @@
-"""Problems from the objects of other libraries, none of which is imported here."""
+"""Problems from the objects of other libraries, and from files."""
 
 from __future__ import annotations
 
-import cmath
 import numbers
 import os
 from collections.abc import Iterable, Mapping
@@ -11,128 +10,82 @@ from typing import Any
 import numpy as np
 
 from . import _native
-from ._options import note
+from ._graphs import WEIGHT, Listed, is_graph, listed, node_fields
+from ._operators import operator
 from ._problem import Problem, pack
-
-#: The variables that were declared, and each term with its weight.
-Listed = tuple[list[Any], list[tuple[tuple[Any, ...], Any]]]
-
-
-def _is_from(library: str, given: object) -> bool:
-    return any(kind.__module__.partition(".")[0] == library for kind in type(given).__mro__)
+from ._tasks import note
+from ._values import by_label, in_order, in_pandas, is_from, is_shuffled, is_unnamed, real
 
 
-def _real(weight: Any, place: object) -> float:
-    if not isinstance(weight, numbers.Number | np.bool_):
-        raise ValueError(f"{place}: the weight {weight!r} is not a number")
-    number = complex(weight)  # type: ignore[arg-type]
-    if not cmath.isfinite(number):
-        raise ValueError(f"{place}: the weight {weight} is not finite")
-    # Products of Pauli operators leave rounding in the imaginary part.
-    if abs(number.imag) > 1e-14 * abs(number.real):
-        raise ValueError(f"{place}: the weight {weight} is complex")
-    return number.real
-
-
-def _graph(graph: Any, weight: str | None) -> Listed:
-    def read(data: Any) -> Any:
-        if weight is None or data is None:
-            return 1
-        return data.get(weight, 1) if isinstance(data, Mapping) else data
-
-    is_networkx = _is_from("networkx", graph)
-    if graph.is_directed() if is_networkx else hasattr(graph, "in_degree"):
-        raise ValueError(f"the {type(graph).__name__} is directed; give an undirected graph")
-    nodes, edges = (
-        (graph, graph.edges(data=True))
-        if is_networkx
-        else (graph.node_indices(), graph.weighted_edge_list())
-    )
-    return list(nodes), [((u, v), read(data)) for u, v, data in edges]
-
-
-def _matrix(matrix: Any, is_mirrored: bool) -> Listed:
-    """The entries. If it `is_mirrored`, a symmetric matrix gives each pair once."""
-    is_sparse = hasattr(matrix, "tocoo")
-    matrix = matrix if is_sparse else np.asarray(matrix)
-    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise ValueError(f"a matrix must be square, and this has the shape {matrix.shape}")
-    if is_sparse:
-        matrix = matrix.tocsr(copy=True)
-        matrix.sum_duplicates()
-        matrix = matrix.tocoo()
-        rows, columns, weights = matrix.row, matrix.col, matrix.data
-    else:
-        rows, columns = np.nonzero(matrix)
-        weights = matrix[rows, columns]
-    found = zip(rows.tolist(), columns.tolist(), weights.tolist(), strict=True)
-    entries = {(u, v): _real(weight, f"entry {u, v}") for u, v, weight in found if weight != 0}
-    if is_mirrored and any(u < v for u, v in entries) and any(u > v for u, v in entries):
-        for (u, v), weight in entries.items():
-            if not cmath.isclose(weight, other := entries.get((v, u), 0), rel_tol=1e-12):
-                raise ValueError(
-                    "the matrix is directed: "
-                    f"entry {u, v} is {weight} and entry {v, u} is {other}; "
-                    "give a symmetric or a triangular one"
-                )
-        entries = {(u, v): weight for (u, v), weight in entries.items() if u <= v}
-    return list(range(matrix.shape[0])), list(entries.items())
-
-
-def _listed(given: Any, weight: str | None, is_mirrored: bool) -> Listed:
-    if (
-        _is_from("networkx", given)
-        and hasattr(given, "edges")
-        or _is_from("rustworkx", given)
-        and hasattr(given, "node_indices")
-    ):
-        return _graph(given, weight)
-    if not isinstance(given, Mapping):
-        return _matrix(given, is_mirrored)
-    for key in given:
-        if not isinstance(key, tuple | frozenset):
-            raise ValueError(f"the key {key!r} is not a tuple of variables, such as (0, 1)")
-    return [], [(tuple(key), value) for key, value in given.items()]
-
-
-def _problem(
-    kind: str, listed: Listed, constant: Any, minimize: bool, is_ordered: bool = True
-) -> Problem:
-    declared, terms = listed
-    labels = list(dict.fromkeys([*declared, *(label for on, _ in terms for label in on)]))
-    if not is_ordered and all(isinstance(label, numbers.Integral) for label in labels):
+def _problem(kind: str, found: Listed, constant: Any, minimize: bool) -> Problem:
+    labels = list(dict.fromkeys([*found.declared, *(u for on, _ in found.terms for u in on)]))
+    if not found.declared and all(isinstance(label, numbers.Integral) for label in labels):
         labels.sort()
+    if any(isinstance(label, float) and label != label for label in labels):
+        raise ValueError("a variable is called nan; an end of an edge is missing")
     places = {label: place for place, label in enumerate(labels)}
-    for on, _ in terms:
-        if kind != "ising" and len(on) != 2:
-            raise ValueError(f"term {on}: a term of {kind} has two variables")
-    weights = [
-        _real(weight, f"term {on}" if type(weight) is not int else "") for on, weight in terms
-    ]
-    packed = pack([[places[label] for label in on] for on, _ in terms], weights)
-    return Problem(kind, labels, (kind, packed, _real(constant, "offset"), minimize))
+    weights = [real(weight, on) for on, weight in found.terms]
+    packed = pack([[places[label] for label in on] for on, _ in found.terms], weights)
+    return Problem(kind, labels, (kind, packed, real(constant, "offset"), minimize, found.listing))
 
 
-def maxcut(graph: Any, *, weight: str | None = "weight", minimize: bool = False) -> Problem:
+def _noted(problem: Problem) -> Problem:
+    for text in problem._notes:
+        note(text)
+    return problem
+
+
+def maxcut(graph: Any, *, weight: str | None = WEIGHT, minimize: bool = False) -> Problem:
     """The weight of the edges between two sides, 0 and 1.
 
-    `graph` is from NetworkX or rustworkx, a dict {(u, v): w}, a list of (u, v) or (u, v, w) as
-    tuples, or an adjacency matrix. An edge without the attribute `weight` counts 1.
+    `graph` is from NetworkX or rustworkx, a dict {(u, v): w}, a list of (u, v) or (u, v, w), a
+    table of edges or an adjacency matrix. An edge without the attribute `weight` counts 1, and with
+    `weight=None` every edge does. Edges that are all listed in both directions count once.
     """
-    if (
-        not isinstance(graph, Mapping)
-        and not hasattr(graph, "shape")
-        and not hasattr(graph, "edges")
-        or _is_from("networkx", graph)
-        and isinstance(graph, Mapping)
-    ):
-        graph = list(graph)
-        if all(isinstance(edge, tuple) and len(edge) in (2, 3) for edge in graph):
-            edges = [(edge[:2], edge[2] if edge[2:] else 1) for edge in graph]
-            return _problem("maxcut", ([], edges), 0, minimize, False)
-    return _problem(
-        "maxcut", _listed(graph, weight, True), 0, minimize, not isinstance(graph, Mapping)
-    )
+    found = listed("maxcut", graph, weight)
+    for on, _ in found.terms:
+        if len(on) != 2:
+            raise ValueError(f"term {on}: a term of maxcut has two variables")
+    return _noted(_problem("maxcut", found, 0, minimize))
+
+
+def _fields(h: Any, found: Listed) -> tuple[dict[Any, Any], Listed]:
+    """The fields by label, and the couplings under the same labels."""
+    declared = found.declared
+    spins = declared or dict.fromkeys(label for on, _ in found.terms for label in on)
+    fields = by_label("h", np.ma.filled(h, 0) if np.ma.isMaskedArray(h) else h, spins)
+    if any(isinstance(w, tuple | list) or getattr(w, "ndim", 0) for w in _values(fields)):
+        raise ValueError("h has a number for each spin; couplings go in J=")
+    if isinstance(fields, list) and declared and fields:
+        if len(fields) != len(declared):
+            raise ValueError(f"h has {len(fields)} entries, but J has {len(declared)} spins")
+        if is_shuffled(declared):
+            note("h[k] is the field of node k, though the nodes are in another order")
+            return dict(enumerate(fields)), found
+        if list(declared) != in_order(declared):
+            note(f"h follows the order in which J has its spins, from {declared[0]!r} on")
+        return dict(zip(declared, fields, strict=True)), found
+
+    is_list = isinstance(fields, list)
+    fields = dict(enumerate(fields)) if isinstance(fields, list) else fields
+    is_series = not is_list and hasattr(in_pandas(h), "iloc")
+    is_bare = found.listing == "matrix" and is_unnamed(list(declared))
+    if is_series and is_bare and len(fields) == len(declared) and set(fields) != set(declared):
+        note("the matrix has no labels, so it takes those of the series h, in their order")
+        names = list(fields)
+        terms = [(tuple(names[spin] for spin in on), w) for on, w in found.terms]
+        return fields, Listed(terms, found.listing, names)
+    strays, known = [label for label in fields if label not in spins], set(fields)
+    if not spins and fields and all(isinstance(label, tuple | frozenset) for label in fields):
+        note("the keys of h are taken for the names of spins; couplings go in J=")
+    elif strays and spins and (declared or len(strays) == len(fields) or is_list):
+        for lacking in [label for label in spins if label not in known][:1]:
+            note(f"h has a spin {strays[0]!r} that J lacks, and no field for J's spin {lacking!r}")
+    return fields, found
+
+
+def _values(given: dict[Any, Any] | list[Any]) -> Iterable[Any]:
+    return given.values() if isinstance(given, dict) else given
 
 
 def ising(
@@ -140,31 +93,47 @@ def ising(
     J: Any = None,
     offset: float = 0.0,
     *,
-    minimize: bool = False,
+    weight: str | None = WEIGHT,
+    fields: str | None = None,
+    minimize: bool | None = None,
 ) -> Problem:
     """Σ h_u Z_u + Σ J_uv Z_u Z_v + offset. As in the command, it is maximised by default.
 
-    `h` is a dict or a list. `J` is a graph, a dict by tuples of any length, or a matrix. A
-    symmetric matrix counts each pair once.
+    `h` is a dict, a series or a list. `J` is a dict by tuples of any length, or whatever `maxcut`
+    takes. A symmetric matrix counts each pair once. `weight` names the attribute of a graph's edges
+    that holds the couplings, and `fields` the attribute of its nodes that holds their fields.
     """
-    fields = dict(h) if isinstance(h, Mapping) else dict(enumerate([] if h is None else h))
-    declared, terms = _listed({} if J is None else J, "weight", True)
-    for on, _ in terms:
+    if is_graph(h):
+        if J is not None:
+            raise ValueError("h is a graph; its couplings go in J=, and fields= reads its nodes")
+        h, J = None, h
+    found = listed("ising", {} if J is None else J, weight)
+    for on, _ in found.terms:
         if len(set(on)) < len(on):
             raise ValueError(f"J: the term {on} repeats a spin; fields belong in h")
-    if declared and fields and not isinstance(h, Mapping):
-        if len(fields) != len(declared):
-            raise ValueError(f"h has {len(fields)} entries, but J has {len(declared)} spins")
-        fields = dict(zip(declared, fields.values(), strict=True))
-    terms = [((label,), weight) for label, weight in fields.items()] + terms
-    return _problem("ising", (declared, terms), offset, minimize, bool(declared))
+    given, found = _fields({} if h is None else h, found)
+    linear = [*given.items(), *node_fields(J, fields, bool(given)).items()]
+    found = found._replace(terms=[((label,), field) for label, field in linear] + found.terms)
+    problem = _noted(_problem("ising", found, offset, bool(minimize)))
+    problem._is_assumed = minimize is None and is_from("dimod", J)
+    return problem
 
 
-def qubo(Q: Any, offset: float = 0.0, *, minimize: bool = True) -> Problem:
-    """xᵀQx + offset over bits, from a dict {(u, v): w} or a matrix. Both triangles count."""
-    return _problem(
-        "qubo", _listed(Q, "weight", False), offset, minimize, not isinstance(Q, Mapping)
-    )
+def qubo(
+    Q: Any,
+    offset: float = 0.0,
+    *,
+    weight: str | None = WEIGHT,
+    fields: str | None = None,
+    minimize: bool = True,
+) -> Problem:
+    """xᵀQx + offset over bits, from a matrix, of which both triangles count, or a dict {(u, v): w}.
+
+    A key of any other length is a product of so many bits. A graph is read as by `ising`.
+    """
+    found = listed("qubo", Q, weight)
+    linear = [((label,), w) for label, w in node_fields(Q, fields, False).items()]
+    return _noted(_problem("qubo", found._replace(terms=linear + found.terms), offset, minimize))
 
 
 def read(
@@ -177,7 +146,7 @@ def read(
     """Reads any file that the command reads. Named variables get strings as labels.
 
     The `choices` are the command's flags: problem, format, delimiter, decimal, off_diagonal,
-    encoding, columns and weight.
+    encoding, columns, weight and fields.
     """
     cost, kind, labels, notes = _native.read(path, minimize, header, choices)
     for text in notes:
@@ -185,39 +154,45 @@ def read(
     return Problem(kind, labels or range(cost.shape()[0]), cost)
 
 
-def _pauli(operator: Any) -> Problem:
-    paulis = operator.paulis
-    for row in np.flatnonzero(paulis.x.any(axis=1) & (operator.coeffs != 0))[:1]:
-        raise ValueError(
-            f"the term {paulis[int(row)].to_label()} has an X or a Y; a cost has only Z"
-        )
-    terms = [
-        (tuple(np.flatnonzero(z).tolist()), weight)
-        for z, weight in zip(paulis.z, operator.coeffs.tolist(), strict=True)
-    ]
-    return _problem("ising", (list(range(operator.num_qubits)), terms), 0, False)
-
-
 def _model(model: Any) -> Problem:
-    is_spin = model.vartype.name == "SPIN"
-    terms: list[Any] = [((u,) if is_spin else (u, u), weight) for u, weight in model.linear.items()]
-    terms += model.quadratic.items()
-    return _problem(
-        "ising" if is_spin else "qubo", (list(model.variables), terms), model.offset, True
-    )
+    """A model of dimod, which is minimised."""
+    if not hasattr(getattr(model, "vartype", None), "name") or hasattr(model, "record"):
+        raise TypeError(
+            f"a {type(model).__name__} is not a binary quadratic model or polynomial; "
+            "turn constraints into penalties first, as dimod.cqm_to_bqm does"
+        )
+    kind = "ising" if model.vartype.name == "SPIN" else "qubo"
+    if not hasattr(model, "quadratic"):
+        terms = [(tuple(in_order(on)), weight) for on, weight in model.items()]
+        return _problem(kind, Listed(terms, declared=in_order(model.variables)), 0, True)
+    terms = [((u,), weight) for u, weight in model.linear.items()] + list(model.quadratic.items())
+    return _problem(kind, Listed(terms, declared=list(model.variables)), model.offset, True)
 
 
 def as_problem(given: Any, *, minimize: bool | None = None) -> Problem:
-    """A Problem, a Qiskit SparsePauliOp (maximised) or a dimod binary quadratic model (minimised).
+    """A Problem, a dimod model or polynomial, or a sum of Z from Qiskit, PennyLane or Cirq.
 
-    Every function that takes a problem calls this.
+    dimod's objects are minimised, and so is the pair (operator, offset) of Qiskit's `to_ising()`.
+    An operator alone is maximised. Every function that takes a problem calls this.
     """
     if isinstance(given, Problem):
         return given._directed(minimize)
-    if _is_from("qiskit", given) and hasattr(given, "paulis"):
-        return _pauli(given)._directed(minimize)
-    if _is_from("dimod", given) and hasattr(given, "quadratic") and hasattr(given.vartype, "name"):
+    if is_from("dimod", given):
         return _model(given)._directed(minimize)
-    raise TypeError(
-        f"a {type(given).__name__} is not a problem; make one with maxcut, ising, qubo or read"
-    )
+    if isinstance(given, tuple) and len(given) == 2 and (found := operator(given[0])):
+        return _problem("ising", found, given[1], True)._directed(minimize)
+    if found := operator(given):
+        problem = _problem("ising", found, 0, bool(minimize))
+        problem._is_assumed = minimize is None
+        return problem
+    advice = "make one with maxcut, ising, qubo or read"
+    if hasattr(given, "to_ising"):
+        advice = "give the pair that its to_ising() returns"
+    raise TypeError(f"a {type(given).__name__} is not a problem; {advice}")
+
+
+def directed(given: Any, minimize: bool | None) -> Problem:
+    """The problem for a job whose result depends on the direction."""
+    problem = as_problem(given, minimize=minimize)
+    problem._note_direction()
+    return problem

@@ -12,18 +12,23 @@ _Matrices: TypeAlias = Sequence[tuple[int, Sequence[complex]]]
 __all__ = [
     "Cost",
     "Run",
+    "Sampler",
     "Setup",
     "Simulator",
+    "Tally",
     "command",
+    "entries",
     "graph_forrelation",
+    "landscape",
     "optimize",
     "oracle_forrelation",
+    "parse_memory",
     "read",
     "rqaoa",
     "sample",
-    "shots",
     "solve",
     "version",
+    "warm_start",
 ]
 
 @final
@@ -38,9 +43,7 @@ class Run:
 
 @final
 class Cost:
-    def __new__(
-        cls, kind: str, spins: int, terms: _Terms, constant: float, minimize: bool
-    ) -> Cost: ...
+    def doubt(self) -> str | None: ...
     def shape(self) -> tuple[int, int, float, bool]: ...
     def terms(self) -> _Terms: ...
     def value(self, spins: Sequence[int]) -> float: ...
@@ -50,7 +53,7 @@ class Cost:
 class Setup:
     def __new__(
         cls,
-        circuit: tuple[Any, Any, Any],
+        circuit: tuple[Any, ...],
         method: str,
         epsilon: float | None,
         bond: int | None,
@@ -67,12 +70,39 @@ class Simulator:
     def plan(self) -> tuple[float, float, bool, list[tuple[str, int]]]: ...
     def evaluate(
         self, gamma: object, beta: object
-    ) -> tuple[float, float, _Parts | None, bytes]: ...
+    ) -> tuple[float, float, _Parts | None, bytearray]: ...
     def gradient(self, gamma: object, beta: object) -> tuple[float, tuple[_Layers, _Layers]]: ...
-    def correlations(self, gamma: object, beta: object) -> bytes: ...
+    def correlations(self, gamma: object, beta: object) -> bytearray: ...
+
+@final
+class Sampler:
+    def __new__(
+        cls, cost: Cost, setup: Setup, given: tuple[object, object], observed: Cost, run: Run
+    ) -> Sampler: ...
+    def operations(self) -> tuple[float, float]: ...
+    def draw(self, first: int, end: int) -> tuple[bytearray, bool]: ...
+
+@final
+class Tally:
+    def __new__(cls, cost: Cost, values: bytes, spins: bytes | None) -> Tally: ...
+    def mean(self) -> float: ...
+    def standard_error(self) -> float: ...
+    def error(self, confidence: float) -> float: ...
+    def cvar(self, share: float) -> float: ...
+    def counts(self) -> list[tuple[str, int]]: ...
 
 def version() -> str: ...
 def command(arguments: Sequence[str]) -> int: ...
+def parse_memory(text: str) -> int: ...
+def warm_start(values: Sequence[float], are_spins: bool, margin: float | None) -> list[float]: ...
+def entries(
+    names: Sequence[str],
+    kind: str,
+    terms: _Terms,
+    constant: float,
+    minimize: bool,
+    listing: str = "terms",
+) -> tuple[Cost, list[str]]: ...
 def read(
     path: str | os.PathLike[str],
     minimize: bool | None,
@@ -88,9 +118,9 @@ def rqaoa(
     _Solution, float | None, list[tuple[int, int, list[float], list[float], float, int]]
 ]: ...
 def solve(cost: Cost, run: Run) -> _Solution: ...
-def shots(
-    cost: Cost, setup: Setup, given: tuple[object, object], range: tuple[int, int], run: Run
-) -> tuple[bytes, bytes, bool]: ...
+def landscape(
+    cost: Cost, setup: Setup, given: tuple[object, object], betas: Sequence[float], run: Run
+) -> tuple[list[float], bool]: ...
 def oracle_forrelation(
     functions: Sequence[bytes | Callable[[bytes], bytes]],
     bits: int,
@@ -113,4 +143,4 @@ def sample(
     operators: _Matrices,
     shots: int,
     run: Run,
-) -> bytes: ...
+) -> bytearray: ...

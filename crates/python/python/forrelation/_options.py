@@ -2,43 +2,37 @@
 
 from __future__ import annotations
 
-import inspect
 import operator
-import os
-import re
 import sys
 import time
-import warnings
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any, TypedDict
+
+import numpy as np
 
 from . import _native
 from ._problem import Problem
+from ._tasks import Note as Note  # Pickles may name it here.
+from ._tasks import note as note
+from ._tasks import stop_if_abandoned
+from ._values import by_label, is_shuffled, spins_of, unmasked
 
-
-class Note(UserWarning):
-    """Something that the command would print as a note or a warning."""
-
-
-def note(text: str) -> None:
-    frame, depth = inspect.currentframe(), 1
-    while frame and os.path.dirname(frame.f_code.co_filename) == os.path.dirname(__file__):
-        frame, depth = frame.f_back, depth + 1
-    warnings.warn(text, Note, stacklevel=depth)
+Generator = np.random.Generator | np.random.RandomState | np.random.BitGenerator
 
 
 class RunOptions(TypedDict, total=False):
     """How a job runs.
 
     threads: all by default. No result depends on it.
-    seed: of all random choices, 0 by default.
+    seed: of all random choices, 0 by default. A NumPy generator is asked for one number.
     memory: the limit, in bytes or as "500M"; 4 GiB or what the system allows by default.
     progress: a function of the share that is done, which may raise to cancel, or False.
         By default a long job shows a tqdm bar, if that is installed.
     """
 
     threads: int | None
-    seed: int | None
+    seed: int | Generator | np.random.SeedSequence | None
     memory: int | str | None
     progress: Callable[[float], object] | bool | None
 
@@ -47,11 +41,12 @@ class Options(RunOptions, total=False):
     """The circuit and the method, beside the keywords of `RunOptions`.
 
     warm_start: for each variable the probability of bit 1, as a list or a dict; or a solution,
-        whose bits are moved to `regularize` (0.25) and 1 - `regularize`.
+        or the best of some shots or of a dimod sample set, whose bits are moved
+        to `regularize` (0.25) and 1 - `regularize`.
     start: for each variable its two amplitudes.
     mixer: "x" for ΣX, or for each variable the (x, y, z) of its xX + yY + zZ.
     method: as in the command, such as "auto", "statevector" or "belief".
-    epsilon, bond, loops, insist: as in the command.
+    epsilon, bond, loops, insist: as in the command. `bond` and `loops` imply "belief".
     """
 
     warm_start: Any
@@ -108,11 +103,24 @@ class _Bar:
 
 
 def _bytes(memory: int | str | None) -> int | None:
-    if not isinstance(memory, str):
-        return optional("memory", int(memory) if isinstance(memory, float) else memory, 1)
-    if not (size := re.fullmatch(r"(\d+\.?\d*) ?([KMGT]?)(I?B)?", memory.strip().upper())):
-        raise ValueError(f"memory: {memory!r} is not a size such as '500M' or '16G'")
-    return whole("memory", int(float(size[1]) * 1024 ** " KMGT".index(size[2] or " ")), 1)
+    if isinstance(memory, str | float):
+        return _native.parse_memory(str(memory))
+    return optional("memory", memory, 1)
+
+
+def seed_of(seed: Any) -> int:
+    """A seed as a number. A generator gives another one each time."""
+    if isinstance(seed, np.random.RandomState):
+        return int(seed.randint(2**63, dtype=np.int64))
+    if isinstance(seed, Generator | np.random.SeedSequence):
+        return int(np.random.default_rng(seed).integers(2**63))
+    return optional("seed", seed, 0, 2**64 - 1) or 0
+
+
+def _report(progress: Callable[[float], object] | None, share: float) -> None:
+    if progress is not None:
+        progress(share)
+    stop_if_abandoned()
 
 
 def run(options: Mapping[str, Any], known: type = RunOptions) -> _native.Run:
@@ -122,43 +130,77 @@ def run(options: Mapping[str, Any], known: type = RunOptions) -> _native.Run:
     progress = options.get("progress")
     return _native.Run(
         optional("threads", options.get("threads"), 1, 4096),
-        optional("seed", options.get("seed"), 0, 2**64 - 1) or 0,
+        seed_of(options.get("seed")),
         _bytes(options.get("memory")),
-        _Bar() if progress is None or progress is True else progress or None,
+        partial(_report, _Bar() if progress is None or progress is True else progress or None),
     )
 
 
-def _warm_start(problem: Problem, options: Options) -> list[float] | None:
-    given, margin = options.get("warm_start"), options.get("regularize")
-    if given is None:
-        return None
-    if hasattr(given, "assignment"):
-        one = -1 if problem.kind == "ising" else 1
-        given = {label: float(value == one) for label, value in given.assignment.items()}
-        margin = 0.25 if margin is None else margin
-    chances = problem._ordered("warm_start", given)
-    if margin is None:
-        return chances
-    if not 0 <= margin <= 0.5:
-        raise ValueError(f"regularize is {margin}, and must be from 0 to 0.5")
-    return [min(max(c, margin), 1 - margin) if 0 <= c <= 1 else c for c in chances]
+def _each(name: str, given: Any, problem: Problem | None) -> tuple[Any, list[Any]]:
+    """The labels, if they are known, and a value for each."""
+    found = by_label(name, given, None if problem is None else problem.labels)
+    if problem is None:
+        return (list(found), list(found.values())) if isinstance(found, dict) else (None, found)
+    if isinstance(found, list) and is_shuffled(problem.labels):
+        note(
+            f"{name} follows the order of problem.labels, which is not 0, 1, 2, …; a dict is safer"
+        )
+    return problem.labels, problem._ordered(name, found)
+
+
+def _chances(problem: Problem | None, options: Mapping[str, Any]) -> tuple[Any, list[float]]:
+    given, kind = options["warm_start"], "ising" if problem is None else problem.kind
+    spins = spins_of("warm_start", given, kind)
+    labels, values = _each("warm_start", given if spins is None else spins, problem)
+    if (
+        spins is None
+        and kind == "ising"
+        and values
+        and all(x == 1 and type(x) is int for x in values)
+    ):
+        note("warm_start has probabilities of bit 1, which is spin -1; a solution is taken whole")
+    return labels, _native.warm_start(values, spins is not None, options.get("regularize"))
+
+
+def warm_start(problem: Problem, options: Mapping[str, Any]) -> list[float] | None:
+    """The probability that each bit starts as 1."""
+    return None if options.get("warm_start") is None else _chances(problem, options)[1]
+
+
+def settled(options: Options, problem: Problem | None) -> Options:
+    """The options in plain numbers, lists and dicts, which share nothing with the caller's."""
+    own: Any = {
+        name: value.item() if isinstance(value, np.generic) else value
+        for name, value in options.items()
+    }
+    if own.get("seed") is not None:
+        own["seed"] = seed_of(own["seed"])
+    for name in ("warm_start", "start", "mixer"):
+        if own.get(name) is None or name == "mixer" and isinstance(own[name], str):
+            continue
+        if name == "warm_start":
+            labels, values = _chances(problem, own)
+            own.pop("regularize", None)
+        else:
+            labels, rows = _each(name, own[name], problem)
+            values = [np.asarray(unmasked(name, row)).tolist() for row in rows]
+        own[name] = values if labels is None else dict(zip(labels, values, strict=True))
+    return own  # type: ignore[no-any-return]
 
 
 def setup(problem: Problem, options: Options) -> _native.Setup:
-    start, mixer = options.get("start"), options.get("mixer")
-    if isinstance(mixer, str):
+    """The circuit and the method of a job on this problem."""
+    if doubt := problem._cost.doubt():
+        note(doubt)
+    options = settled({**options, "seed": None}, problem)
+    if isinstance(mixer := options.get("mixer"), str):
         if mixer != "x":
             raise ValueError(f"mixer: {mixer!r} is neither 'x' nor an axis for each variable")
-        mixer = [(1, 0, 0)] * problem.spins
-    circuit = (
-        _warm_start(problem, options),
-        None if start is None else problem._ordered("start", start),
-        None if mixer is None else problem._ordered("mixer", mixer),
-    )
-    bond, loops = (
-        optional("bond", options.get("bond"), 1),
-        optional("loops", options.get("loops"), 0),
-    )
+        mixer = dict.fromkeys(problem.labels, (1, 0, 0))
+    parts = options.get("warm_start"), options.get("start"), mixer
+    circuit = tuple(None if part is None else list(part.values()) for part in parts)
+    bond = optional("bond", options.get("bond"), 1)
+    loops = optional("loops", options.get("loops"), 0)
     method = options.get("method", "auto" if bond is None and loops is None else "belief")
     if method != "belief" and (bond, loops) != (None, None):
         raise ValueError(f"bond and loops belong to the method 'belief', not to {method!r}")

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._options import RunOptions, optional, run, whole
+from ._values import unmasked
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -27,7 +28,7 @@ class Estimate(NamedTuple):
 
 
 def _signs(name: str, values: Any) -> bytes:
-    values = np.asarray(values)
+    values = np.asarray(unmasked(name, values))
     if values.dtype != bool:
         for wrong in values[(values != 1) & (values != -1)][:1]:
             raise ValueError(
@@ -78,7 +79,7 @@ def oracle_forrelation(
 
 
 def _flat(entries: Any) -> list[complex]:
-    return list(np.asarray(entries, complex).ravel().tolist())
+    return list(np.asarray(unmasked("a gate", entries), complex).ravel().tolist())
 
 
 def _gates(gates: Gates) -> list[tuple[list[int], list[complex]]]:
@@ -88,7 +89,8 @@ def _gates(gates: Gates) -> list[tuple[list[int], list[complex]]]:
 
 def _each(given: Mapping[int, Any] | None) -> list[tuple[int, Any]]:
     return [
-        (whole("a qubit", k, 0), np.asarray(entry, complex)) for k, entry in (given or {}).items()
+        (whole("a qubit", k, 0), np.asarray(unmasked(f"qubit {k}", entry), complex))
+        for k, entry in (given or {}).items()
     ]
 
 
@@ -140,4 +142,4 @@ def sample(
     ]
     matrices = [(qudit, _flat(matrix)) for qudit, matrix in _each(operators)]
     digits = _native.sample(sizes, starts, _gates(gates), matrices, count, run(options))
-    return np.frombuffer(digits, np.uint32).reshape(count, len(sizes)).copy()
+    return np.frombuffer(digits, np.uint32).reshape(count, len(sizes))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from itertools import chain, islice
 from typing import Any
@@ -10,8 +10,14 @@ from typing import Any
 import numpy as np
 
 from . import _native
+from ._tasks import note
+from ._values import by_label, spins_of
 
 Terms = tuple[bytes, bytes, bytes]
+
+#: What a cost is built from, in a pickle too: the kind of its terms, the terms, the constant,
+#: whether it is minimised, and how the terms are listed if they are not whole.
+Source = tuple[str, Terms, float, bool] | tuple[str, Terms, float, bool, str]
 
 
 def pack(on: Sequence[Sequence[int]], weights: Any) -> Terms:
@@ -28,20 +34,22 @@ class Problem:
     `labels` gives the variables in the order of the qubits.
     """
 
+    #: Whether it is maximised by default, though it came from a library that minimises.
+    _is_assumed = False
+
     def __init__(
-        self,
-        kind: str,
-        labels: Iterable[Hashable],
-        source: tuple[str, Terms, float, bool] | _native.Cost,
+        self, kind: str, labels: Iterable[Hashable], source: Source | _native.Cost
     ) -> None:
         self.kind = kind
         self.labels: tuple[Any, ...] = tuple(labels)
+        self._notes: list[str] = []
         if isinstance(source, _native.Cost):
             self._cost = source
             source = ("ising", source.terms(), *source.shape()[2:])
         else:
-            self._cost = _native.Cost(source[0], len(self.labels), *source[1:])
-        self._source = source
+            names = [str(label) for label in self.labels]
+            self._cost, self._notes = _native.entries(names, *source)
+        self._source: Any = source
 
     @property
     def spins(self) -> int:
@@ -56,15 +64,17 @@ class Problem:
     @property
     def minimize(self) -> bool:
         """Whether the lowest value is sought. It never changes what angles mean."""
-        return self._source[3]
+        return self._cost.shape()[3]
 
     @property
     def terms(self) -> dict[tuple[Any, ...], float]:
         """The weight of each product of spins, in the order of means and of a γ for each term."""
         return {tuple(self.labels[spin] for spin in on): weight for on, weight in self._numbered()}
 
-    def value(self, assignment: Mapping[Any, int] | Iterable[int]) -> float:
-        """The exact cost of a dict by labels, or of a list in their order."""
+    def value(self, assignment: Any) -> float:
+        """The exact cost of a solution, of a dict by labels, or of a list in their order."""
+        if (known := spins_of("assignment", assignment, self.kind)) is not None:
+            return self._cost.value(self._ordered("assignment", known))
         spins = {1: 1, -1: -1} if self.kind == "ising" else {0: 1, 1: -1}
         values = self._ordered("assignment", assignment)
         for label, value in zip(self.labels, values, strict=True):
@@ -84,20 +94,19 @@ class Problem:
     def _places(self) -> dict[Any, int]:
         return {label: place for place, label in enumerate(self.labels)}
 
-    def _ordered(self, name: str, given: Mapping[Any, Any] | Iterable[Any]) -> list[Any]:
+    def _ordered(self, name: str, given: Any) -> list[Any]:
         """One value for each variable, from a dict or a list."""
-        if isinstance(given, Mapping):
+        values = given = by_label(name, given, self.labels)
+        if isinstance(given, dict):
             for label in self.labels:
                 if label not in given:
                     raise ValueError(f"{name}: the variable {label!r} is missing")
             values = [given[label] for label in self.labels]
-        else:
-            given = values = list(given)
         if len(given) != self.spins:
             raise ValueError(
                 f"{name}: it has {len(given)} entries, but the problem has {self.spins} variables"
             )
-        return values
+        return list(values)
 
     def _in_own_terms(self, spins: Any) -> Any:
         spins = np.asarray(spins, np.int8)
@@ -107,15 +116,26 @@ class Problem:
         return dict(zip(self.labels, self._in_own_terms(spins).tolist(), strict=True))
 
     def _directed(self, minimize: bool | None) -> Problem:
-        if minimize is None or minimize == self.minimize:
+        if minimize is None or minimize == self.minimize and not self._is_assumed:
             return self
+        source = (*self._source[:3], bool(minimize), *self._source[4:])
+        return self._with(_cost=self._cost.directed(source[3]), _source=source, _is_assumed=False)
+
+    def _with(self, **changes: Any) -> Problem:
+        """A copy that shares whatever does not change."""
         other = object.__new__(Problem)
-        other.kind, other.labels = self.kind, self.labels
-        other._cost, other._source = self._cost.directed(minimize), (*self._source[:3], minimize)
+        vars(other).update(vars(self), **changes)
         return other
 
+    def _note_direction(self) -> None:
+        if self._is_assumed:
+            note(
+                "this cost is maximised, though the tools that it comes from minimise; "
+                "say minimize=True or minimize=False"
+            )
+
     def __reduce__(self) -> tuple[Any, ...]:
-        return Problem, (self.kind, self.labels, self._source)
+        return Problem, (self.kind, self.labels, self._source), {"_is_assumed": self._is_assumed}
 
     def __eq__(self, other: object) -> bool:
         def whole(problem: Problem) -> tuple[Any, ...]:

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import math
-from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from . import _native
 from ._charts import chart
-from ._options import note
 from ._problem import Problem
+from ._tasks import note
 
 
 @dataclass(frozen=True)
@@ -38,6 +37,11 @@ def judged(energy: float, error: float, parts: tuple[Any, ...] | None) -> tuple[
     if parts[4]:
         note(parts[4])
     return energy, error, False, *parts[:4]
+
+
+def note_estimate() -> None:
+    """For a result that is a bare number. The text is fixed, so that a loop shows it once."""
+    note("this is an estimate, not an exact result; Simulator.evaluate gives the energy's error")
 
 
 @dataclass(frozen=True)
@@ -67,10 +71,14 @@ class Gradient(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Solution:
-    """An assignment, by the problem's labels, and its exact value."""
+    """An assignment, by the problem's labels, and its exact value.
+
+    `kind` is that of the problem, which tells a spin of 1 from a bit of 1.
+    """
 
     value: float
     assignment: dict[Any, int]
+    kind: str | None = field(default=None, kw_only=True, compare=False)
 
     def __repr__(self) -> str:
         return f"<Solution: value {self.value}, {len(self.assignment)} variables>"
@@ -89,33 +97,41 @@ class Shots:
     @property
     def mean(self) -> float:
         """The mean of the values."""
-        return float(self.values.mean())
+        return self._tally().mean()
 
     @property
     def standard_error(self) -> float:
-        """One standard error of `mean`."""
-        return float(self.values.std(ddof=1)) / len(self) ** 0.5 if len(self) > 1 else math.inf
+        """One standard error of `mean`. That of a single shot is infinite."""
+        return self._tally().standard_error()
+
+    def error(self, confidence: float = 0.99) -> float:
+        """The distance from `mean` within which the energy lies, by the normal law."""
+        return self._tally().error(confidence)
 
     @property
     def best(self) -> Solution:
         """The best shot, in the problem's direction."""
-        row = self.values.argmin() if self.problem.minimize else self.values.argmax()
-        assignment = zip(self.problem.labels, self.assignments[row].tolist(), strict=True)
-        return Solution(float(self.values[row]), dict(assignment))
+        self.problem._note_direction()
+        return self._best()
 
     @property
     def counts(self) -> dict[str, int]:
         """How often each string came, in Qiskit's order: the first label is the last bit."""
-        bits = self.assignments[:, ::-1] == (-1 if self.problem.kind == "ising" else 1)
-        return dict(Counter(row.tobytes().decode() for row in bits.astype(np.uint8) + ord("0")))
+        spins = self.assignments if self.problem.kind == "ising" else 1 - 2 * self.assignments
+        return dict(self._tally(spins.astype(np.int8).tobytes()).counts())
 
     def cvar(self, share: float) -> float:
         """The mean of the best `share` of the values."""
-        if not 0 < share <= 1:
-            raise ValueError(f"share is {share}, and must be above 0 and at most 1")
-        ranked = np.sort(self.values)[:: 1 if self.problem.minimize else -1]
-        parts = np.clip(share * len(self) - np.arange(len(self)), 0, 1)
-        return float(np.average(ranked, weights=parts))
+        self.problem._note_direction()
+        return self._tally().cvar(share)
+
+    def _tally(self, spins: bytes | None = None) -> _native.Tally:
+        return _native.Tally(self.problem._cost, self.values.astype(float).tobytes(), spins)
+
+    def _best(self) -> Solution:
+        row = self.values.argmin() if self.problem.minimize else self.values.argmax()
+        assignment = zip(self.problem.labels, self.assignments[row].tolist(), strict=True)
+        return Solution(float(self.values[row]), dict(assignment), kind=self.problem.kind)
 
     def __len__(self) -> int:
         return len(self.values)
@@ -130,7 +146,7 @@ class Shots:
     def __repr__(self) -> str:
         kind = "exact" if self.exact else "approximate"
         mean = f"{self.mean:.6g} ± {self.standard_error:.2g}"
-        return f"<Shots: {len(self)} {kind}, mean {mean}, best {self.best.value}>"
+        return f"<Shots: {len(self)} {kind}, mean {mean}, best {self._best().value}>"
 
     def _repr_html_(self) -> str:
         counts, edges = np.histogram(self.values, min(30, len(np.unique(self.values))))

@@ -13,31 +13,20 @@ from numpy.typing import NDArray
 
 from . import _jobs, _native
 from ._inputs import as_problem
-from ._options import Options, portable, run, setup, whole
-from ._problem import Problem, pack
-from ._results import Evaluation, Gradient, Shots, judged
+from ._jobs import observable, on_spins_of
+from ._options import Options, portable, run, settled, setup, whole
+from ._problem import Problem
+from ._results import Evaluation, Gradient, Shots, judged, note_estimate
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 
-def _on_spins_of(problem: Problem, terms: list[Any], constant: float) -> Problem:
-    packed = pack([on for on, _ in terms], [weight for _, weight in terms])
-    return Problem("ising", problem.labels, ("ising", packed, constant, False))
-
-
-def _observable(problem: Problem, given: Any) -> Problem:
-    """Another cost, with its spins in the problem's order."""
-    observed = as_problem(given)
-    if observed.labels == problem.labels:
-        return observed
-    for label in observed.labels:
-        if label not in problem._places:
-            raise ValueError(f"observe: the problem has no variable {label!r}")
-    terms = [
-        ([problem._places[label] for label in on], weight) for on, weight in observed.terms.items()
-    ]
-    return _on_spins_of(problem, terms, observed.constant)
+def _level_of(gamma: Any) -> int:
+    try:
+        return len(gamma)
+    except TypeError:
+        return 1
 
 
 def _array(layers: list[Any]) -> Any:
@@ -46,22 +35,38 @@ def _array(layers: list[Any]) -> Any:
     return np.array(layers)[:, 0] if len(layers[0]) == 1 else np.array(layers)
 
 
+def _bare(plan: _native.Simulator, gamma: Any, beta: Any) -> tuple[float, bytearray]:
+    """The energy and the means without their error, so with a note if they have one."""
+    energy, error, parts, means = plan.evaluate(gamma, beta)
+    if error or parts:
+        judged(energy, error, parts)
+        note_estimate()
+    return energy, means
+
+
 class Simulator:
     """The QAOA circuit of a problem at one level. It is planned once, for any angles.
 
     `gamma` and `beta` have an entry for each layer: a number, or a list with a γ for each of
-    `problem.terms` or a β for each variable. With `observe`, energies and means are those of that
-    other cost. `Options` lists the other keywords.
+    `problem.terms` or a β for each variable. With `observe`, energies, means and the values of
+    shots are those of that other cost. `minimize` says which shots are the best. `Options` lists
+    the other keywords. A result that is not exact draws a note, unless it comes with its error.
     """
 
     def __init__(
-        self, problem: Any, level: int, *, observe: Any = None, **options: Unpack[Options]
+        self,
+        problem: Any,
+        level: int,
+        *,
+        observe: Any = None,
+        minimize: bool | None = None,
+        **options: Unpack[Options],
     ) -> None:
-        self.problem = as_problem(problem)
+        self.problem = as_problem(problem, minimize=minimize)
         self.level = whole("level", level, 1)
         #: The cost whose energy is taken.
-        self.observed = self.problem if observe is None else _observable(self.problem, observe)
-        self._options = options
+        self.observed = observable(self.problem, observe)._directed(minimize)
+        self._options = options = settled(options, self.problem)
         self._run, self._setup = run(options, Options), setup(self.problem, options)
         self._plan = self._planned(self.observed, False)
         operations, size, exact, methods = self._plan.plan()
@@ -82,15 +87,13 @@ class Simulator:
     @cached_property
     def _spins_plan(self) -> _native.Simulator:
         fields = [([spin], 1.0) for spin in range(self.problem.spins)]
-        return self._planned(_on_spins_of(self.problem, fields, 0), True)
+        return self._planned(on_spins_of(self.problem, fields, 0), True)
 
     def energy(self, gamma: Any, beta: Any, *, executor: Executor | None = None) -> float:
         """The mean of the cost. Unless the simulator is `exact`, `evaluate` gives its error."""
         if executor is not None:
             return energy(self.problem, gamma, beta, executor=executor, **self._keywords(gamma))
-        return (
-            self._plan.evaluate(gamma, beta)[0] if self.exact else self.evaluate(gamma, beta).energy
-        )
+        return _bare(self._plan, gamma, beta)[0]
 
     def evaluate(self, gamma: Any, beta: Any) -> Evaluation:
         """The energy with its error."""
@@ -101,20 +104,22 @@ class Simulator:
         if executor is not None:
             return gradient(self.problem, gamma, beta, executor=executor, **self._keywords(gamma))
         value, slopes = self._plan.gradient(gamma, beta)
+        if "belief" in self.methods:
+            note_estimate()
         return Gradient(value, *map(_array, slopes))
 
     def means(self, gamma: Any, beta: Any) -> NDArray[np.float64]:
         """The mean of each of `observed.terms`, without its weight."""
-        return np.frombuffer(self._terms_plan.evaluate(gamma, beta)[3]).copy()
+        return np.frombuffer(_bare(self._terms_plan, gamma, beta)[1])
 
     def magnetizations(self, gamma: Any, beta: Any) -> NDArray[np.float64]:
         """⟨Z_u⟩ for each of `problem.labels`."""
-        return np.frombuffer(self._spins_plan.evaluate(gamma, beta)[3]).copy()
+        return np.frombuffer(_bare(self._spins_plan, gamma, beta)[1])
 
     def correlations(self, gamma: Any, beta: Any) -> NDArray[np.float64]:
         """The matrix of ⟨Z_u Z_v⟩, in the order of `problem.labels`."""
         spins = self.problem.spins
-        return np.frombuffer(self._plan.correlations(gamma, beta)).reshape(spins, spins).copy()
+        return np.frombuffer(self._plan.correlations(gamma, beta)).reshape(spins, spins)
 
     def shots(
         self,
@@ -122,16 +127,16 @@ class Simulator:
         beta: Any,
         shots: int = 1000,
         *,
-        seed: int | None = None,
+        seed: Any = None,
         executor: Executor | None = None,
     ) -> Shots:
         """Measures the state, with the simulator's seed unless another is given."""
-        self._keywords(gamma)
-        options: Options = self._options if seed is None else {**self._options, "seed": seed}
+        options = self._keywords(gamma) | ({} if seed is None else {"seed": seed})
+        options["progress"] = self._options.get("progress")
         return _jobs.shots(self.problem, gamma, beta, shots, executor=executor, **options)
 
     def _keywords(self, gamma: Any = None) -> dict[str, Any]:
-        if gamma is not None and (level := _jobs.level_of(gamma)) != self.level:
+        if gamma is not None and (level := _level_of(gamma)) != self.level:
             raise ValueError(f"the angles have {level} layers, but the simulator has {self.level}")
         observe = None if self.observed is self.problem else self.observed
         return {**portable(self._options), "observe": observe}
@@ -152,7 +157,11 @@ def _part(
     options: Options,
     observe: Any,
 ) -> Any:
-    return job(Simulator(problem, _jobs.level_of(angles[0]), observe=observe, **options), *angles)
+    return job(Simulator(problem, _level_of(angles[0]), observe=observe, **options), *angles)
+
+
+def _methods(simulator: Simulator, *_: Any) -> list[str]:
+    return list(simulator.methods)
 
 
 def _by_terms(
@@ -167,15 +176,21 @@ def _by_terms(
     problem = as_problem(problem)
     if executor is None:
         return [_part(job, problem, angles, options, observe)]
-    observed = problem if observe is None else _observable(problem, observe)
+    options = portable(settled(options, problem))
+
+    def on_workers(job: Callable[..., Any], pieces: list[Any]) -> list[Any]:
+        return _jobs.sweep(partial(_part, job, problem, angles, options), pieces, executor=executor)
+
+    # Only light cones come apart. The other methods find all means at once, and stay one task.
+    entire = [None if observe is None else observable(problem, observe)]
+    method = options.get("method", "auto")
+    if (on_workers(_methods, entire)[0] if method == "auto" else [method]) != ["contraction"]:
+        return on_workers(job, entire)
+    options["method"], observed = "contraction", entire[0] or problem
     terms = observed._numbered()
-    # The other methods find all means at once.
-    is_split = options.get("method", "auto") in ("auto", "closed-form", "contraction")
-    is_split &= options.get("bond") is None and options.get("loops") is None
-    cuts = _jobs.parts(len(terms), 16 if is_split else max(len(terms), 1))
-    pieces = [_on_spins_of(problem, terms[a:b], 0 if a else observed.constant) for a, b in cuts]
-    return _jobs.sweep(
-        partial(_part, job, problem, angles, portable(options)), pieces, executor=executor
+    cuts = _jobs.parts(len(terms), 16)
+    return on_workers(
+        job, [on_spins_of(problem, terms[a:b], 0 if a else observed.constant) for a, b in cuts]
     )
 
 

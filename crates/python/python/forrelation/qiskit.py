@@ -1,7 +1,11 @@
-"""An evaluator for the trainers of qiskit-community/qaoa_training_pipeline."""
+"""An evaluator for the trainers of qiskit-community/qaoa_training_pipeline.
+
+`python -m forrelation.qiskit` is the pipeline's own command line, with this evaluator known to it.
+"""
 
 from __future__ import annotations
 
+import runpy
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -10,9 +14,13 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import Gate
 from qiskit.quantum_info import Operator, SparsePauliOp
 
-from ._options import Options
-from ._results import Evaluation
+from ._inputs import as_problem
+from ._operators import pauli_strings
+from ._options import Options, settled
+from ._results import Evaluation, note_estimate
 from ._simulator import Simulator
+from ._tasks import note
+from ._values import ROUNDING, number
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -25,13 +33,15 @@ _PAULIS = np.array([[[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])
 def _gates(
     name: str, circuit: Any, qubits: Sequence[int], outer: str = ""
 ) -> Iterator[tuple[int, Any]]:
-    """The matrices of a circuit of one-qubit gates, each with its qubit."""
+    """The matrices of a circuit of one-qubit gates, each with its qubit. A reset has None."""
     for instruction in circuit.data:
         operation = instruction.operation
         on = [qubits[circuit.find_bit(qubit).index] for qubit in instruction.qubits]
         if operation.name in ("barrier", "delay") or not on:
             continue
-        if len(on) == 1 and isinstance(operation, Gate):
+        if operation.name == "reset" and name == "initial_state":
+            yield on[0], None
+        elif len(on) == 1 and isinstance(operation, Gate):
             yield on[0], Operator(operation).data
         elif getattr(operation, "definition", None) is not None:
             yield from _gates(name, operation.definition, on, outer or operation.name)
@@ -49,7 +59,7 @@ def _unitaries(name: str, circuit: Any) -> Any:
         raise ValueError(f"{name}: the parameter {circuit.parameters[0]} has no value")
     unitaries = np.tile(np.eye(2, dtype=complex), (circuit.num_qubits, 1, 1))
     for qubit, matrix in _gates(name, circuit, range(circuit.num_qubits)):
-        unitaries[qubit] = matrix @ unitaries[qubit]
+        unitaries[qubit] = np.eye(2) if matrix is None else matrix @ unitaries[qubit]
     return unitaries
 
 
@@ -57,13 +67,19 @@ def _axes(mixer: Any) -> Any:
     """For each qubit, the n such that the mixer is exp(-iβ n·σ) up to a phase."""
     if isinstance(mixer, SparsePauliOp):
         axes = np.zeros((mixer.num_qubits, 3))
-        for letters, on, weight in mixer.to_sparse_list():
-            if len(on) > 1 or abs(weight.imag) > 1e-14:
+        for on, letters, coefficient in pauli_strings(mixer):
+            weight = number(coefficient, "mixer")
+            if len(on) > 1 or abs(weight.imag) > ROUNDING:
                 raise ValueError(
                     f"mixer: the term {weight} {letters} on {on} is not real on one qubit"
                 )
             if on:
                 axes[on[0], "XYZ".index(letters)] += weight.real
+        for qubit in np.flatnonzero(np.count_nonzero(axes, axis=1) > 1)[:1]:
+            note(
+                f"mixer: the terms on qubit {qubit} do not commute, and act at once here; "
+                "Qiskit's qaoa_ansatz applies them one after another, which is another state"
+            )
         return axes
     if (count := getattr(mixer, "num_parameters", 0)) != 1:
         raise ValueError(f"mixer: it must be a circuit with one parameter, and has {count}")
@@ -92,20 +108,60 @@ def _axes(mixer: Any) -> Any:
 def _content(given: Any) -> Any:
     """What an operator or a circuit holds now, since it may be changed in place between calls."""
     if isinstance(given, SparsePauliOp):
-        return (
-            given.paulis.z.shape,
-            given.paulis.z.tobytes(),
-            given.paulis.x.tobytes(),
-            given.coeffs.tobytes(),
-        )
-    return list(given.data) if isinstance(given, QuantumCircuit) else given
+        paulis = given.paulis
+        arrays = paulis.z, paulis.x, paulis.phase
+        return given.num_qubits, given.coeffs.tolist(), *(array.tobytes() for array in arrays)
+    if not isinstance(given, QuantumCircuit):
+        return given
+    # A qubit is known by its place, since `reverse_bits` moves the same objects.
+    return given.num_qubits, [
+        ([given.find_bit(qubit).index for qubit in instruction.qubits], _effect(instruction))
+        for instruction in given.data
+    ]
+
+
+def _effect(instruction: Any) -> Any:
+    operation = instruction.operation
+    if getattr(instruction, "is_standard_gate", bool)():
+        return operation.name, list(operation.params)
+    if isinstance(operation, Gate) and operation.num_qubits == 1:
+        if not operation.is_parameterized():
+            return Operator(operation).data.tobytes()
+    return operation.name, _content(getattr(operation, "definition", None))
+
+
+def _to_json(given: Any) -> Any:
+    """JSON has no complex numbers, and only strings as keys."""
+    if isinstance(given, dict):
+        return {"items": [[_to_json(key), _to_json(value)] for key, value in given.items()]}
+    if isinstance(given, list | tuple):
+        return [_to_json(item) for item in given]
+    if isinstance(given, complex):
+        return {"complex": [given.real, given.imag]}
+    return given.item() if isinstance(given, np.generic) else given
+
+
+def _from_json(given: Any, sequence: type = list) -> Any:
+    if isinstance(given, dict) and list(given) == ["items"]:
+        return {_from_json(key, tuple): _from_json(value) for key, value in given["items"]}
+    if isinstance(given, dict) and list(given) == ["complex"]:
+        return complex(*given["complex"])
+    if isinstance(given, list):
+        return sequence(_from_json(item, sequence) for item in given)
+    return given
+
+
+def _is_true(word: str) -> bool:
+    if word.lower() not in ("true", "false", "1", "0"):
+        raise ValueError(f"{word!r} is neither true nor false")
+    return word.lower() in ("true", "1")
 
 
 class Evaluator:
     """QAOA energies in Qiskit's conventions. It takes the keywords of `forrelation.Options`."""
 
     def __init__(self, **options: Unpack[Options]) -> None:
-        self._options = options
+        self._options = settled(options, None)
         self._planned: tuple[Any, Simulator] | None = None
         self._last: Evaluation | None = None
 
@@ -125,10 +181,14 @@ class Evaluator:
         level, odd = divmod(len(params), 2)
         if odd or not level:
             raise ValueError(f"params: there are {len(params)}, and each layer has a β and a γ")
+        if not isinstance(cost_op, SparsePauliOp):
+            cost_op = as_problem(cost_op)
         key = (level, *map(_content, (cost_op, mixer, initial_state, ansatz_circuit)))
         if self._planned is None or self._planned[0] != key:
             self._planned = key, self._plan(level, cost_op, mixer, initial_state, ansatz_circuit)
         self._last = self._planned[1].evaluate(params[level:], params[:level])
+        if not self._planned[1].exact:
+            note_estimate()
         return self._last.energy
 
     def _plan(self, level: int, cost: Any, mixer: Any, start: Any, ansatz: Any) -> Simulator:
@@ -153,16 +213,15 @@ class Evaluator:
         return {"energy_error": self._last.error, "rigorous": self._last.rigorous}
 
     def to_config(self) -> dict[str, Any]:
-        """What `from_config` needs."""
-        return {
-            "name": type(self).__name__,
-            **{k: v for k, v in self._options.items() if k != "progress"},
-        }
+        """What `from_config` needs, in the types of JSON."""
+        options = {name: _to_json(value) for name, value in self._options.items()}
+        options.pop("progress", None)
+        return {"name": type(self).__name__, **options}
 
     @classmethod
     def from_config(cls, config: dict[str, Any]) -> Evaluator:
         """The evaluator that `to_config` describes."""
-        return cls(**{name: value for name, value in config.items() if name != "name"})
+        return cls(**{name: _from_json(value) for name, value in config.items() if name != "name"})
 
     @classmethod
     def parse_init_kwargs(cls, init_kwargs: str | None = None) -> dict[str, Any]:
@@ -170,7 +229,8 @@ class Evaluator:
         words = init_kwargs.split(":") if init_kwargs else []
         if len(words) % 2:
             raise ValueError(f"{init_kwargs!r} is not of the form name:value:name:value")
-        kinds: dict[str, Any] = {"epsilon": float, "method": str, "memory": str}
+        kinds: dict[str, Any] = {"epsilon": float, "insist": _is_true}
+        kinds |= dict.fromkeys(("method", "memory", "mixer"), str)
         return {
             name: kinds.get(name, int)(value)
             for name, value in zip(words[::2], words[1::2], strict=True)
@@ -185,3 +245,6 @@ except ImportError:
 else:
     BaseEvaluator.register(Evaluator)
     EVALUATORS.setdefault("Evaluator", Evaluator)
+
+if __name__ == "__main__":
+    runpy.run_module("qaoa_training_pipeline.train", run_name="__main__")
