@@ -62,7 +62,8 @@ fn is_sum(line: &str) -> bool {
     const OPERATORS: [char; 8] = ['+', '-', '−', '–', '*', '/', '^', '='];
     let words = || line.split([' ', '\t']).filter(|word| !word.is_empty());
     let is_joined = |(left, right): (&str, &str)| {
-        left.ends_with(OPERATORS)
+        // `a*` is a name.
+        left.ends_with(OPERATORS) && (left == "*" || !left.ends_with('*'))
             || right.starts_with(OPERATORS) && !(right.starts_with('-') && is_number(right))
             || is_number(left) && right.starts_with(char::is_alphabetic)
     };

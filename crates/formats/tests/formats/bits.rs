@@ -121,6 +121,7 @@ fn polynomials_are_read_or_refused_by_name() {
             ("min: +1 x1 x2;\n+1 x1 +1 x2 >= 1;\n", "error, line 2 | constraint"),
             ("* #variable= 2 #constraint= 0\nmin: +1 x1 x2\n", "error | cut short"),
             ("a*b c 2\nc d 3\n", "a*b/c/d: 0-1=2 1-2=3"),
+            ("a* b* 2\n", "a*/b*: 0-1=2"),
             ("a*b,c,2\n", "a*b/c: 0-1=2"),
         ],
     );

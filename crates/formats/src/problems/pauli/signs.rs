@@ -38,6 +38,7 @@ struct Line {
     signs: usize,
     /// Whether it has a product, a square bracket or a sign that stands alone.
     is_formula: bool,
+    has_product: bool,
     has_long_string: bool,
     starts_with_number: bool,
     /// Whether a number is negative or has a fraction, as ids seldom do.
@@ -68,7 +69,8 @@ impl Line {
                     line.signs += usize::from(is_free || at + 2 < words.len());
                     line.is_formula |= is_free && !word.is_glued;
                 }
-                Token::Times | Token::Open('[') => line.is_formula = true,
+                Token::Times => (line.is_formula, line.has_product) = (true, true),
+                Token::Open('[') => line.is_formula = true,
                 Token::Open(_) | Token::Close(_) => {}
             }
         }
@@ -80,7 +82,7 @@ impl Line {
     }
 
     fn may_be_terms(&self) -> bool {
-        self.is_formula || self.numbers.max(self.strings) <= 1 + self.signs
+        self.has_product || self.numbers.max(self.strings) <= 1 + self.signs
     }
 
     /// `X 1` and `Z0 Z1 1.5` may as well be edges. `ZZ 1`, `Z 1.5`, `1 Z0 Z1` and `Z0Z1 1` are not.
@@ -95,6 +97,7 @@ impl Line {
 }
 
 /// Whether most rows hold one Pauli string, beside only numbers or with a length that all share.
+/// Two letters beside a name may be a country.
 fn is_table(lines: &[&str]) -> bool {
     fn string(line: &str) -> Option<(&str, bool)> {
         let mut strings = parts(line).filter(|part| is_dense(part));
@@ -105,8 +108,10 @@ fn is_table(lines: &[&str]) -> bool {
     let rows = || lines.iter().filter(|line| line.contains(char::is_numeric));
     let mut found: Vec<_> = rows().filter_map(|line| string(line)).collect();
     found.sort_unstable();
-    let are_alike =
-        found.len() > 1 && found.array_windows().all(|[a, b]| a.0.len() == b.0.len() && a.0 != b.0);
+    let are_alike = found.len() > 1
+        && found
+            .array_windows()
+            .all(|[a, b]| a.0.len() > 2 && a.0.len() == b.0.len() && a.0 != b.0);
     let has_z = found.iter().any(|(string, _)| string.contains(['Z', 'z']));
     2 * found.len() > rows().count() && has_z && (are_alike || found.iter().all(|row| row.1))
 }

@@ -58,34 +58,21 @@ pub(crate) fn read(text: &str, reader: &Reader, notes: &mut Notes) -> Parsed<Isi
 fn terms<'a>(text: &'a str, sum: &mut Sum, notes: &mut Notes) -> Parsed<Terms<'a>> {
     let is_rule = |data: &str| {
         !data.contains(char::is_alphanumeric)
-            && (data.contains("--") || data.contains("**") || words(data).is_err())
+            && ["--", "==", "**", "__", "──"].iter().any(|rule| data.contains(rule))
     };
-    let lines = data_lines(text).filter(|(_, data)| !is_rule(data));
     let (mut terms, mut has_title, mut next_index) = (Terms::default(), false, None);
-    for (line, whole) in lines {
+    for (line, whole) in data_lines(text).filter(|(_, data)| !is_rule(data)) {
+        let fault = |cause| Fault::at(line, cause);
         let (data, qubits) = if terms.has_begun() { (whole, None) } else { unwrapped(whole) };
-        qubits
-            .map_or(Ok(()), |count| sum.state_qubits(count))
-            .map_err(|cause| Fault::at(line, cause))?;
-        // pandas numbers the columns that have no names.
-        let is_numbering = parts(data).eq(["0", "1"]) && !data.contains('.');
-        let mut words = match words(data) {
-            Ok(words) if terms.has_begun() || !is_numbering => words,
-            _ if !terms.has_begun() && is_title(data) => {
-                has_title = true;
-                skip_title(line, whole, notes);
-                continue;
-            }
-            other => {
-                return Err(Fault::at(
-                    line,
-                    format!(
-                        "{} is not a Pauli string with its weight, such as `IZZ 1.5` or `1.5 * Z0 * Z1`",
-                        quote(other.err().filter(|_| data.len() > 40).unwrap_or(data).trim())
-                    ),
-                ));
-            }
-        };
+        qubits.map_or(Ok(()), |count| sum.state_qubits(count)).map_err(fault)?;
+        if !terms.has_begun() && skips(data, line, has_title, notes) {
+            has_title = true;
+            continue;
+        }
+        let mut words = words(data).map_err(|rest| {
+            let shown = quote(if data.len() > 40 { rest } else { data }.trim());
+            fault(format!("{shown} is not a Pauli string with its weight, such as `IZZ 1.5` or `1.5 * Z0 * Z1`"))
+        })?;
         if words.is_empty() {
             continue;
         }
@@ -96,10 +83,10 @@ fn terms<'a>(text: &'a str, sum: &mut Sum, notes: &mut Notes) -> Parsed<Terms<'a
         }
         if let Some(wanted) = next_index.as_mut() {
             if index != Some(*wanted) {
-                let cause = format!(
-                    "this is not row {wanted} of the table of Pauli strings; delete the column that numbers them"
-                );
-                return Err(Fault::at(line, cause));
+                return Err(fault(format!(
+                    "this is not row {wanted} of the table of Pauli strings; delete the column \
+                     that numbers them"
+                )));
             }
             *wanted += 1;
             words.remove(0);
@@ -122,34 +109,52 @@ fn index(words: &[Word], has_names: bool) -> Option<usize> {
         .map(|at| words[at].token)
         .collect();
     match tokens[..] {
-        [Token::Number(index), Token::Dense(_), Token::Number(_)] => index.parse().ok(),
+        [Token::Number(index), Token::Dense(_), Token::Number(_)] => natural(index).ok(),
         [Token::Number(index), Token::Number(_), Token::Dense(_)] if has_names => {
-            index.parse().ok()
+            natural(index).ok()
         }
         _ => None,
     }
 }
 
-/// Whether a line above the terms has nothing of a term, so that skipping it loses none.
-fn is_title(line: &str) -> bool {
+/// Whether a line above the terms is skipped, as a title or as the names of columns.
+fn skips(data: &str, line: usize, is_below_title: bool, notes: &mut Notes) -> bool {
+    if parts(data).eq(["0", "1"]) && !data.contains(['.', '*', '+']) {
+        notes.assume(format!("line {line} numbers the columns, as pandas does"));
+        return true;
+    }
+    let (rest, last) =
+        data.trim_end().rsplit_once([' ', '\t', ',', ';', ':', '=']).unwrap_or(("", ""));
+    let has_weight = is_number(last) || complex(last).is_some();
+    let is_row = has_weight && data[rest.len()..].starts_with(['\t', ',', ';']);
+    match words(data) {
+        // Below column names, a lone dash stands for a unit that the weights do not have.
+        Ok(words)
+            if is_below_title && matches!(words[..], [Word { token: Token::Sign { .. }, .. }]) =>
+        {
+            notes.warn(format!("the sign on line {line} is given to the first term"));
+            return false;
+        }
+        Ok(_) => return false,
+        Err(_) if has_part_of_term(data) || is_row && is_below_title => return false,
+        Err(_) if has_weight && (is_row || is_below_title || natural(last).is_err()) => {
+            notes.warn(format!("line {line}, {}, is skipped as a title", quote(data.trim())));
+        }
+        Err(_) => {}
+    }
+    notes.title(line, data);
+    true
+}
+
+fn has_part_of_term(line: &str) -> bool {
     let is_indexed = |part: &str| {
         words(part).is_ok_and(|words| words.iter().any(|w| matches!(w.token, Token::Indexed(..))))
     };
-    let is_call = |name| line.contains(name);
-    !parts(line).any(|part| is_dense(part) && part != "ii" || is_indexed(part))
-        && !["Z(", "Z[", "Z_", "X(", "Y(", "I(", "Identity(", "[]", "*"].into_iter().any(is_call)
-        && !line.trim_end().ends_with(['+', '-', '−', '@'])
-}
-
-fn skip_title(number: usize, line: &str, notes: &mut Notes) {
-    let last = line.rsplit([' ', '\t', ',', ';', ':', '=']).find(|word| !word.is_empty());
-    if parts(line).eq(["0", "1"]) {
-        return notes.assume(format!("line {number} numbers the columns"));
-    }
-    if last.is_some_and(|last| is_number(last) && natural(last).is_err()) {
-        notes.warn(format!("line {number}, {}, is skipped as a title", quote(line.trim())));
-    }
-    notes.title(number, line);
+    parts(line).any(|part| is_dense(part) && part != "ii" || is_indexed(part))
+        || ["Z(", "Z[", "Z_", "X(", "Y(", "I(", "Identity(", "[]", "*"]
+            .iter()
+            .any(|part| line.contains(part))
+        || line.trim_end().ends_with(['+', '-', '−', '@'])
 }
 
 /// A spreadsheet shows −2.25 as `(2.25)`, and older PennyLane puts every weight in brackets.

@@ -69,7 +69,8 @@ pub(super) fn words(line: &str) -> Result<Vec<Word<'_>>, &str> {
     loop {
         let start = rest.trim_start_matches(SEPARATORS);
         let Some(first) = start.chars().next() else { return Ok(words) };
-        let is_cell = line[..line.len() - start.len()].trim_end_matches(MINUSES).ends_with(',');
+        let before = &line[..line.len() - start.len()];
+        let is_cell = before.trim_end_matches(MINUSES).ends_with(',');
         let single = |token| Some((token, first.len_utf8()));
         let found = number(start, is_cell).or_else(|| match first {
             'I' | 'X' | 'Y' | 'Z' => letters(start),
@@ -77,12 +78,22 @@ pub(super) fn words(line: &str) -> Result<Vec<Word<'_>>, &str> {
             '*' | '·' | '@' | '⊗' => single(Token::Times),
             '(' | '[' => single(Token::Open(first)),
             ')' | ']' => single(Token::Close(first)),
+            // A spreadsheet's dash for an empty cell would negate the next row.
+            _ if is_alone_in_cell(before, &start[first.len_utf8()..]) => None,
             _ => single(Token::Sign { is_minus: true }).filter(|_| MINUSES.contains(&first)),
         });
         let (token, length) = found.ok_or(start)?;
         words.push(Word { token, is_glued: start.len() == rest.len() && !words.is_empty() });
         rest = &start[length..];
     }
+}
+
+fn is_alone_in_cell(before: &str, after: &str) -> bool {
+    const DELIMITERS: [char; 3] = [',', ';', '|'];
+    let (before, after) =
+        (before.trim_end_matches([' ', '"']), after.trim_start_matches([' ', '"']));
+    let sides = [before.ends_with(DELIMITERS), after.starts_with(DELIMITERS)];
+    sides.contains(&true) && (sides[0] || before.is_empty()) && (sides[1] || after.is_empty())
 }
 
 /// The number that starts the text, and its length. In a cell between commas it holds no comma.
