@@ -42,6 +42,7 @@ struct Clause {
 /// Whether rows with no header are weighted clauses, and cannot well be edges.
 pub(crate) fn are_bare(text: &str) -> bool {
     let lines = data_lines(text).map(|(_, data)| data.trim()).filter(|data| !is_remark(data));
+    let lines = lines.take_while(|data| data.len() <= limits::LINE_BYTES);
     let rows =
         lines.map(|data| words(data, !data.contains([' ', '\t', ';']) || data.contains(", ")));
     let mut rows = rows.map(Vec::from_iter).filter(|row| !row.is_empty()).take(SAMPLE).peekable();
@@ -128,7 +129,11 @@ fn clauses(
     let (mut clauses, mut open, mut row) = (Vec::new(), None::<Clause>, Row::default());
     let mut last_line = 0;
     while rows.read(&mut row)? {
-        let mut words = row.cells.iter().flat_map(|cell| cell.split_whitespace()).peekable();
+        // Spaces part the literals of any cell, but group the thousands of a weight that has its own.
+        let own = usize::from(is_weighted && !row.cell(1).is_empty() && is_number(row.cell(0)));
+        let (own, others) = row.cells.split_at(own);
+        let others = others.iter().flat_map(|cell| cell.split_whitespace());
+        let mut words = own.iter().map(AsRef::as_ref).chain(others).peekable();
         let Some(&first) = words.peek().filter(|first| !is_remark(first)) else { continue };
         let is_title = header.map_or_else(
             || {
@@ -145,6 +150,9 @@ fn clauses(
         }
         if header.is_some_and(|header| header.line == row.line) {
             continue;
+        }
+        if is_weighted && open.is_none() && row.cell(0).is_empty() {
+            return Err(row.fault("the weight is missing"));
         }
         for word in words {
             let fault = |cause| row.fault(cause);

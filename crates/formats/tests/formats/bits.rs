@@ -68,6 +68,8 @@ fn clauses_hold_to_their_header_and_their_zeros() {
                 "n=1: 0=0.5 c=3.5 | below 4",
             ),
             ("p wcnf 1 2 20\n20 1 0\n4 -1 0\n", "n=1: 0=8 c=12 | 1 hard clause"),
+            ("1 200;-1;0\n4;1;0\n", "n=1: 0=-598 c=602"),
+            ("2,-1,0\n,1,2,0\n", "error, line 2 | weight is missing"),
             ("p cnf 2 2\n1 2 0\n", "error, line 1 | cut short"),
             ("p cnf 2 1\n1 2 0\n1 0\n", "error, line 1 | has 2"),
             ("p cnf 2 2\n1 2 0\n-1\n", "error, line 3 | does not end in 0"),
