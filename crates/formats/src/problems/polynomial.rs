@@ -81,8 +81,7 @@ fn is_title(line: &str) -> bool {
     let is_long = |word: &str| word.len() > 3 && word.chars().all(char::is_alphabetic);
     let words = || line.split([' ', '\t', ',', ':']).filter(|word| !word.is_empty());
     let has_operator = line.contains(['*', '+', '=', '^'])
-        || line.trim().starts_with(['-', '−'])
-        || line.trim().ends_with(['-', '−']);
+        || words().any(|word| word.starts_with(['-', '−', '–']) || word.ends_with(['-', '−', '–']));
     !has_operator
         && words().count() > 1
         && words().any(is_long)
@@ -107,6 +106,16 @@ pub(crate) fn read(text: &str, reader: &Reader, notes: &mut Notes) -> Parsed<Edg
         notes.assume("the variables are bits (<<problem ising>> makes them spins)");
     }
     let names = ordered_names(&terms);
+    let is_pauli = |name: &&&str| {
+        name.contains('Z') && name.chars().all(|c| "IZ_".contains(c) || c.is_ascii_digit())
+    };
+    if let Some(name) = names.iter().find(is_pauli).filter(|_| reader.format.is_none()) {
+        let advice = "pass <<format pauli>> or <<format polynomial>>";
+        return Err(Fault::whole(format!(
+            "{} is a Pauli operator or a variable; {advice}",
+            quote(name)
+        )));
+    }
     let positions: HashMap<&str, usize> = names.iter().copied().zip(0..).collect();
     let mut list = EdgeList::new(names.len(), Vec::new(), Listing::Terms);
     for Term { weight, plain, complemented } in terms {

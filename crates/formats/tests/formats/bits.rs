@@ -112,6 +112,8 @@ fn polynomials_are_read_or_refused_by_name() {
         &[
             ("f(x) = 4*x10*x2 -\n 2 x2^3 + 1", "x2/x10: 0-1=1 1=-1 c=1 | are bits"),
             ("Cost of model 2, draft\n4*b*a", "b/a: 0=-1 0-1=1 1=-1 c=1 | title"),
+            ("left - right\n+ 4*left*right", "left/right: 0=-1.5 0-1=1 1=-0.5 c=1"),
+            ("3*Z0*Z1/2 + Z1", "error | `Z0` is a Pauli operator or a variable"),
             ("4*b*a", "b/a: 0=-1 0-1=1 1=-1 c=1"),
             ("2*x[1,0]*x[1,0]", "x[1,0]: 0=-1 c=1"),
             ("3*x*y + 2*(x + y)", "error, line 1 | brackets"),

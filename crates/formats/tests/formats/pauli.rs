@@ -66,6 +66,7 @@ fn no_term_and_no_sign_is_lost() {
             ("2 * Z0**2 + 3 * Z1\n", "error, line 1 | powers"),
             ("1.5*Z(q(0, 0))*Z(q(0, 1))\n", "error, line 1 | not a Pauli string"),
             ("ZZI 1.5\nIZZ 2\n,3.5\n", "n=3: 0-1=2 1-2=1.5 c=3.5 | warning | line 3"),
+            ("H = 4\n+ 2 * ZZ\n", "n=2: 0-1=2 | warning | `H = 4`"),
             ("shift -4.5\nZZI 1.5\nIZZ 2\n", "n=3: 0-1=2 1-2=1.5 | warning | title"),
         ],
     );

@@ -12,10 +12,12 @@ pub(crate) fn matches(text: &str) -> bool {
     if !lines.iter().any(|line| line.contains(['I', 'X', 'Y', 'Z', 'z'])) {
         return false;
     }
-    // A line with no digit that is not made of terms is a title, and has no vote.
+    // A line with no digit that is not made of terms is a title, and has no vote. Nor has `n = 3`.
     let votes = lines.iter().map(|line| (line, words(line).ok().map(|words| Line::of(&words))));
     let votes: Vec<Option<Line>> = votes
-        .filter(|(text, line)| line.is_some() || text.contains(char::is_numeric))
+        .filter(|(text, line)| {
+            line.is_some() || text.contains(char::is_numeric) && !text.contains('=')
+        })
         .map(|(_, line)| line.filter(Line::may_be_terms))
         .collect();
     let terms = || votes.iter().flatten();

@@ -127,6 +127,7 @@ fn skips(data: &str, line: usize, is_below_title: bool, notes: &mut Notes) -> bo
         data.trim_end().rsplit_once([' ', '\t', ',', ';', ':', '=']).unwrap_or(("", ""));
     let has_weight = is_number(last) || complex(last).is_some();
     let is_row = has_weight && data[rest.len()..].starts_with(['\t', ',', ';']);
+    let may_be_term = is_row || is_below_title || data.contains('=') || natural(last).is_err();
     match words(data) {
         // Below column names, a lone dash stands for a unit that the weights do not have.
         Ok(words)
@@ -137,7 +138,7 @@ fn skips(data: &str, line: usize, is_below_title: bool, notes: &mut Notes) -> bo
         }
         Ok(_) => return false,
         Err(_) if has_part_of_term(data) || is_row && is_below_title => return false,
-        Err(_) if has_weight && (is_row || is_below_title || natural(last).is_err()) => {
+        Err(_) if has_weight && may_be_term => {
             notes.warn(format!("line {line}, {}, is skipped as a title", quote(data.trim())));
         }
         Err(_) => {}
