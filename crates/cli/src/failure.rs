@@ -3,6 +3,9 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 
+/// No machine has more bytes than this, so a job that needs them is not told to ask for them.
+const ANY_MEMORY: f64 = 1e15;
+
 /// The end of a run without a result.
 #[derive(Debug)]
 pub(crate) enum Failure {
@@ -11,6 +14,8 @@ pub(crate) enum Failure {
         message: String,
         /// Whether more memory would let the job run.
         is_too_large: bool,
+        /// The bytes that it needs, or 0 if they are not known.
+        needed: f64,
         advice: Option<String>,
     },
     /// The flags do not go together.
@@ -33,7 +38,7 @@ impl Failure {
     }
 
     fn library(message: impl Display, is_too_large: bool) -> Self {
-        Self::Refused { message: message.to_string(), is_too_large, advice: None }
+        Self::Refused { message: message.to_string(), is_too_large, needed: 0.0, advice: None }
     }
 
     pub(crate) fn standard_output(error: io::Error) -> Self {
@@ -54,8 +59,9 @@ impl Failure {
     /// Tells the user, and gives the exit status.
     pub(crate) fn report(self) -> u8 {
         let (message, advice, status) = match self {
-            Self::Refused { message, is_too_large, advice } => {
-                (message, advice.or(is_too_large.then(|| "raise --memory".into())), 1)
+            Self::Refused { message, is_too_large, needed, advice } => {
+                let usual = (is_too_large && needed <= ANY_MEMORY).then(|| "raise --memory".into());
+                (message, advice.or(usual), 1)
             }
             Self::Usage(message) => (message, Some("see --help".into()), 2),
             Self::ClosedPipe => return 0,
@@ -75,6 +81,9 @@ pub(crate) trait Advise<T> {
 impl<T, E: Into<Failure>> Advise<T> for Result<T, E> {
     fn if_too_large(self, alternative: &str) -> Result<T, Failure> {
         self.map_err(|error| match error.into() {
+            failure @ Failure::Refused { needed, advice: None, .. } if needed > ANY_MEMORY => {
+                failure.advise(alternative)
+            }
             failure @ Failure::Refused { is_too_large: true, advice: None, .. } => {
                 failure.advise(format!("raise --memory, or {alternative}"))
             }
@@ -96,11 +105,12 @@ impl From<forrelation_formats::Error> for Failure {
 
 impl From<forrelation_qaoa::Error> for Failure {
     fn from(error: forrelation_qaoa::Error) -> Self {
-        let forrelation_qaoa::Error::TooLarge { setting, .. } = error else {
+        let forrelation_qaoa::Error::TooLarge { needed, setting, .. } = error else {
             return Self::refused(error);
         };
-        let advice = setting.map(|setting| format!("raise --memory, or lower --{setting}"));
-        Self::Refused { message: error.to_string(), is_too_large: true, advice }
+        let more = if needed > ANY_MEMORY { "" } else { "raise --memory, or " };
+        let advice = setting.map(|setting| format!("{more}lower --{setting}"));
+        Self::Refused { message: error.to_string(), is_too_large: true, needed, advice }
     }
 }
 

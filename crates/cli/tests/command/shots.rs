@@ -69,7 +69,8 @@ fn belief_says_that_it_estimates_and_when_not_to_trust_it() {
         folder.run(&format!("shots ring.txt {ANGLES} --method belief --shots 9 --json")).json()["exact"],
         false
     );
-    folder.run("energy @grid15.txt --dry-run --level 6").fails(1, &["--method belief"]);
+    let refusal = folder.run("energy @grid15.txt --dry-run --level 6");
+    refusal.fails(1, &["hint: use fewer layers", "--method belief"]);
     let bonded = |flags| folder.run(&format!("energy ring.txt {ANGLES} --bond 4 {flags}"));
     assert_eq!(bonded("").text(), bonded("--method belief").text());
     bonded("--method auto").fails(2, &["--method belief"]);

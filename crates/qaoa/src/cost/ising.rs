@@ -133,6 +133,7 @@ impl Ising {
     }
 
     /// The terms, sorted by their spins. Lists of means follow this order.
+    #[inline]
     pub fn terms(&self) -> impl ExactSizeIterator<Item = Term<'_>> + Clone {
         (0..self.terms.len()).map(|index| self.term(index))
     }
@@ -237,6 +238,7 @@ impl Ising {
         largest > finest * f64::from(1 << 24)
     }
 
+    #[inline]
     pub(crate) fn term(&self, index: usize) -> Term<'_> {
         self.terms.get(index)
     }
