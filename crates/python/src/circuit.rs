@@ -4,6 +4,7 @@ use forrelation_formats::{Qasm, write_qasm_with};
 use forrelation_qaoa::{Accuracy, Angles, Ansatz, Complex64, Options, WarmStart};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
+use pyo3::types::PyFloat;
 
 use crate::cost::Cost;
 use crate::failure::Result;
@@ -11,19 +12,34 @@ use crate::failure::Result;
 /// For each layer, its one angle or all of them.
 pub(crate) type Layers = Vec<Vec<f64>>;
 
+/// Refuses a pandas object whose labels would be dropped, since angles go by position.
+fn check_unlabelled(name: &str, given: &Bound<'_, PyAny>, is_layer: bool) -> PyResult<()> {
+    if given.is_instance_of::<PyFloat>() || !given.hasattr("iloc")? {
+        return Ok(());
+    }
+    let index = given.getattr("index")?.extract::<Vec<usize>>();
+    let is_counted = index.is_ok_and(|index| index.iter().copied().eq(0..index.len()));
+    if !given.hasattr("columns")? && (is_counted || !is_layer) {
+        return Ok(());
+    }
+    Err(PyTypeError::new_err(format!(
+        "{name}: labels are not matched here; give an array, with a layer's angles in the order \
+         of problem.terms or problem.labels"
+    )))
+}
+
 fn layers(name: &str, given: &Bound<'_, PyAny>) -> PyResult<Layers> {
+    check_unlabelled(name, given, false)?;
+    let layers = given.extract::<Vec<Bound<'_, PyAny>>>().unwrap_or_else(|_| vec![given.clone()]);
     let layer = |layer: &Bound<'_, PyAny>| {
-        layer.extract().map(|angle| vec![angle]).or_else(|_| layer.extract())
+        check_unlabelled(name, layer, true)?;
+        layer.extract().map(|angle| vec![angle]).or_else(|_| layer.extract()).map_err(|_| {
+            PyTypeError::new_err(format!(
+                "{name} must be a list with a number, or a list of numbers, for each layer"
+            ))
+        })
     };
-    let all = match given.extract::<Vec<Bound<'_, PyAny>>>() {
-        Ok(all) => all.iter().map(layer).collect(),
-        Err(_) => given.extract().map(|angle| vec![vec![angle]]),
-    };
-    all.map_err(|_| {
-        PyTypeError::new_err(format!(
-            "{name} must be a list with a number, or a list of numbers, for each layer"
-        ))
-    })
+    layers.iter().map(layer).collect()
 }
 
 pub(crate) type Given<'py> = (Bound<'py, PyAny>, Bound<'py, PyAny>);

@@ -111,6 +111,7 @@ def test_every_object_and_a_file_give_the_same_terms_and_labels(tmp_path_factory
     nx.set_node_attributes(graph, fields, "h")
     models = [dimod.BQM(fields, couplings, "SPIN"), dimod.BinaryPolynomial(terms, "SPIN")]
     models += [fr.ising(graph, fields="h"), fr.ising(graph.nodes(data="h"), graph)]
+    models.append(models[0].to_ising())
     if 0 in labels:
         strings = [("Z" * len(on), on, weight) for on, weight in terms.items()]
         for kind in (SparsePauliOp, SparseObservable):
@@ -124,7 +125,7 @@ def test_every_object_and_a_file_give_the_same_terms_and_labels(tmp_path_factory
     for values in itertools.islice(itertools.product((0, 1), repeat=len(labels)), 0, None, 5):
         sample = dict(zip(labels, values, strict=True))
         assert expected.value(sample) == bits.energy(sample)
-    for model in (fr.qubo(terms), dimod.BinaryPolynomial(terms, "BINARY")):
+    for model in (fr.qubo(terms), bits.to_qubo(), dimod.BinaryPolynomial(terms, "BINARY")):
         assert content(fr.as_problem(model)) == content(expected)
     assert content(fr.qubo(graph, fields="h")) == content(expected)
     for form in pair_forms(labels, edges):
@@ -153,6 +154,10 @@ NAMED = pd.Series({"a": 1.0, "b": -2.0})
         (lambda: fr.maxcut(nx.path_graph(3, nx.MultiGraph).edges([0, 1], keys=True)), PLAIN),
         (lambda: fr.maxcut(PATH, weight=None), PLAIN),
         (lambda: fr.maxcut(ROUNDED), CUT),
+        (lambda: fr.maxcut(weighted(PATH).edges.items()), CUT),
+        (lambda: fr.maxcut(np.array(PATH, "i4,i4,f8")), CUT),
+        (lambda: fr.maxcut(np.array([[*"ab"], [*"bc"]])), {("a", "b"): -0.5, ("b", "c"): -0.5}),
+        (lambda: fr.ising({0: 1}, {(1, 2): 3}), {(0,): 1, (1, 2): 3}),
         (lambda: fr.maxcut([{0, 1}, {1, 2}]), PLAIN),
         (lambda: fr.maxcut([(0, 1, np.asarray(2.0)), (1, 2, Decimal(3))]), CUT),
         (lambda: fr.maxcut({(0, 1): Fraction(4, 2), (1, 2): np.int8(3)}), CUT),
@@ -186,6 +191,8 @@ def test_an_ordinary_object_is_read_without_a_word(make, terms):
         (lambda: fr.maxcut([(0, 1, 1), (1, 2)]), PLAIN, "1 of 2 edges"),
         (lambda: fr.maxcut(list(nx.path_graph(3, nx.MultiGraph).edges)), {}, "multigraph"),
         (lambda: fr.maxcut([[0, 1], [1, 2]]), PLAIN, "as edges"),
+        (lambda: fr.maxcut([[1, 2, 0], [2, 1, 3], [0, 3, 1]]), CUT, "as a matrix|loops"),
+        (lambda: fr.maxcut([((0, 1), 2), ((1, 2), 3)]), CUT, "a term and its weight"),
         (lambda: fr.maxcut(pd.DataFrame(PATH, columns=[*"uvJ"])), CUT, "'J'"),
         (
             lambda: fr.ising([1, 2, 3], nx.empty_graph([2, 0, 1])),
@@ -223,6 +230,10 @@ LONE = {"nodes": [{"id": 0, "bias": 2}], "edges": []}
         (lambda: fr.ising(pd.Series([1, 2], [*"aa"])), "'a' comes twice"),
         (lambda: fr.ising({1.0, 2.0}), "not a set"),
         (lambda: fr.ising(PATH), "J="),
+        (lambda: fr.ising(scipy.sparse.dok_array(ROUNDED)), "J="),
+        (lambda: fr.qubo([[1, 2, 3], [4, 5, 6]]), "square"),
+        (lambda: fr.energy(fr.ising(NAMED), [0.1], [NAMED]), "beta: labels"),
+        (lambda: fr.energy(fr.ising(NAMED), pd.DataFrame([[0.1]]), [0.2]), "gamma: labels"),
         (lambda: fr.ising(nx.path_graph(2), fields="h"), "no node has"),
         (lambda: fr.solve(dimod.CQM()), "constraints"),
         (lambda: fr.solve(SparseObservable("+Z")), r"\+Z"),

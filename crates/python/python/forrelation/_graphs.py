@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numbers
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import ItemsView, Iterable, Mapping, Sequence, Set
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -58,7 +58,9 @@ def is_graph(given: Any) -> bool:
 
 def listed(kind: str, given: Any, weight: str | None) -> Listed:
     """The terms of any object that holds pairs, for a problem of this kind."""
-    given = in_pandas(given)
+    given = dict(given) if isinstance(given, ItemsView) else in_pandas(given)
+    if is_from("dimod", given) and hasattr(given, "vartype"):
+        raise TypeError(f"a {type(given).__name__} is a problem as it is; use as_problem")
     if is_graph(given):
         found = _graph(given, weight)
     elif is_from("networkx", given):
@@ -72,11 +74,11 @@ def listed(kind: str, given: Any, weight: str | None) -> Listed:
         terms = _keyed(given.items(), weight)
         found = Listed([(on, w) for on, w in terms if w != 0 or len(set(on)) > 1], "edges")
     elif isinstance(given, Mapping):
-        if hasattr(given, "vartype"):
-            raise TypeError(f"a {type(given).__name__} is a problem as it is; use as_problem")
         found = Listed(_keyed(given.items(), weight), "edges" if kind == "maxcut" else "terms")
     elif is_from("qiskit", given) and hasattr(given, "physical_qubits"):
         found = _edges(given.get_edges(), weight)._replace(declared=given.physical_qubits)
+    elif getattr(getattr(given, "dtype", None), "names", None):
+        found = _rows(kind, given.tolist(), weight)
     elif hasattr(given, "shape"):
         found = _array(kind, given, weight)
     elif isinstance(given, Iterable) and not isinstance(given, str | bytes):
@@ -196,7 +198,7 @@ def _as_edges(rows: Sequence[Sequence[Any]]) -> list[list[Any]] | None:
     """The rows of a table, with whole numbers as ints, if they can be edges (u, v) or (u, v, w)."""
     edges = [list(row) for row in rows]
     for edge in edges:
-        if len(edge) not in (2, 3):
+        if len(edge) not in (2, 3) or edge[0] is None or edge[1] is None:
             return None
         for place, end in enumerate(edge[:2]):
             if isinstance(end, numbers.Real):
@@ -207,40 +209,56 @@ def _as_edges(rows: Sequence[Sequence[Any]]) -> list[list[Any]] | None:
 
 
 def _rows(kind: str, rows: list[Any], weight: str | None) -> Listed:
-    """A list of edges, or a matrix as a list of rows. Only two or three rows can be either."""
+    """A list of edges, of a dict's items, or of the rows of a matrix."""
     rows = [tuple(in_order(row)) if isinstance(row, Set) else row for row in rows]
     for row in rows:
         if isinstance(row, str | bytes | Mapping) or not hasattr(row, "__len__"):
             raise ValueError(f"{row!r} is neither an edge, such as (0, 1), nor a row of a matrix")
-    are_tuples = all(isinstance(row, tuple) and len(row) in (2, 3) for row in rows)
     rows = [row if isinstance(row, tuple | list) else _filled(row).tolist() for row in rows]
+    if rows and all(len(row) == 2 and _is_item(*row) for row in rows):
+        note("each pair is read as a term and its weight, like the item of a dict")
+        return Listed(_keyed(rows, weight), "edges" if kind == "maxcut" else "terms")
+
+    are_tuples = all(isinstance(row, tuple) and len(row) in (2, 3) for row in rows)
     edges = rows if are_tuples else _as_edges(rows)
-    is_square = all(len(row) == len(rows) for row in rows) and all(
-        isinstance(entry, numbers.Number) or edges is None for row in rows for entry in row
-    )
-    if edges is None and not is_square:
+    is_square = bool(rows) and all(len(row) == len(rows) for row in rows)
+    if is_square and (edges is None or _is_matrix(kind, rows, are_tuples)):
+        return _dense(np.array(rows, object))
+    if edges is None or kind == "qubo" and not are_tuples and len(rows) < 3:
         raise ValueError("the rows are neither edges (u, v) or (u, v, w), nor a square matrix")
-    if edges is not None and is_square and rows:
-        is_hollow = not any(row[place] for place, row in enumerate(rows))
-        has_loop = any(edge[0] == edge[1] for edge in edges)
-        if kind == "maxcut" and are_tuples:
-            if is_hollow and has_loop:
-                note("these tuples are read as edges; give a matrix as a NumPy array")
-        elif kind == "qubo" or is_hollow or has_loop:
-            if are_tuples and _as_edges(rows) and (kind == "qubo" or not has_loop):
-                note("these tuples are read as the rows of a matrix; give edges as a dict")
-            edges = None
-        elif not are_tuples:
-            note("these rows are read as edges; give a matrix as a NumPy array")
-    if edges is None:
-        return _dense(np.array(rows, object if _has_objects(rows) else None))
     _note_keys(edges)
     return _edges(edges, weight)
 
 
-def _has_objects(rows: Sequence[Sequence[Any]]) -> bool:
-    """NumPy would turn the numbers beside a string into strings."""
-    return any(isinstance(entry, str) for row in rows for entry in row)
+def _is_item(key: Any, value: Any) -> bool:
+    return isinstance(key, tuple | frozenset) and isinstance(value, numbers.Number | dict)
+
+
+def _is_numeric(rows: Sequence[Sequence[Any]]) -> bool:
+    return all(isinstance(entry, numbers.Number | np.bool_) for row in rows for entry in row)
+
+
+def _is_matrix(kind: str, rows: Sequence[Sequence[Any]], are_tuples: bool) -> bool:
+    """Two rows of two numbers, or three of three, can be a matrix or edges. This chooses, with a
+    note if the other reading is likely too."""
+    if not _is_numeric(rows):
+        return False
+    matrix = np.array(rows, object)
+    is_hollow, has_loop = not np.diagonal(matrix).any(), any(row[0] == row[1] for row in rows)
+    if kind == "maxcut" and are_tuples:
+        is_matrix, is_doubtful = False, is_hollow and has_loop
+    elif kind == "qubo" or is_hollow or has_loop:
+        is_matrix = True
+        is_doubtful = (
+            are_tuples and _as_edges(rows) is not None and (kind == "qubo" or not has_loop)
+        )
+    else:
+        # Nearly any path of two edges is a symmetric matrix, but hardly any three edges are.
+        is_matrix, is_doubtful = len(rows) == 3 and (matrix == matrix.T).all(), not are_tuples
+    if is_doubtful:
+        reading = "a matrix" if is_matrix else "edges"
+        note(f"the rows are read as {reading}; a dict holds edges, and a NumPy array a matrix")
+    return is_matrix
 
 
 def _filled(array: Any) -> Any:
@@ -253,9 +271,9 @@ def _array(kind: str, given: Any, weight: str | None) -> Listed:
     if kind != "qubo" and len(shape) == 2 and shape[1] in (2, 3):
         edges = _as_edges(np.asarray(given).tolist())
         if edges is not None and all(edge[0] != edge[1] for edge in edges):
-            if shape[0] != shape[1]:
+            if shape[0] != shape[1] or not _is_numeric(edges):
                 unmasked("the edges", given)
-                if shape[0] == 2:
+                if shape == (2, 3):
                     note("each of the two rows is read as an edge (u, v, w)")
                 return _edges(edges, weight)
             if np.diagonal(_filled(given)).any():
@@ -282,7 +300,7 @@ def _dense(matrix: Any, labels: Sequence[Any] | None = None) -> Listed:
         rows, columns = np.nonzero(matrix)
     else:
         # None and "" are not zeros, and must be refused.
-        is_zero = [isinstance(entry, numbers.Number) and not entry for entry in matrix.flat]
+        is_zero = [isinstance(x, numbers.Number | np.bool_) and not x for x in matrix.flat]
         rows, columns = np.nonzero(~np.array(is_zero, bool).reshape(matrix.shape))
     return _entries(labels or range(len(matrix)), rows, columns, matrix[rows, columns])
 
@@ -304,8 +322,14 @@ def _frame(frame: Any, weight: str | None) -> Listed:
     for ends in _ENDS if not is_matrix else []:
         found = [column for column in columns if str(column).lower() in ends]
         if len(found) == 2:
+            if len(frame) == len(columns) and "source" not in ends:
+                note(f"the frame is read as a table of edges, whose ends are {found}")
             return _table(frame, found, weight)
-    if not is_matrix and len(frame) != len(columns) and len(columns) in (2, 3):
+    if (
+        not is_matrix
+        and len(columns) in (2, 3)
+        and (len(frame) != len(columns) or not _is_numeric(frame.to_numpy().tolist()))
+    ):
         note(f"each row is read as an edge, with the columns {columns} as its ends and its weight")
         return _table(frame, columns[:2], weight)
 

@@ -54,7 +54,9 @@ def _fields(h: Any, found: Listed) -> tuple[dict[Any, Any], Listed]:
     declared = found.declared
     spins = declared or dict.fromkeys(label for on, _ in found.terms for label in on)
     fields = by_label("h", np.ma.filled(h, 0) if np.ma.isMaskedArray(h) else h, spins)
-    if any(isinstance(w, tuple | list) or getattr(w, "ndim", 0) for w in _values(fields)):
+    if hasattr(h, "tocoo") or any(
+        isinstance(w, tuple | list) or getattr(w, "ndim", 0) for w in _values(fields)
+    ):
         raise ValueError("h has a number for each spin; couplings go in J=")
     if isinstance(fields, list) and declared and fields:
         if len(fields) != len(declared):
@@ -78,7 +80,7 @@ def _fields(h: Any, found: Listed) -> tuple[dict[Any, Any], Listed]:
     strays, known = [label for label in fields if label not in spins], set(fields)
     if not spins and fields and all(isinstance(label, tuple | frozenset) for label in fields):
         note("the keys of h are taken for the names of spins; couplings go in J=")
-    elif strays and spins and (declared or len(strays) == len(fields) or is_list):
+    elif strays and spins and (declared or is_list or type(strays[0]) not in map(type, spins)):
         for lacking in [label for label in spins if label not in known][:1]:
             note(f"h has a spin {strays[0]!r} that J lacks, and no field for J's spin {lacking!r}")
     return fields, found
@@ -172,8 +174,8 @@ def _model(model: Any) -> Problem:
 def as_problem(given: Any, *, minimize: bool | None = None) -> Problem:
     """A Problem, a dimod model or polynomial, or a sum of Z from Qiskit, PennyLane or Cirq.
 
-    dimod's objects are minimised, and so is the pair (operator, offset) of Qiskit's `to_ising()`.
-    An operator alone is maximised. Every function that takes a problem calls this.
+    dimod's objects are minimised, and so are the tuples of `to_ising()` and `to_qubo()` in Qiskit
+    and dimod. An operator alone is maximised. Every function that takes a problem calls this.
     """
     if isinstance(given, Problem):
         return given._directed(minimize)
@@ -181,6 +183,11 @@ def as_problem(given: Any, *, minimize: bool | None = None) -> Problem:
         return _model(given)._directed(minimize)
     if isinstance(given, tuple) and len(given) == 2 and (found := operator(given[0])):
         return _problem("ising", found, given[1], True)._directed(minimize)
+    match given:
+        case (dict() as h, dict() as J, offset):
+            return ising(h, J, offset, minimize=True)._directed(minimize)
+        case (dict() as Q, numbers.Real() as offset):
+            return qubo(Q, float(offset))._directed(minimize)
     if found := operator(given):
         problem = _problem("ising", found, 0, bool(minimize))
         problem._is_assumed = minimize is None

@@ -138,6 +138,8 @@ def run(options: Mapping[str, Any], known: type = RunOptions) -> _native.Run:
 
 def _each(name: str, given: Any, problem: Problem | None) -> tuple[Any, list[Any]]:
     """The labels, if they are known, and a value for each."""
+    if name == "mixer" and set(getattr(given, "columns", ())) == {*"xyz"}:
+        given = given[[*"xyz"]]
     found = by_label(name, given, None if problem is None else problem.labels)
     if problem is None:
         return (list(found), list(found.values())) if isinstance(found, dict) else (None, found)
