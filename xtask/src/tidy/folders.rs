@@ -21,11 +21,11 @@ const CRATES: [(&str, &[&str]); 2] = [
     (
         "crates/formats/src/",
         &[
-            "error choices limits notes labels loaded options",
+            "error setting choices limits notes labels loaded options",
             "text",
             "values",
             "problems",
-            "recognise",
+            "recognise entries",
             "reader",
             "write",
             "checkpoint",
