@@ -8,6 +8,8 @@ mod patch;
 mod queue;
 mod sweep;
 
+use std::ops::ControlFlow;
+
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 
@@ -20,6 +22,7 @@ use passes::Search;
 /// The search takes one elementary step for this many operations at stake. A step takes about as long
 /// as three operations, so the search adds about a tenth to the time of a sum.
 pub(crate) const OPERATIONS_PER_STEP: f64 = 32.0;
+const TIME_OF_STEP: f64 = 3.0;
 /// Restarts gain little after this many, or after this many steps, whatever is at stake.
 const MAX_RESTARTS: usize = 256;
 pub(crate) const MAX_STEPS: f64 = 2e8;
@@ -214,7 +217,19 @@ impl<'a> OrderSearch<'a> {
     /// [`Error::TooWide`] if none stays within [`max_table`](Self::max_table) and
     /// [`memory`](Self::memory), and [`Error::Invalid`] for a wrong setting.
     pub fn run(&self) -> Result<EliminationOrder, Error> {
-        self.check()?;
+        self.run_with(&mut |_| ControlFlow::Continue(())).expect("nothing cancels the search")
+    }
+
+    /// The same, or `None` if `tick` cancels. After each pass it is told how many operations of a sum would
+    /// have taken as long. It is shared with the crates above this one, and not part of the API.
+    #[doc(hidden)]
+    pub fn run_with(
+        &self,
+        tick: &mut dyn FnMut(f64) -> ControlFlow<()>,
+    ) -> Option<Result<EliminationOrder, Error>> {
+        if let Err(error) = self.check() {
+            return Some(Err(error));
+        }
         let alphabets = Alphabets::new(self.graph.vertices(), self.sizes);
         let mut search = Search {
             graph: self.graph,
@@ -237,10 +252,12 @@ impl<'a> OrderSearch<'a> {
                 // Min-fill on a very wide graph could take far longer than all other passes together.
                 search.bar.max_steps = (MAX_STEPS / 4.0) as u64;
             }
+            let before = search.steps;
             search.pass(self.heuristic, pass);
+            tick(TIME_OF_STEP * (search.steps - before) as f64).continue_value()?;
             pass += 1;
         }
-        match search.bar.best {
+        Some(match search.bar.best {
             Some(cost) => Ok(EliminationOrder { order: search.order, cost }),
             None => {
                 // A search by sweeps alone has no estimate of its own.
@@ -253,7 +270,7 @@ impl<'a> OrderSearch<'a> {
                     search.refusal.map(|refusal| refusal.cost).or(search.bar.best).unwrap_or(least);
                 Err(Error::TooWide { width, table })
             }
-        }
+        })
     }
 
     fn is_worth_another_pass(&self, search: &Search, pass: usize) -> bool {

@@ -68,3 +68,8 @@ pub use vector::Vector;
 
 /// Is told the operations of each part of a run as it ends, and may cancel the rest.
 pub type Tick<'a> = &'a mut dyn FnMut(f64) -> ControlFlow<()>;
+
+/// The [`Tick`] of a caller who never cancels.
+fn go_on(_: f64) -> ControlFlow<()> {
+    ControlFlow::Continue(())
+}

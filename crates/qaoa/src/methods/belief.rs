@@ -163,16 +163,18 @@ impl Plan {
         picks.iter().zip(&self.terms).map(value).collect()
     }
 
-    /// The weighted sum of the means at a fixed bond, without an estimate of its error.
+    /// The weighted sum of the means at a fixed bond, without an estimate of its error. So many `callers` share
+    /// the memory.
     fn bare_energy(
         &self,
         form: &Form,
         point: &Point,
         picks: &[Pick],
+        callers: usize,
         tick: Tick,
     ) -> Result<f64, Error> {
         let mut means = form.means(point.circuit(), 0.0, tick)?.0;
-        self.loops.changes(point, false, tick)?.add_to(&mut means);
+        self.loops.changes(point, false, callers, tick)?.add_to(&mut means);
         Ok(Estimates::exact(self.values(&point.query, picks, &means)).total(picks).0)
     }
 }
@@ -194,7 +196,7 @@ impl MethodPlan for Plan {
         _: &mut Worker,
         tick: Tick,
     ) -> Result<Estimates<f64>, Error> {
-        let (cost, changes) = (&point.query.model.cost, self.loops.changes(point, true, tick)?);
+        let (cost, changes) = (&point.query.model.cost, self.loops.changes(point, true, 1, tick)?);
         let (mut spins, mut terms) = (vec![0.0; cost.spins()], vec![0.0; cost.terms().len()]);
         for (pick, term) in picks.iter().zip(&self.terms) {
             *term.map_or_else(|| &mut spins[point.query.on(pick)[0]], |term| &mut terms[term]) =
@@ -234,23 +236,21 @@ impl MethodPlan for Plan {
         )?;
         let (gammas, largest) =
             (angles.gamma.len(), point.query.model.cost.weight_range()[1].max(f64::MIN_POSITIVE));
+        let (count, each) = (gammas + angles.beta.len(), form.work().then(self.loops.work));
+        let abreast =
+            point.query.workers.abreast(each.bytes).min(count).min(rayon::current_num_threads());
         let slope = |(): &mut (), place: usize, tick: Tick| {
             let step = if place < gammas { STEP / largest } else { STEP };
             let mut energy = |step: f64| {
                 let mut angles = angles.clone();
                 *angles.gamma.iter_mut().chain(&mut angles.beta).nth(place).unwrap_or(&mut 0.0) +=
                     step;
-                self.bare_energy(&form, &Point { angles: &angles, ..*point }, picks, tick)
+                self.bare_energy(&form, &Point { angles: &angles, ..*point }, picks, abreast, tick)
             };
             Ok::<_, Error>((energy(step)? - energy(-step)?) / (2.0 * step))
         };
-        let (count, each) = (gammas + angles.beta.len(), form.work().then(self.loops.work));
         let operations = 2.0 * count as f64 * each.operations;
-        let tasks = Tasks {
-            count,
-            abreast: point.query.workers.abreast(each.bytes),
-            progress: Progress::new(0, operations as u64),
-        };
+        let tasks = Tasks { count, abreast, progress: Progress::new(0, operations as u64) };
         let mut gamma = tasks.run(&mut relay(tick, operations), || (), slope)?;
         let beta = gamma.split_off(gammas);
         Ok(Gradient { energy: centre.total(picks).0, gamma, beta }.into())

@@ -7,6 +7,7 @@
 //! that cost most. A cone that is too wide has more bits fixed, and each of their values is a *slice*.
 
 mod factors;
+pub(super) mod spin;
 mod tables;
 mod twigs;
 
@@ -25,7 +26,7 @@ use tables::Slice;
 const LANE_BITS: usize = LANES.ilog2() as usize;
 
 /// Slices are dealt out in at most so many runs, whose sums are added in order.
-const RUNS: u64 = 1024;
+const RUNS: u64 = 256;
 
 #[derive(Debug)]
 pub(crate) struct Histories;
@@ -33,8 +34,6 @@ pub(crate) struct Histories;
 #[derive(Debug)]
 struct SlicedPlan {
     sliced: Sliced,
-    /// Whether it sums the twigs first, and so has no gradient.
-    prunes: bool,
 }
 
 impl Algorithm for Histories {
@@ -51,23 +50,21 @@ impl Algorithm for Histories {
         query: &Query,
         picks: &[Pick],
         worker: &mut Worker,
-        _: Tick,
+        tick: Tick,
     ) -> Result<Box<dyn MethodPlan>, Error> {
         let (Worker { own, light_cone, planners, .. }, request) = (worker, query.request);
-        let (factors, needs) = (own.get::<Factors>(), request.needs());
-        let prunes = needs.plain_circuit() && !needs.gradient && request.is_quadratic;
-        factors.build(query, &picks[0], light_cone, prunes)?;
+        let factors = own.get::<Factors>();
+        factors.build(query, &picks[0], light_cone, request.options.gradient)?;
         factors.network.vary(0, request.uses);
         let slicing = Slicing {
             in_lanes: LANE_BITS + usize::from(factors.symmetric),
             most_operations: request.sliced_allowance() as u64,
             reversible: request.options.gradient,
         };
-        let found = planners.limited_to(request.table_room).plan_sliced(&factors.network, slicing);
-        Ok(Box::new(SlicedPlan {
-            sliced: found.map_err(|error| query.refusal(&picks[0], error))?,
-            prunes,
-        }))
+        let planner = planners.limited_to(request.table_room);
+        let found = planner
+            .plan_sliced(&factors.network, slicing, &mut |operations| go_on(tick(operations)));
+        Ok(Box::new(SlicedPlan { sliced: found.map_err(|error| query.refusal(&picks[0], error))? }))
     }
 }
 
@@ -77,11 +74,7 @@ impl MethodPlan for SlicedPlan {
     }
 
     fn gradient_work(&self) -> Option<Work> {
-        (!self.prunes).then(|| self.of_all_slices(self.sliced.plan.reversible_work()))
-    }
-
-    fn takes_own_angles(&self) -> bool {
-        !self.prunes
+        Some(self.of_all_slices(self.sliced.plan.reversible_work()))
     }
 
     fn size(&self) -> usize {
@@ -105,8 +98,8 @@ impl MethodPlan for SlicedPlan {
     ) -> Result<Estimates<f64>, Error> {
         let Worker { own, light_cone, scratch, .. } = worker;
         let factors = own.get::<Factors>();
-        factors.build(&point.query, &picks[0], light_cone, self.prunes)?;
-        factors.twigs.sum(point.circuit());
+        factors.build(&point.query, &picks[0], light_cone, false)?;
+        factors.twigs.sum(point.circuit(), false);
         let one = |slice: Slice, scratch: &mut Scratch, tick: Tick| {
             let mut run = self.sliced.plan.start(scratch);
             slice.fill(run.tables());
@@ -128,7 +121,8 @@ impl MethodPlan for SlicedPlan {
     ) -> Result<Slopes, Error> {
         let Worker { own, light_cone, scratch, .. } = worker;
         let factors = own.get::<Factors>();
-        factors.build(&point.query, &picks[0], light_cone, false)?;
+        factors.build(&point.query, &picks[0], light_cone, true)?;
+        factors.twigs.sum(point.circuit(), true);
         let one = |slice: Slice, scratch: &mut Scratch, tick: Tick| {
             let mut run = self.sliced.plan.start_reversible(scratch);
             slice.fill(run.tables());
@@ -164,6 +158,8 @@ impl SlicedPlan {
         if slices == 1 {
             return one(slice(0), grown(scratch, work.bytes)?, tick);
         }
+        // The slices take all the memory that there is.
+        *scratch = Scratch::new();
         let (runs, progress) = (slices.min(RUNS), Progress::new(0, work.operations as u64));
         let tasks = Tasks { count: runs as usize, abreast: workers.abreast(work.bytes), progress };
         let run = |scratch: &mut Scratch, run: usize, tick: Tick| {

@@ -8,6 +8,7 @@ use super::gate_by_gate::GateByGate;
 use super::table::Table;
 use crate::circuit::{Circuit, Piece};
 use crate::cost::Incidence;
+use crate::observer::Tick;
 use crate::{Error, Method, Options, Work};
 
 /// The methods are compared at this many shots, whatever their number, since that must not change them.
@@ -15,6 +16,9 @@ const USUAL_SHOTS: f64 = 1000.0;
 
 /// A state vector of fewer operations takes less time than planning the other way would.
 const TINY: f64 = 1e6;
+
+/// Making a problem of a component takes as long as so many operations for each spin.
+const LISTING: f64 = 1e3;
 
 #[derive(Debug)]
 pub(super) struct Components {
@@ -28,16 +32,26 @@ pub(super) struct Components {
 
 impl Components {
     pub(super) fn plan(circuit: Circuit, options: &Options) -> Result<Self, Error> {
+        Self::plan_with(circuit, options, &mut |_| Ok(()))
+    }
+
+    pub(super) fn plan_with(
+        circuit: Circuit,
+        options: &Options,
+        tick: Tick,
+    ) -> Result<Self, Error> {
         // A lower limit changes no choice, and so no shot, unless the usual plan does not fit in it.
-        let within = |memory| Self::within(circuit, options.method, memory);
+        let mut within = |memory| Self::within(circuit, options.method, memory, tick);
         match within(options.memory.max(DEFAULT_MEMORY)) {
             Ok(plan) if plan.once.bytes + plan.each.bytes <= options.memory as f64 => Ok(plan),
-            Err(error) if options.memory >= DEFAULT_MEMORY => Err(error),
+            Err(error) if options.memory >= DEFAULT_MEMORY || error == Error::Cancelled => {
+                Err(error)
+            }
             _ => within(options.memory),
         }
     }
 
-    fn within(circuit: Circuit, method: Method, memory: u64) -> Result<Self, Error> {
+    fn within(circuit: Circuit, method: Method, memory: u64, tick: Tick) -> Result<Self, Error> {
         let (incidence, mut places) =
             (Incidence::new(circuit.cost), vec![usize::MAX; circuit.cost.spins()]);
         let (mut small, mut others, mut once) = (Vec::new(), Vec::new(), Work::default());
@@ -57,11 +71,14 @@ impl Components {
                 let job = format!("a state vector of {} qubits", own.spins.len());
                 return Err(Error::too_large(job, once.bytes + work.bytes, memory));
             }
-            let has_rival = || {
-                let rival = GateByGate::plan(own.clone(), memory, work.operations / USUAL_SHOTS);
-                rival.is_ok()
-            };
-            if fits && (method == Method::Statevector || work.operations < TINY || !has_rival()) {
+            tick(LISTING * own.spins.len() as f64)?;
+            let mut has_rival =
+                || match GateByGate::plan(own.clone(), memory, work.operations / USUAL_SHOTS, tick)
+                {
+                    Err(Error::Cancelled) => Err(Error::Cancelled),
+                    rival => Ok(rival.is_ok()),
+                };
+            if fits && (method == Method::Statevector || work.operations < TINY || !has_rival()?) {
                 once = Work::new(once.operations + work.operations, once.bytes + work.bytes);
                 small.push(own);
             } else {
@@ -73,6 +90,7 @@ impl Components {
                 piece(circuit, &incidence, others, &mut places)?,
                 memory - once.bytes as u64,
                 f64::INFINITY,
+                tick,
             )
         });
         let wide = wide.transpose()?;

@@ -51,10 +51,15 @@ enum Factor {
 
 impl GateByGate {
     /// Gives up beyond so many operations a shot.
-    pub(super) fn plan(piece: Piece, memory: u64, allowance: f64) -> Result<Self, Error> {
+    pub(super) fn plan(
+        piece: Piece,
+        memory: u64,
+        allowance: f64,
+        tick: Tick,
+    ) -> Result<Self, Error> {
         let (mut layers, mut work) = (Vec::new(), Work::default());
         for level in 1..=piece.circuit().angles.level() {
-            let layer = Layer::plan(&piece, level, memory).map_err(|error| match error {
+            let layer = Layer::plan(&piece, level, memory, tick).map_err(|error| match error {
                 Error::TooLarge { job, needed, limit, .. } => {
                     let fits = if level > 1 {
                         format!("level {} would fit", level - 1)
@@ -195,7 +200,7 @@ impl GateByGate {
 }
 
 impl Layer {
-    fn plan(piece: &Piece, level: usize, memory: u64) -> Result<Self, Error> {
+    fn plan(piece: &Piece, level: usize, memory: u64, tick: Tick) -> Result<Self, Error> {
         let (cost, mut network, mut factors) = (piece.circuit().cost, Network::new(), Vec::new());
         // Listing the factors takes about as much as their tables.
         let bytes = (level * (cost.spins() + cost.terms().len()) * 4 * size_of::<Lanes>()) as f64;
@@ -227,6 +232,7 @@ impl Layer {
             }
         }
         network.vary(cost.spins(), USES);
-        Ok(Self { sweep: Sweep::new(&network, memory).map_err(Error::from_tensor)?, factors })
+        let sweep = Sweep::new(&network, memory, &mut |operations| go_on(tick(operations)));
+        Ok(Self { sweep: sweep.map_err(Error::from_tensor)?, factors })
     }
 }

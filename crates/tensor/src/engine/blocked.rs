@@ -34,6 +34,12 @@ pub(super) struct Member {
 }
 
 impl Loop {
+    /// Its memory, without the index maps.
+    pub(super) fn size(&self) -> usize {
+        let each = size_of::<Member>() + size_of::<[usize; 3]>() * self.sizes.len();
+        size_of::<Self>() + each * self.members.len()
+    }
+
     pub(super) fn forward(
         &self,
         level: Level,

@@ -23,9 +23,9 @@ pub fn bits(mut mask: u64) -> impl Iterator<Item = usize> + Clone {
     })
 }
 
-/// Writes the best order found, and returns the total size of its bags. A first order that costs
-/// more than `hopeless` is not improved.
-pub(super) fn search(network: &Network, order: &mut Vec<usize>, hopeless: f64) -> f64 {
+/// Writes the best order found for so many uses, and returns the total size of its bags. A first order
+/// that costs more than `hopeless` is not improved.
+pub(super) fn search(network: &Network, order: &mut Vec<usize>, uses: f64, hopeless: f64) -> f64 {
     let count = network.sizes.len();
     let mut graph = Masks { neighbors: [0; MAX_VARIABLES], sizes: [1.0; MAX_VARIABLES], count };
     for (size, &given) in graph.sizes.iter_mut().zip(&network.sizes) {
@@ -39,7 +39,7 @@ pub(super) fn search(network: &Network, order: &mut Vec<usize>, hopeless: f64) -
     }
 
     let mut best = graph.eliminate(order, f64::INFINITY, Masks::message);
-    let worth = network.repeats.max(1) as f64 / (RESTART_COST * count as f64);
+    let worth = uses / (RESTART_COST * count as f64);
     let (mut restart, mut trial) = (0.0, Vec::new());
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(0);
     while best <= hopeless && restart + 1.0 <= (best * worth).min(MAX_RESTARTS) {

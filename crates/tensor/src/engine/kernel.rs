@@ -2,7 +2,7 @@
 
 use fearless_simd::{Level, Simd, SimdBase, dispatch};
 
-use super::pattern::{Pattern, Style, Tile};
+use super::pattern::{Pattern, Style, Tile, Tiles};
 use super::{LANES, Lanes, Vector};
 
 /// The result of a product, and its operands, which run from their starts to some later end.
@@ -51,6 +51,29 @@ pub(super) fn multiply(level: Level, pattern: &Pattern, part: &Part, (out, a, b)
     dispatch!(level, simd => run_blocks(simd, pattern, part, out, a, b));
 }
 
+/// The same for whole tables, inlined into a loop over many products. Most of those are small and simple.
+#[inline(always)]
+pub(super) fn multiply_whole<S: Simd>(simd: S, pattern: &Pattern, (out, a, b): Tables) {
+    let target = Target { start: 0, image: None, adds: false };
+    if pattern.blocks.len() > 1 {
+        multiply(simd.level(), pattern, &Part::WHOLE, (out, a, b));
+    } else if pattern.halves.is_empty() {
+        run_shape(simd, pattern, &pattern.tiles, target, out, a, b);
+    } else {
+        for tiles in &pattern.halves {
+            run_shape(
+                simd,
+                pattern,
+                tiles,
+                Target { image: tiles.has_images.then_some(0), ..target },
+                out,
+                a,
+                b,
+            );
+        }
+    }
+}
+
 #[inline(always)]
 fn run_blocks<S: Simd>(
     simd: S,
@@ -64,22 +87,37 @@ fn run_blocks<S: Simd>(
     for block in &pattern.blocks {
         let offsets = [block.a, block.b, block.out, block.image];
         let [at_a, at_b, start, image] = [0, 1, 2, 3].map(|k| part.starts[k] + offsets[k] as usize);
-        let groups = match images {
+        let all = std::slice::from_ref(&pattern.tiles);
+        let (groups, has_images) = match images {
             Images::Within if block.out > block.image => continue,
-            Images::Within if block.out == block.image => &pattern.halves,
-            _ => std::slice::from_ref(&pattern.tiles),
+            Images::Within if block.out < block.image => (all, true),
+            Images::Within if !pattern.halves.is_empty() => (&*pattern.halves, true),
+            _ => (all, images == Images::Elsewhere),
         };
         for tiles in groups {
-            let image = (tiles.has_images && images != Images::Nowhere).then_some(image);
-            let target = Target { start, image, adds: part.adds || block.adds };
-            let (list, a, b) = (&*tiles.list, &a[at_a..], &b[at_b..]);
-            match tiles.shape {
-                [2, 2] => run_tiles::<S, 2, 2>(simd, pattern, list, target, out, a, b),
-                [2, _] => run_tiles::<S, 2, 1>(simd, pattern, list, target, out, a, b),
-                [_, 2] => run_tiles::<S, 1, 2>(simd, pattern, list, target, out, a, b),
-                _ => run_tiles::<S, 1, 1>(simd, pattern, list, target, out, a, b),
-            }
+            let image = (has_images && tiles.has_images).then_some(image);
+            let (target, a, b) =
+                (Target { start, image, adds: part.adds || block.adds }, &a[at_a..], &b[at_b..]);
+            run_shape(simd, pattern, tiles, target, out, a, b);
         }
+    }
+}
+
+#[inline(always)]
+fn run_shape<S: Simd>(
+    simd: S,
+    pattern: &Pattern,
+    tiles: &Tiles,
+    target: Target,
+    out: &mut [Lanes],
+    a: &[Lanes],
+    b: &[Lanes],
+) {
+    match tiles.shape {
+        [2, 2] => run_tiles::<S, 2, 2>(simd, pattern, &tiles.list, target, out, a, b),
+        [2, _] => run_tiles::<S, 2, 1>(simd, pattern, &tiles.list, target, out, a, b),
+        [_, 2] => run_tiles::<S, 1, 2>(simd, pattern, &tiles.list, target, out, a, b),
+        _ => run_tiles::<S, 1, 1>(simd, pattern, &tiles.list, target, out, a, b),
     }
 }
 
@@ -97,37 +135,14 @@ fn run_tiles<S: Simd, const ROWS: usize, const COLUMNS: usize>(
     simd: S,
     pattern: &Pattern,
     tiles: &[Tile],
-    target: Target,
+    Target { start, image, adds }: Target,
     out: &mut [Lanes],
     a: &[Lanes],
     b: &[Lanes],
 ) {
     let [[step_a, row], [step_b, column]] = pattern.steps;
     let (a, b) = (shifted::<ROWS>(a, step_a as usize), shifted::<COLUMNS>(b, step_b as usize));
-    let (steps, plain) =
-        ([row as usize, column as usize], Target { image: None, adds: false, ..target });
-    match (target, &*pattern.terms) {
-        (Target { image: None, adds: false, .. }, []) => {
-            each(simd, tiles, &[], steps, plain, out, a, b)
-        }
-        (Target { image: None, adds: false, .. }, terms) => {
-            each(simd, tiles, terms, steps, plain, out, a, b)
-        }
-        (_, terms) => each(simd, tiles, terms, steps, target, out, a, b),
-    }
-}
-
-#[inline(always)]
-fn each<S: Simd, const ROWS: usize, const COLUMNS: usize>(
-    simd: S,
-    tiles: &[Tile],
-    terms: &[[u32; 2]],
-    [row, column]: [usize; 2],
-    Target { start, image, adds }: Target,
-    out: &mut [Lanes],
-    a: [&[Lanes]; ROWS],
-    b: [&[Lanes]; COLUMNS],
-) {
+    let (row, column, terms) = (row as usize, column as usize, &*pattern.terms);
     let span = (ROWS - 1) * row + (COLUMNS - 1) * column + 1;
     for tile in tiles {
         let (at_a, at_b, at) = (tile.a as usize, tile.b as usize, start + tile.out as usize);

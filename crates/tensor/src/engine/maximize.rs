@@ -5,13 +5,12 @@ use std::ops::{Add, ControlFlow};
 
 use bitvec::vec::BitVec;
 use bytemuck::Zeroable;
-use forrelation_graph::parts::whatever_the_limit;
 
 use super::kernel::tables;
 use super::plan::{FACTORS, Limit, Program, Purpose};
 use super::schedule::Schedule;
 use super::step::{REUSED, Step};
-use super::{Network, Planner};
+use super::{Network, Planner, go_on};
 use crate::allocate::{reserved, zeros};
 use crate::observer::{Tick, paced};
 use crate::{Error, Progress, Work};
@@ -49,14 +48,7 @@ impl<T: Score> Maximizer<T> {
             ));
         }
         let limit = Limit { memory, entry_bytes: size_of::<T>() as f64 };
-        let within = |memory| {
-            Planner::new().into_program(network, Limit { memory, ..limit }, Purpose::Maximum)
-        };
-        let (program, schedule) =
-            whatever_the_limit(memory, within).map_err(|error| match error {
-                Error::TooLarge { job, needed, .. } => Error::too_large(job, needed, memory),
-                other => other,
-            })?;
+        let (program, schedule) = Planner::program(network, limit, Purpose::Maximum, &mut go_on)?;
         let sums = schedule.products.iter().filter(|product| product.terms > 1.0);
         let choices: f64 = sums.map(|product| schedule.shapes[product.out as usize].entries).sum();
         let entries = program.extent[REUSED] as f64 + choices / 8.0 / limit.entry_bytes;

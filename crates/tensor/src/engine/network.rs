@@ -16,6 +16,8 @@ pub struct Network {
     pub(super) sizes: Vec<u32>,
     scopes: Vec<u32>,
     ends: Vec<u32>,
+    /// The first of each two twins, in order.
+    twins: Vec<u32>,
     pub(super) varying: usize,
     pub(super) repeats: usize,
     pub(super) mirrored: bool,
@@ -32,6 +34,7 @@ impl Network {
         self.sizes.clear();
         self.scopes.clear();
         self.ends.clear();
+        self.twins.clear();
         (self.varying, self.repeats, self.mirrored) = (0, 0, false);
     }
 
@@ -40,6 +43,15 @@ impl Network {
     pub fn variable(&mut self, size: usize) -> usize {
         self.sizes.push(saturate(size));
         self.sizes.len() - 1
+    }
+
+    /// Adds two bits that play like parts, as those of a ket and its bra do, and returns the number of the first.
+    /// The planner first looks for an order that keeps them together, which is quicker and mostly better.
+    #[inline]
+    pub fn twins(&mut self) -> usize {
+        self.twins.push(saturate(self.sizes.len()));
+        self.sizes.extend([2, 2]);
+        self.sizes.len() - 2
     }
 
     /// Adds a factor on distinct variables.
@@ -60,6 +72,35 @@ impl Network {
     /// The sum is then real, and takes little more than half the work.
     pub fn mirror(&mut self) {
         self.mirrored = true;
+    }
+
+    /// If there are twins, the network that has one variable for each two, and where each of its variables
+    /// starts among these. The last entry is their number.
+    pub(super) fn merged(&self) -> Option<(Self, Vec<usize>)> {
+        let mut twins = self.twins.iter().peekable();
+        twins.peek()?;
+        let (mut merged, mut starts, mut names) = (Self::new(), vec![0], Vec::new());
+        while let first = names.len()
+            && first < self.sizes.len()
+        {
+            let end = first + 1 + usize::from(twins.next_if_eq(&&(first as u32)).is_some());
+            names.resize(
+                end,
+                merged.variable(self.sizes[first..end].iter().product::<u32>() as usize),
+            );
+            starts.push(end);
+        }
+        let mut own = Vec::new();
+        for scope in self.scopes() {
+            own.clear();
+            own.extend(self.free(scope).map(|v| names[v]));
+            own.sort_unstable();
+            own.dedup();
+            if own.len() > 1 {
+                merged.factor(&own);
+            }
+        }
+        Some((merged, starts))
     }
 
     pub(super) fn factors(&self) -> usize {

@@ -18,8 +18,8 @@ const BLOCK: usize = 1024;
 /// A sum stays in registers for this many terms, if it has them, whatever the order that suits the cache.
 const TERMS: usize = 16;
 
-/// The cache is emptied when its maps take this many bytes.
-const CACHED_BYTES: usize = 8 << 20;
+/// A product of up to so many multiplications is not worth the several loops that would halve it.
+const TINY: usize = 64;
 
 /// One variable of a product: its size, and which of the operands and the result store it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -122,7 +122,8 @@ pub(super) struct Pattern {
     pub(super) blocks: Vec<Item>,
     /// All tiles of a block.
     pub(super) tiles: Tiles,
-    /// For a block that is its own mirror image: tiles that cover it with their images.
+    /// For a block that is its own mirror image: tiles that cover it with their images. If there are none, it
+    /// is quicker to compute all of it.
     pub(super) halves: Vec<Tiles>,
     /// The offsets in both operands of each term but the first, which has none.
     pub(super) terms: Vec<[u32; 2]>,
@@ -217,11 +218,10 @@ impl Pattern {
             .map(|side| tiled[side].map_or([0; 2], |axis| [axis.strides[side], axis.strides[2]]));
         Self {
             blocks: items(outer.iter(), mirrored),
-            halves: match (mirrored, terms.len()) {
-                (false, _) => Vec::new(),
-                // An entry of one term takes no longer to compute than to store.
-                (true, 1) => vec![Tiles { has_images: false, ..tiles.clone() }],
-                (true, _) => tiles.halves(steps.map(|step| step[1])),
+            // An entry of one term takes no longer to compute than to store.
+            halves: match mirrored && terms.len() > 1 && multiplications > TINY {
+                true => tiles.halves(steps.map(|step| step[1])),
+                false => Vec::new(),
             },
             tiles,
             terms: terms[1..].iter().map(|term| [term.a, term.b]).collect(),
@@ -244,12 +244,14 @@ impl Pattern {
         })
     }
 
+    /// About its memory, with that of the two reversed products.
     fn bytes(&self) -> usize {
         let halves = self.halves.iter().map(|half| half.list.len()).sum::<usize>();
-        size_of::<Self>()
+        3 * (size_of::<Self>()
+            + size_of_val(self.axes.as_slice())
             + size_of_val(self.blocks.as_slice())
             + size_of_val(self.terms.as_slice())
-            + size_of::<Tile>() * (self.tiles.list.len() + halves)
+            + size_of::<Tile>() * (self.tiles.list.len() + halves))
     }
 }
 
@@ -295,16 +297,14 @@ impl Tiles {
 #[derive(Debug, Default)]
 pub(super) struct Patterns {
     by_style: [HashMap<Vec<Axis>, Arc<Pattern>, QuickHash>; 3],
-    bytes: usize,
+    /// The memory of them all.
+    pub(super) bytes: usize,
 }
 
 impl Patterns {
     pub(super) fn get(&mut self, axes: &[Axis], style: Style) -> Arc<Pattern> {
         if let Some(pattern) = self.by_style[style as usize].get(axes) {
             return Arc::clone(pattern);
-        }
-        if self.bytes > CACHED_BYTES {
-            *self = Self::default();
         }
         let pattern = Arc::new(Pattern::new(axes, style));
         self.bytes += pattern.bytes();

@@ -28,15 +28,16 @@ impl Plan {
         Work::new(3.0 * self.work().operations, bytes(self.0.extent.iter().sum()))
     }
 
-    /// About the memory that the plan itself takes, without the index maps that plans share.
+    /// About the memory that the plan itself takes. A shared index map counts for the first plan to use it.
     pub fn size(&self) -> usize {
-        let Program { steps, loops, inputs, strides, .. } = &*self.0;
-        let members = loops.iter().flatten().map(|nest| size_of_val(nest.members.as_slice()));
+        let Program { steps, loops, inputs, strides, own_maps, .. } = &*self.0;
+        let members = loops.iter().flatten().map(Loop::size);
         size_of::<Program>()
             + size_of_val(steps.as_slice())
             + size_of_val(inputs.as_slice())
             + size_of_val(strides.as_slice())
             + members.sum::<usize>()
+            + own_maps
     }
 
     /// The most variables in any message.
@@ -75,6 +76,8 @@ pub(super) struct Program {
     pub(super) mirrored: bool,
     pub(super) multiplications: f64,
     pub(super) width: usize,
+    /// The bytes of the index maps that no earlier plan had.
+    own_maps: usize,
 }
 
 impl Program {
@@ -130,6 +133,13 @@ pub(super) struct Compiler {
 }
 
 impl Compiler {
+    /// Forgets the index maps of earlier plans, if they take more than so many bytes.
+    pub(super) fn shrink_to(&mut self, bytes: usize) {
+        if self.patterns.bytes > bytes {
+            self.patterns = Patterns::default();
+        }
+    }
+
     pub(super) fn compile(
         &mut self,
         network: &Network,
@@ -146,6 +156,7 @@ impl Compiler {
             _ if network.mirrored => Style::Mirrored,
             _ => Style::Plain,
         };
+        let known_maps = self.patterns.bytes;
         let (first_result, kept) = self.place_in_turn(schedule);
         self.arena.reset(first_result);
         let (steps, loops, fixed, kept) = if purpose == Purpose::Sum && largest > BLOCKED_FROM {
@@ -182,6 +193,7 @@ impl Compiler {
             mirrored: network.mirrored,
             multiplications: schedule.multiplications(network.mirrored),
             width: schedule.width,
+            own_maps: self.patterns.bytes - known_maps,
         })
     }
 

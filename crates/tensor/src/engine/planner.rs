@@ -1,16 +1,17 @@
 //! Chooses elimination orders, and remembers the plans of shapes that it has seen.
 
 mod slices;
+mod twins;
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
 use forrelation_graph::OrderSearch;
-use forrelation_graph::parts::{DEFAULT_MEMORY, QuickHash};
+use forrelation_graph::parts::{DEFAULT_MEMORY, QuickHash, whatever_the_limit};
 
 use super::plan::{Compiler, Limit, Program, Purpose};
 use super::schedule::Schedule;
-use super::{Lanes, Network, Plan, greedy};
+use super::{Lanes, Network, Plan, Tick, go_on, greedy};
 use crate::Error;
 pub use slices::{Sliced, Slicing};
 
@@ -27,6 +28,14 @@ const OUT_OF_REACH: f64 = 100.0;
 
 /// The cache is emptied when its plans take this many bytes. A lattice's shapes need far fewer.
 const CACHE_BYTES: usize = 10 << 20;
+
+/// How long a search for an order goes on.
+#[derive(Clone, Copy, Debug)]
+enum Effort {
+    /// In proportion to the cost of so many sums.
+    For(f64),
+    Passes(usize),
+}
 
 /// Turns networks into plans.
 ///
@@ -65,7 +74,7 @@ impl Planner {
         Self { limit: Limit { memory: bytes, ..self.limit }, ..Self::new() }
     }
 
-    /// Keeps fewer plans of earlier networks, if they would take more than so many bytes.
+    /// Keeps fewer plans and index maps of earlier networks, if they would take more than so many bytes.
     #[must_use]
     pub fn cache(self, bytes: u64) -> Self {
         Self { cache_limit: bytes.min(CACHE_BYTES as u64) as usize, ..self }
@@ -76,11 +85,19 @@ impl Planner {
     /// # Errors
     /// If the network is malformed, or no order that was found fits in memory.
     pub fn plan(&mut self, network: &Network) -> Result<Plan, Error> {
+        self.plan_with(network, &mut go_on)
+    }
+
+    /// The same, but a long search tells `tick` of its work.
+    ///
+    /// # Errors
+    /// Also if that cancels.
+    pub fn plan_with(&mut self, network: &Network, tick: Tick) -> Result<Plan, Error> {
         if let Some(plan) = self.plans.get(network) {
             return Ok(plan.clone());
         }
         network.check()?;
-        self.search(network, self.limit.entries())?;
+        self.search(network, self.limit.entries(), tick)?;
         let plan = Plan(Arc::new(self.compile(network, Purpose::Sum)?));
         if self.make_room(&plan) {
             self.plans.insert(network.clone(), plan.clone());
@@ -89,25 +106,52 @@ impl Planner {
     }
 
     /// The steps of a network on whole tables, and the schedule that they follow.
-    pub(super) fn into_program(
-        mut self,
+    pub(super) fn program(
         network: &Network,
         limit: Limit,
         purpose: Purpose,
+        tick: Tick,
     ) -> Result<(Program, Schedule), Error> {
-        self.limit = limit;
         network.check()?;
-        self.search(network, limit.entries())?;
-        Ok((self.compile(network, purpose)?, self.schedule))
+        let within = |memory| {
+            let mut planner = Self { limit: Limit { memory, ..limit }, ..Self::new() };
+            let searched = planner.search(network, planner.limit.entries(), tick);
+            match searched.and_then(|_| planner.compile(network, purpose)) {
+                Err(Error::TooLarge { job, needed, .. }) => {
+                    Err(Error::too_large(job, needed, limit.memory))
+                }
+                // More memory would mend no other error.
+                found => Ok(found.map(|program| (program, planner.schedule))),
+            }
+        };
+        whatever_the_limit(limit.memory, within)?
     }
 
     /// Leaves an order in `self.order`, and returns the total size of its bags. It looks for one whose
     /// tables have at most so many entries.
-    fn search(&mut self, network: &Network, entries: f64) -> Result<f64, Error> {
+    fn search(&mut self, network: &Network, entries: f64, tick: Tick) -> Result<f64, Error> {
         let uses = network.repeats.max(1) as f64;
+        match network.merged() {
+            Some(merged) => self.search_with_twins(network, merged, entries, tick),
+            None => self.search_plainly(network, entries, Effort::For(uses), tick),
+        }
+    }
+
+    /// The same without regard to twins.
+    fn search_plainly(
+        &mut self,
+        network: &Network,
+        entries: f64,
+        effort: Effort,
+        tick: Tick,
+    ) -> Result<f64, Error> {
+        let (uses, restarts) = match effort {
+            Effort::For(uses) => (uses, 0),
+            Effort::Passes(passes) => (0.0, passes - 1),
+        };
         let mut quick = f64::INFINITY;
         if network.sizes.len() <= greedy::MAX_VARIABLES {
-            quick = greedy::search(network, &mut self.order, HOPELESS * entries);
+            quick = greedy::search(network, &mut self.order, uses, HOPELESS * entries);
             if quick * uses < THOROUGH || quick > OUT_OF_REACH * entries {
                 return Ok(quick);
             }
@@ -115,7 +159,12 @@ impl Planner {
         let graph = network.graph()?;
         let sizes: Vec<usize> = network.sizes.iter().map(|&size| size as usize).collect();
         let search = OrderSearch::new(&graph).sizes(&sizes).max_table(entries);
-        match search.effort(EFFORT * uses).run() {
+        match search
+            .effort(EFFORT * uses)
+            .restarts(restarts)
+            .run_with(tick)
+            .ok_or(Error::Cancelled)?
+        {
             Ok(found) if found.operations() < quick => {
                 let cost = found.operations();
                 self.order = found.into_order();
@@ -141,6 +190,7 @@ impl Planner {
         if purpose != Purpose::Maximum {
             self.schedule.regroup(network.repeats);
         }
+        self.compiler.shrink_to(self.cache_limit);
         self.compiler.compile(network, &self.schedule, self.limit, purpose)
     }
 

@@ -5,10 +5,9 @@ use std::ops::{ControlFlow, Deref, DerefMut};
 
 use fearless_simd::Level;
 
-use super::kernel::Part;
 use super::plan::{FACTORS, Program};
-use super::step::{KEPT, REUSED};
-use super::{Lanes, Plan, Tick};
+use super::step::{self, KEPT, REUSED};
+use super::{Lanes, Plan, Tick, go_on};
 
 /// Working memory for runs. It grows to the largest plan that it has served.
 #[derive(Debug)]
@@ -138,7 +137,7 @@ impl<'a> Run<'a> {
 
     /// The sum in each lane.
     pub fn sum(&mut self) -> Lanes {
-        self.sum_with(&mut |_| ControlFlow::Continue(())).unwrap_or(Lanes::ZERO)
+        self.sum_with(&mut go_on).unwrap_or(Lanes::ZERO)
     }
 
     /// The same, or `None` if `tick` cancels.
@@ -151,9 +150,7 @@ impl<'a> Run<'a> {
                 .iter()
                 .try_for_each(|nest| nest.forward(level, layout, self.arena, tick)),
             None => program.stretches(first).try_for_each(|(steps, operations)| {
-                for step in steps {
-                    step.forward(level, step.places[layout], &Part::WHOLE, self.arena);
-                }
+                step::forward(level, steps, layout, self.arena);
                 tick(operations)
             }),
         };
@@ -210,12 +207,7 @@ impl ReversibleRun<'_> {
                 .try_for_each(|nest| nest.backward(level, values, slopes, tick));
         }
         program.stretches(0).rev().try_for_each(|(steps, operations)| {
-            for step in steps.iter().rev() {
-                for side in step.sides() {
-                    let places = step.slope_places(side, REUSED);
-                    step.backward(level, side, places, &Part::WHOLE, (values, slopes));
-                }
-            }
+            step::backward(level, steps, values, slopes);
             tick(operations)
         })
     }

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use fearless_simd::Level;
+use fearless_simd::{Level, dispatch};
 
-use super::kernel::{Part, multiply, tables};
+use super::kernel::{Part, multiply, multiply_whole, tables};
 use super::pattern::Pattern;
 use super::schedule::{Product, Schedule};
 use super::{LANES, Lanes};
@@ -86,4 +86,22 @@ impl Step {
         let (own, result, _) = tables(slopes, [result, result, own], pattern.entries);
         multiply(level, pattern, part, (own, result, &values[other..]));
     }
+}
+
+/// Takes these steps on whole tables.
+pub(super) fn forward(level: Level, steps: &[Step], layout: usize, arena: &mut [Lanes]) {
+    dispatch!(level, simd => for Step { places, pattern, .. } in steps {
+        multiply_whole(simd, pattern, tables(arena, places[layout], pattern.entries));
+    });
+}
+
+/// Takes them back, from the last. All values are kept, and slopes have the other layout.
+pub(super) fn backward(level: Level, steps: &[Step], values: &[Lanes], slopes: &mut [Lanes]) {
+    dispatch!(level, simd => for step in steps.iter().rev() {
+        for side in step.sides() {
+            let ([own, result, other], pattern) = (step.slope_places(side, REUSED), step.pattern.reversed(side));
+            let (own, result, _) = tables(slopes, [result, result, own], pattern.entries);
+            multiply_whole(simd, pattern, (own, result, &values[other..]));
+        }
+    });
 }

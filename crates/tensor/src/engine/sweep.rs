@@ -7,8 +7,6 @@ mod walk;
 
 use std::array;
 
-use forrelation_graph::parts::whatever_the_limit;
-
 use super::kernel::Part;
 use super::plan::{Limit, Program, Purpose};
 use super::step::KEPT;
@@ -42,20 +40,14 @@ impl Sweep {
     /// Plans the walk.
     ///
     /// # Errors
-    /// If the network is malformed, is mirrored, varies nothing, or needs more than `memory` bytes.
-    pub fn new(network: &Network, memory: u64) -> Result<Self, Error> {
+    /// If the network is malformed, is mirrored, varies nothing, or needs more than `memory` bytes, or
+    /// if `tick` cancels.
+    pub fn new(network: &Network, memory: u64, tick: Tick) -> Result<Self, Error> {
         if network.mirrored || network.varying == 0 || network.sizes.iter().any(|&size| size < 2) {
             return Err(Error::invalid("network", "a sweep needs varying factors, and no mirror"));
         }
         let limit = Limit { memory, entry_bytes: size_of::<Lanes>() as f64 };
-        let within = |memory| {
-            Planner::new().into_program(network, Limit { memory, ..limit }, Purpose::Sweep)
-        };
-        let (program, schedule) =
-            whatever_the_limit(memory, within).map_err(|error| match error {
-                Error::TooLarge { job, needed, .. } => Error::too_large(job, needed, memory),
-                other => other,
-            })?;
+        let (program, schedule) = Planner::program(network, limit, Purpose::Sweep, tick)?;
         let walk = Walk::new(&schedule);
         let entries = walk.extents.iter().sum::<usize>() as f64;
         if entries * limit.entry_bytes > memory as f64 {

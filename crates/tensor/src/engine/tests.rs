@@ -221,10 +221,6 @@ fn check_maximum(example: &Example) {
     }
 }
 
-fn go_on(_: f64) -> std::ops::ControlFlow<()> {
-    std::ops::ControlFlow::Continue(())
-}
-
 #[test]
 fn products_of_many_blocks_are_right() {
     clique(7, 4, true).check_sum_and_derivatives();
@@ -254,7 +250,8 @@ fn regrouped_products_sum_several_variables_at_once() {
 fn check_sweep(mut example: Example, varying: usize) {
     let mut network = example.network();
     network.vary(varying, 1);
-    let (sweep, mut scratch) = (Sweep::new(&network, DEFAULT_MEMORY).unwrap(), Scratch::new());
+    let (sweep, mut scratch) =
+        (Sweep::new(&network, DEFAULT_MEMORY, &mut go_on).unwrap(), Scratch::new());
     let mut run = sweep.start(&mut scratch);
     let strides: Vec<_> = run.tables().map(|table| table.strides.to_vec()).collect();
     example.fill(run.tables());
@@ -298,7 +295,8 @@ fn a_sweep_keeps_sums_and_derivatives_beyond_the_range_of_doubles() {
     (0..=links).for_each(|_| _ = network.variable(2));
     (0..links).for_each(|link| network.factor(&[link, link + 1]));
     network.vary(links, 1);
-    let (sweep, mut scratch) = (Sweep::new(&network, DEFAULT_MEMORY).unwrap(), Scratch::new());
+    let (sweep, mut scratch) =
+        (Sweep::new(&network, DEFAULT_MEMORY, &mut go_on).unwrap(), Scratch::new());
     let mut run = sweep.start(&mut scratch);
     let [one, i] = [Complex64::ONE, Complex64::I].map(Lanes::splat);
     run.tables().for_each(|table| table.entries.copy_from_slice(&[one, i, i, one]));
@@ -328,7 +326,7 @@ fn sums_and_derivatives_a_slice_at_a_time_equal_those_on_whole_tables() {
         longest = loops.iter().map(|nest| nest.members.len()).fold(longest, usize::max);
         let limit = plan::Limit { memory: DEFAULT_MEMORY, entry_bytes: size_of::<Lanes>() as f64 };
         let twin = Plan(
-            Planner::new().into_program(&network, limit, plan::Purpose::Sweep).unwrap().0.into(),
+            Planner::program(&network, limit, plan::Purpose::Sweep, &mut go_on).unwrap().0.into(),
         );
         assert!(plan.reversible_work().bytes < twin.reversible_work().bytes);
 
@@ -363,7 +361,7 @@ fn slices_in_the_lanes_add_up_to_the_whole_sum() {
     let example = clique(7, 2, false);
     let slicing = Slicing { in_lanes: 3, most_operations: 0, reversible: false };
     let Sliced { plan, fixed, .. } =
-        Planner::new().plan_sliced(&example.network(), slicing).unwrap();
+        Planner::new().plan_sliced(&example.network(), slicing, &mut go_on).unwrap();
     assert_eq!((plan.width(), fixed.len()), (3, 3));
     let mut scratch = Scratch::new();
     let mut run = plan.start(&mut scratch);
@@ -387,7 +385,7 @@ fn a_sum_beyond_the_memory_is_cut_unless_its_slices_cost_too_much() {
     let (network, memory) = (clique(20, 2, false).network(), 1 << 20);
     let plan = |most_operations| {
         let slicing = Slicing { in_lanes: 3, most_operations, reversible: false };
-        Planner::new().memory(memory).plan_sliced(&network, slicing)
+        Planner::new().memory(memory).plan_sliced(&network, slicing, &mut go_on)
     };
     let cut = plan(1 << 30).unwrap();
     assert!(
@@ -397,6 +395,79 @@ fn a_sum_beyond_the_memory_is_cut_unless_its_slices_cost_too_much() {
     );
     assert!(plan(1 << 20).unwrap_err().to_string().contains("operations or more"));
     assert!(!plan(0).unwrap_err().to_string().contains("operations"));
+}
+
+#[test]
+fn planning_stops_at_whichever_tick_cancels_and_leaves_no_trace() {
+    let mut example = clique(70, 2, false);
+    example.scopes.retain(|scope| {
+        (scope[0] * scope[1] + scope[0] + scope[1]) % 7 <= 1 && scope[0] - scope[1] < 32
+    });
+    let (network, mut planner) = (example.network(), Planner::new().memory(1 << 20));
+    let slicing = Slicing { in_lanes: 3, most_operations: 1 << 50, reversible: false };
+    let mut ticks = 0;
+    let count = &mut |_| {
+        ticks += 1;
+        ControlFlow::Continue(())
+    };
+    let whole = Planner::new().memory(1 << 20).plan_sliced(&network, slicing, count).unwrap();
+    assert!(whole.is_forced && ticks >= 4, "{ticks} ticks for {} slices", whole.slices);
+    for last in 1..=ticks {
+        let mut seen = 0;
+        let tick = &mut |_| {
+            seen += 1;
+            if seen == last { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        };
+        assert_eq!(planner.plan_sliced(&network, slicing, tick).err(), Some(Error::Cancelled));
+        assert_eq!(seen, last);
+    }
+    assert_eq!(planner.plan_sliced(&network, slicing, &mut go_on).unwrap().fixed, whole.fixed);
+}
+
+#[test]
+fn twins_are_parted_only_where_that_is_cheaper() {
+    // A ket and a bra of some layers on a ring or a clique, which share their last bits.
+    for (spins, layers, is_clique) in [(3, 2, false), (30, 3, false), (14, 3, true)] {
+        let (mut example, bits) = (clique(0, 2, false), 2 * layers + 1);
+        example.sizes = vec![2; spins * bits];
+        for (spin, bit) in (0..spins).flat_map(|spin| (0..bits - 1).map(move |bit| (spin, bit))) {
+            example.scopes.push(vec![spin * bits + bit, spin * bits + (bit + 2).min(bits - 1)]);
+            let others =
+                (0..spin).filter(|other| is_clique || [1, spins - 1].contains(&(spin - other)));
+            example.scopes.extend(others.map(|other| vec![spin * bits + bit, other * bits + bit]));
+        }
+        example.seeds = (0..example.scopes.len() as u64).map(|seed| seed << 32).collect();
+        let mut paired = Network::new();
+        for _ in 0..spins {
+            (0..layers).for_each(|_| _ = paired.twins());
+            paired.variable(2);
+        }
+        example.scopes.iter().for_each(|scope| paired.factor(scope));
+        let [(sum, work), (expected, plain)] = [paired, example.network()].map(|network| {
+            let (plan, mut scratch) = (Planner::new().plan(&network).unwrap(), Scratch::new());
+            let mut run = plan.start(&mut scratch);
+            example.fill(run.tables());
+            (run.sum().to_array(), plan.work().operations)
+        });
+        assert_close(
+            std::array::from_fn(|lane| sum[lane] / expected[lane]),
+            [Complex64::ONE; LANES],
+        );
+        assert!(work <= 1.5 * plain.max(1e4), "{work} and {plain} for {spins} spins");
+    }
+}
+
+#[test]
+fn index_maps_count_once_for_as_long_as_the_planner_keeps_them() {
+    let mut network = clique(12, 2, false).network();
+    for (cache, keeps) in [(1 << 20, true), (0, false)] {
+        let mut planner = Planner::new().cache(cache);
+        let [first, second] = [1, 0].map(|repeats| {
+            network.vary(0, repeats);
+            planner.plan(&network).unwrap().size()
+        });
+        assert_eq!(second < first, keeps);
+    }
 }
 
 #[test]

@@ -43,6 +43,8 @@ impl Bonds {
             .filter(|term| term.on.len() == 2)
             .flat_map(|term| term.on)
             .for_each(|&spin| degrees[spin] += 1);
+        // A shot keeps a matrix at each end of each bond.
+        let ends: f64 = degrees.iter().copied().map(f64::from).sum();
         let work = |bond: usize| {
             // A layer at most doubles a bond.
             let size = (bond as f64).min((level.min(60) as f64).exp2());
@@ -62,7 +64,7 @@ impl Bonds {
                     layer * level as f64,
                     (16.0 * (all + 2.0 * largest + 32.0 * size * size)).min(1e300),
                 ),
-                Work::new(layer, (48.0 * largest).min(1e300)),
+                Work::new(layer, (48.0 * largest + 16.0 * ends * entries(2) / 2.0).min(1e300)),
             ]
         };
         let most = MOST_OPERATIONS.max(MOST_FOR_A_GATE * (level * cost.terms().len()) as f64);

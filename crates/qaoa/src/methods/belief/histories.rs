@@ -11,6 +11,7 @@ use forrelation_tensor::Complex64;
 use super::Means;
 use crate::circuit::Circuit;
 use crate::cost::Incidence;
+use crate::methods::histories::spin::{Lone, multiply};
 use crate::methods::statevector::refused;
 use crate::observer::{Tasks, Tick, relay};
 use crate::{Error, Ising, Progress, Work};
@@ -34,9 +35,11 @@ pub(super) fn means(circuit: Circuit, tick: Tick) -> Result<Means, Error> {
     let (cost, level, incidence) =
         (circuit.cost, circuit.angles.level(), Incidence::new(circuit.cost));
     let total = work(cost, level).operations;
+    // A task holds about four messages of its own. Beyond two tasks, they add at most an eighth to the memory.
+    let abreast = 2 + cost.terms().filter(|term| term.on.len() > 1).count() / 8;
     let (observer, tasks) = (&mut relay(tick, total), |count| Tasks {
         count,
-        abreast: usize::MAX,
+        abreast,
         progress: Progress::new(0, total as u64),
     });
     let links = |spin: usize| {
@@ -58,12 +61,13 @@ pub(super) fn means(circuit: Circuit, tick: Tick) -> Result<Means, Error> {
                 .iter()
                 .map(|&term| term as usize)
                 .find(|&term| cost.term(term).on.len() == 1);
-            let [up, down] = own_table(circuit, spin, field, layers)?;
-            let table = if is_last {
-                up.iter().zip(&down).map(|(up, down)| up - down).collect()
-            } else {
-                [up, down].concat()
-            };
+            let mut table = room(2 * size)?;
+            Lone { circuit, spin, field }.histories(layers, &mut table);
+            if is_last {
+                let (up, down) = table.split_at_mut(size);
+                up.iter_mut().zip(down).for_each(|(up, down)| *up -= *down);
+                table.truncate(size);
+            }
             let heard: Vec<&[Complex64]> =
                 links(spin).map(|term| &*inward[term][end(term, spin)]).collect();
             let (mut told, all) = all_but_one(table, &heard)?;
@@ -126,13 +130,6 @@ fn room(entries: usize) -> Result<Message, Error> {
     forrelation_tensor::parts::reserved(entries).map_err(Error::from_tensor)
 }
 
-/// A shorter factor repeats.
-fn multiply(table: &mut [Complex64], factor: &[Complex64]) {
-    table
-        .chunks_mut(factor.len())
-        .for_each(|part| part.iter_mut().zip(factor).for_each(|(entry, factor)| *entry *= factor));
-}
-
 /// For each factor, the table times all others; and the table times all.
 fn all_but_one(
     mut table: Message,
@@ -177,32 +174,4 @@ fn phases(circuit: Circuit, term: usize, layers: usize) -> Result<Message, Error
         odd.iter_mut().for_each(|entry| *entry = Complex64::new(-entry.im, entry.re) * sin);
     }
     Ok(table)
-}
-
-/// A spin's own amplitudes for each history of some layers, if it then ends up and if it ends down.
-fn own_table(
-    circuit: Circuit,
-    spin: usize,
-    field: Option<usize>,
-    layers: usize,
-) -> Result<[Message; 2], Error> {
-    let start = circuit.ansatz.start(spin);
-    // The history so far, and highest the ket's and the bra's value now.
-    let mut table: Message = (0..4).map(|now| start[now & 1] * start[now >> 1].conj()).collect();
-    for layer in 0..layers {
-        let phase = Complex64::cis(field.map_or(0.0, |term| circuit.phase(layer, term)));
-        let gate = circuit.mixer(layer, spin).map(|row| [row[0] * phase.conj(), row[1] * phase]);
-        let next: &[usize] = if layer + 1 == layers { &[0, 3] } else { &[0, 1, 2, 3] };
-        let mut longer = room(next.len() * table.len())?;
-        for next in next {
-            for (now, part) in table.chunks(table.len() / 4).enumerate() {
-                let step = gate[next & 1][now & 1] * gate[next >> 1][now >> 1].conj();
-                longer.extend(part.iter().map(|entry| entry * step));
-            }
-        }
-        table = longer;
-    }
-    let down = table.split_off(table.len() - (1 << (2 * layers)));
-    table.truncate(down.len());
-    Ok([table, down])
 }

@@ -14,7 +14,7 @@ use crate::circuit::Piece;
 use crate::methods::statevector::Dense;
 use crate::methods::{Model, Point};
 use crate::observer::{Tasks, Tick, relay};
-use crate::{Error, Options, Progress, Work};
+use crate::{Error, Ising, Options, Progress, Work};
 use search::{Loop, Search};
 
 /// The spins of a cluster whose correction is applied, and of one that is only tried. A longer loop has
@@ -35,6 +35,9 @@ const TRIED_LOOPS: usize = 3;
 /// Within a cluster, whole histories are taken up to this many operations, and else this bond.
 const CLUSTER_HISTORIES: f64 = 3e7;
 const CLUSTER_BOND: usize = 16;
+
+/// Listing a cluster takes as long as so many operations.
+const LISTING: f64 = 2e4;
 
 /// The share of a correction that may be wrong, for a lone loop and more for each other loop at its spins.
 const OF_CORRECTION: [f64; 2] = [0.22, 0.15];
@@ -82,6 +85,27 @@ fn cluster_work(length: usize, spins: usize, level: usize) -> Work {
     let believed = (2.0 * spins * 4_f64.powi(level.min(20) as i32) * (2 * level + 12) as f64)
         .min(spins * level as f64 * 6e5);
     Work::new(spins.exp2() * level as f64 * (8.0 + spins / 2.0) + believed, 32.0 * spins.exp2())
+}
+
+/// How a cluster's believed means are found. A small memory limit may exchange histories for bonds, but never
+/// lowers the bond, since that error would not be reported.
+fn cluster_form(cost: &Ising, level: usize, memory: u64) -> Result<Form, Error> {
+    let work = super::histories::work(cost, level);
+    let is_cheap = work.operations <= CLUSTER_HISTORIES && work.bytes <= memory as f64;
+    let bond = (!is_cheap && cost.is_quadratic()).then_some(CLUSTER_BOND);
+    let options = Options { bond, memory: memory.min(DEFAULT_MEMORY), ..Options::default() };
+    let form = match Form::plan(cost, level, &options, CLUSTER_HISTORIES) {
+        Ok(form) if form.work().operations < 1e10 => form,
+        _ => Form::plan(cost, level, &Options::default(), f64::INFINITY)?,
+    };
+    if form.work().bytes > memory as f64 {
+        return Err(Error::too_large(
+            "belief propagation around a loop",
+            form.work().bytes,
+            memory,
+        ));
+    }
+    Ok(form)
 }
 
 impl Loops {
@@ -160,7 +184,21 @@ impl Loops {
                 options.memory,
             ));
         }
+        for index in 0..found.loops.len() {
+            let (spins, terms) = found.cluster(model, index);
+            let mut shape = Ising::builder(spins.len());
+            terms.iter().for_each(|(on, _)| _ = shape.term(on, 1.0));
+            let bytes = cluster_form(&shape.build()?, level, options.memory)?.work().bytes;
+            found.work.bytes = found.work.bytes.max(bytes);
+            tick(LISTING)?;
+        }
         Ok(Self { counts, ..found })
+    }
+
+    fn cluster(&self, model: &Model, index: usize) -> (Vec<usize>, Vec<(Vec<usize>, usize)>) {
+        let own = &self.loops[index];
+        let size = CLUSTER_SPINS[usize::from(index >= self.corrected)];
+        search::cluster(model, own, size.max(own.len() + 2).min(LONGEST))
     }
 
     fn add(&mut self, loops: Vec<Loop>, kind: usize, level: usize) {
@@ -170,28 +208,26 @@ impl Loops {
         self.loops.extend(loops);
     }
 
-    /// The corrections, and if it `tries`, what the other loops that were picked would add.
-    pub(super) fn changes(&self, point: &Point, tries: bool, tick: Tick) -> Result<Changes, Error> {
+    /// The corrections, and if it `tries`, what the other loops that were picked would add. So many
+    /// `callers` share the memory.
+    pub(super) fn changes(
+        &self,
+        point: &Point,
+        tries: bool,
+        callers: usize,
+        tick: Tick,
+    ) -> Result<Changes, Error> {
         let change = |(): &mut (), index: usize, tick: Tick| {
-            let own = &self.loops[index];
-            let size =
-                CLUSTER_SPINS[usize::from(index >= self.corrected)].max(own.len() + 2).min(LONGEST);
-            let (spins, terms) = search::cluster(point.query.model, own, size);
+            let (spins, terms) = self.cluster(point.query.model, index);
             let piece = Piece::new(point.circuit(), spins, terms)?;
-            let (circuit, level) = (piece.circuit(), point.angles.level());
-            let is_cheap =
-                super::histories::work(circuit.cost, level).operations <= CLUSTER_HISTORIES;
-            let bond = (!is_cheap && circuit.cost.is_quadratic()).then_some(CLUSTER_BOND);
-            let options = Options { bond, memory: DEFAULT_MEMORY, ..Options::default() };
-            let form = Form::plan(circuit.cost, level, &options, CLUSTER_HISTORIES)
-                .ok()
-                .filter(|form| form.work().operations < 1e10);
-            let form = form.map_or_else(
-                || Form::plan(circuit.cost, level, &Options::default(), f64::INFINITY),
-                Ok,
+            let circuit = piece.circuit();
+            let form = cluster_form(
+                circuit.cost,
+                point.angles.level(),
+                point.query.request.options.memory,
             )?;
             let believed = form.means(circuit, 0.0, tick)?.0;
-            let mut all = crate::Ising::builder(piece.spins.len());
+            let mut all = Ising::builder(piece.spins.len());
             circuit.cost.terms().for_each(|term| _ = all.term(term.on, 1.0));
             (0..piece.spins.len()).for_each(|spin| _ = all.field(spin, 1.0));
             let (all, mut terms) = (all.build()?, circuit.cost.terms().enumerate().peekable());
@@ -206,10 +242,8 @@ impl Loops {
             }
             Ok::<_, Error>(change)
         };
-        let (count, abreast) = (
-            if tries { self.loops.len() } else { self.corrected },
-            point.query.workers.abreast(self.work.bytes),
-        );
+        let count = if tries { self.loops.len() } else { self.corrected };
+        let abreast = point.query.workers.abreast(self.work.bytes * callers as f64);
         let tasks =
             Tasks { count, abreast, progress: Progress::new(0, self.work.operations as u64) };
         Ok(Changes {

@@ -55,21 +55,23 @@ impl Factors {
         query: &Query,
         pick: &Pick,
         cone: &mut LightCone,
-        prunes: bool,
+        has_slopes: bool,
     ) -> Result<(), Error> {
         let (cost, on, Request { level, options, .. }) =
             (&*query.model.cost, query.on(pick), *query.request);
         cone.collect(query.model, on.iter().copied(), level);
-        let bits = cone.contacts.iter().map(|contact| {
-            cost.term(contact.term as usize).on.len()
-                * (level - cone.distance(contact.from as usize))
-        });
-        let bytes = 2.0 * bits.sum::<usize>() as f64 * size_of::<Lanes>() as f64;
+        self.twigs.find(cost, cone, level);
+        let bits =
+            cone.contacts.iter().filter(|contact| !self.twigs.has(contact.to)).map(|contact| {
+                cost.term(contact.term as usize).on.len()
+                    * (level - cone.distance(contact.from as usize))
+            });
+        let bytes = 2.0 * bits.sum::<usize>() as f64 * size_of::<Lanes>() as f64
+            + self.twigs.bytes(has_slopes);
         if bytes > options.memory as f64 {
             let job = query.describe(pick, "listing its factors");
             return Err(Error::too_large(job, bytes, options.memory));
         }
-        self.twigs.find(cone, level, prunes);
         self.list(query.model, cone, on, level);
         Ok(())
     }
@@ -98,9 +100,10 @@ impl Factors {
                 continue;
             }
             self.histories.push((self.unclaimed.len(), mixed));
-            for bit in 0..=2 * mixed {
-                self.add_bit(if bit == 0 && ansatz.is_plain() { 0.5 } else { 1.0 });
-            }
+            (0..mixed).for_each(|_| _ = self.network.twins());
+            self.network.variable(2);
+            self.unclaimed.push(if ansatz.is_plain() { 0.5 } else { 1.0 });
+            self.unclaimed.extend((0..2 * mixed).map(|_| 1.0));
             if mixed == 0 && !ansatz.is_plain() {
                 let chances =
                     ansatz.start(cone.spins[place] as usize).map(|amplitude| amplitude.norm_sqr());
@@ -144,11 +147,6 @@ impl Factors {
         }
     }
 
-    fn add_bit(&mut self, scale: f64) -> usize {
-        self.unclaimed.push(scale);
-        self.network.variable(2)
-    }
-
     /// The bit that a spin has in a cost layer, counted from 0.
     fn bit(&self, spin: usize, layer: usize, side: f64) -> usize {
         let (first, mixed) = self.histories[spin];
@@ -164,7 +162,8 @@ impl Factors {
 
     fn add_parity(&mut self, kind: Kind, bits: &[usize]) {
         let scope = chain_parities(bits, |[a, b, c]| {
-            let parity = self.add_bit(1.0);
+            self.unclaimed.push(1.0);
+            let parity = self.network.variable(2);
             self.add_factor(Kind::Constant([1.0, 0.0]), &[a, b, c, parity]);
             parity
         });

@@ -54,7 +54,7 @@ impl<'a> Slice<'a> {
                     entries.for_each(|(entry, lanes)| *lanes = value(entry));
                 }
                 Kind::Twigs(place) => {
-                    let table = self.factors.twigs.table(place);
+                    let table = &self.factors.twigs.tables()[self.factors.twigs.entries(place)];
                     let value = self.by_bits(factor, strides, |bits| table[bits] * factor.scale);
                     entries.for_each(|(entry, lanes)| *lanes = value(entry));
                 }
@@ -77,6 +77,8 @@ impl<'a> Slice<'a> {
         let (circuit, angles) = (self.circuit, self.circuit.angles);
         let mut gradient = Slopes::zero(angles);
         gradient.energy = self.total(sum);
+        let twigs = &self.factors.twigs;
+        let mut by_twigs = vec![Complex64::ZERO; twigs.tables().len()];
         for (factor, table) in self.factors.factors.iter().zip(derivatives) {
             let [even, odd] = factor.values(circuit);
             let by_parity = |change: [Complex64; 2], rate: f64| {
@@ -100,9 +102,18 @@ impl<'a> Slice<'a> {
                     gradient
                         .add_beta(angles.beta_index(layer, spin), real_dot(table.entries, change));
                 }
-                Kind::Constant(_) | Kind::Twigs(_) => {}
+                Kind::Twigs(place) => {
+                    let (slopes, bits) =
+                        (&mut by_twigs[twigs.entries(place)], self.bits(factor, table.strides));
+                    for (entry, lanes) in table.entries.iter().enumerate() {
+                        let pairs = bits(entry).into_iter().zip(lanes.to_array());
+                        pairs.for_each(|(bits, slope)| slopes[bits] += slope * factor.scale);
+                    }
+                }
+                Kind::Constant(_) => {}
             }
         }
+        twigs.add_slopes(circuit, &mut by_twigs, &mut gradient);
         gradient
     }
 
@@ -128,6 +139,12 @@ impl<'a> Slice<'a> {
         strides: &[usize],
         value: impl Fn(usize) -> Complex64,
     ) -> impl Fn(usize) -> Lanes {
+        let bits = self.bits(factor, strides);
+        move |entry| Lanes::from_array(bits(entry).map(&value))
+    }
+
+    /// For an entry of a factor's table, the bits of its scope in each lane.
+    fn bits(&self, factor: &Factor, strides: &[usize]) -> impl Fn(usize) -> [usize; LANES] {
         let (mut of_lanes, mut free) = ([0; LANES], 0_usize);
         for (place, bit) in factor.scope.iter().enumerate() {
             match self.spelled.iter().position(|fixed| fixed == bit) {
@@ -143,7 +160,7 @@ impl<'a> Slice<'a> {
                 .enumerate()
                 .map(|(place, stride)| usize::from(entry & stride != 0) << place);
             let bits = set.sum::<usize>() & free;
-            Lanes::from_array(of_lanes.map(|fixed| value(bits | fixed)))
+            of_lanes.map(|fixed| bits | fixed)
         }
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Planner, THOROUGH};
 use crate::Error;
 use crate::engine::plan::Purpose;
-use crate::engine::{LANES, Lanes, Network, Plan};
+use crate::engine::{LANES, Lanes, Network, Plan, Tick};
 
 /// A sum of more bytes is cut into slices that threads can share, unless that costs this much more.
 const SHARED_FROM: f64 = (256 << 20) as f64;
@@ -19,6 +19,9 @@ const TABLES: f64 = 3.0;
 
 /// Once no table has more entries than this, the factors take the memory, and slices save none.
 const SMALL_TABLE: f64 = 64.0;
+
+/// Scheduling a product takes as long as so many operations.
+const SCHEDULING: f64 = 1e3;
 
 /// Which bits of a network are to be held fixed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -65,12 +68,25 @@ struct Cuts {
     slicing: Slicing,
 }
 
+/// Why more fixed bits do not help.
+enum Uncut {
+    /// The slices would take so many operations.
+    TooLong(f64),
+    TooLarge,
+    Cancelled,
+}
+
 impl Planner {
     /// Plans a network of bits with some held fixed: those whose removal saves the most.
     ///
     /// # Errors
-    /// As for [`plan`](Self::plan), and if the network is mirrored or has a larger alphabet.
-    pub fn plan_sliced(&mut self, network: &Network, slicing: Slicing) -> Result<Sliced, Error> {
+    /// As for [`plan_with`](Self::plan_with), and if the network is mirrored or has a larger alphabet.
+    pub fn plan_sliced(
+        &mut self,
+        network: &Network,
+        slicing: Slicing,
+        tick: Tick,
+    ) -> Result<Sliced, Error> {
         let key = (network.clone(), slicing);
         if let Some(found) = self.sliced_plans.get(&key) {
             return Ok(found.clone());
@@ -82,18 +98,23 @@ impl Planner {
                 "only one of bits, with no mirror symmetry, can be sliced",
             ));
         }
-        let found = self.slice(network.clone(), slicing)?;
+        let found = self.slice(network.clone(), slicing, tick)?;
         if self.make_room(&found.plan) {
             self.sliced_plans.insert(key, found.clone());
         }
         Ok(found)
     }
 
-    fn slice(&mut self, mut network: Network, slicing: Slicing) -> Result<Sliced, Error> {
+    fn slice(
+        &mut self,
+        mut network: Network,
+        slicing: Slicing,
+        tick: Tick,
+    ) -> Result<Sliced, Error> {
         let most = slicing.most_operations as f64;
         let reach = |bits: usize| (self.limit.entries() * (bits as f64).exp2()).max(most);
         let (before, after) = (reach(slicing.in_lanes), reach(0));
-        let whole = self.search(&network, before).map_err(|error| match error {
+        let whole = self.search(&network, before, tick).map_err(|error| match error {
             Error::TooLarge { needed, .. } if most > 0.0 => {
                 too_long(error, needed / self.limit.entry_bytes, most)
             }
@@ -102,7 +123,7 @@ impl Planner {
         self.schedule(&network)?;
         let mut fixed = Vec::new();
         let left = whole * self.fix_bits(&mut network, &mut fixed, slicing.in_lanes, 0.0);
-        self.reorder(&network, left, after);
+        self.reorder(&network, left, after, tick)?;
 
         let at_once = self.compile(&network, Purpose::Sum).map(|program| Sliced {
             plan: Plan(Arc::new(program)),
@@ -121,29 +142,39 @@ impl Planner {
             Cuts { in_lanes: fixed.len(), uses: network.repeats.max(1), network, fixed, slicing };
         let (found, is_forced) = match at_once {
             Err(error @ Error::TooLarge { .. }) if most > 0.0 => {
-                match self.cut(&mut cuts, memory, most) {
+                match self.cut(&mut cuts, memory, most, tick) {
                     Ok(found) => (found, true),
-                    Err(Some(operations)) => return Err(too_long(error, operations, most)),
-                    Err(None) => return Err(error),
+                    Err(Uncut::TooLong(operations)) => {
+                        return Err(too_long(error, operations, most));
+                    }
+                    Err(Uncut::TooLarge) => return Err(error),
+                    Err(Uncut::Cancelled) => return Err(Error::Cancelled),
                 }
             }
             found => (found?, false),
         };
         let shared = if is_forced { SHARED_FROM.min(memory / ABREAST) } else { SHARED_FROM };
         let finer = (most > 0.0 && found.bytes(slicing) > shared)
-            .then(|| self.cut(&mut cuts, shared, WORTH_SHARING * found.operations()).ok());
-        Ok(Sliced { is_forced, ..finer.flatten().unwrap_or(found) })
+            .then(|| self.cut(&mut cuts, shared, WORTH_SHARING * found.operations(), tick));
+        match finer {
+            Some(Err(Uncut::Cancelled)) => Err(Error::Cancelled),
+            _ => Ok(Sliced { is_forced, ..finer.and_then(Result::ok).unwrap_or(found) }),
+        }
     }
 
-    /// Fixes more bits until a slice fits in `room`. The error gives the operations, if they pass `most`.
-    fn cut(&mut self, cuts: &mut Cuts, room: f64, most: f64) -> Result<Sliced, Option<f64>> {
+    /// Fixes more bits until a slice fits in `room`.
+    fn cut(&mut self, cuts: &mut Cuts, room: f64, most: f64, tick: Tick) -> Result<Sliced, Uncut> {
         let &mut Cuts { ref mut network, ref mut fixed, in_lanes, uses, slicing } = cuts;
         loop {
-            self.schedule(network).map_err(|_| None)?;
-            let slices = 1_u64.checked_shl((fixed.len() - in_lanes) as u32).ok_or(None)?;
+            self.schedule(network).map_err(|_| Uncut::TooLarge)?;
+            tick(SCHEDULING * self.schedule.products.len() as f64)
+                .continue_value()
+                .ok_or(Uncut::Cancelled)?;
+            let slices =
+                1_u64.checked_shl((fixed.len() - in_lanes) as u32).ok_or(Uncut::TooLarge)?;
             let each = self.schedule.multiplications(false);
             if each * LANES as f64 * slices as f64 > most {
-                return Err(Some(each * LANES as f64 * slices as f64));
+                return Err(Uncut::TooLong(each * LANES as f64 * slices as f64));
             }
             let largest = self.schedule.largest();
             let excess = TABLES * largest * size_of::<Lanes>() as f64 / room;
@@ -158,7 +189,7 @@ impl Planner {
                 });
                 match found {
                     Ok(found) if found.bytes(slicing) <= room => return Ok(found),
-                    _ if largest <= SMALL_TABLE => return Err(None),
+                    _ if largest <= SMALL_TABLE => return Err(Uncut::TooLarge),
                     _ => {}
                 }
             }
@@ -166,22 +197,32 @@ impl Planner {
             let (count, known) = ((excess.log2() / 2.0).ceil().max(1.0) as usize, fixed.len());
             let left = each * self.fix_bits(network, fixed, count, largest / 4.0);
             if fixed.len() == known {
-                return Err(None);
+                return Err(Uncut::TooLarge);
             } else if count > 1 {
                 network.vary(network.varying, uses.saturating_mul(slices as usize));
-                self.reorder(network, left, largest);
+                self.reorder(network, left, largest, tick).map_err(|_| Uncut::Cancelled)?;
             }
         }
     }
 
     /// Takes another order for a network whose bits have been fixed, if it is cheaper than what was left.
-    fn reorder(&mut self, network: &Network, left: f64, entries: f64) {
+    /// It fails only if `tick` cancels.
+    fn reorder(
+        &mut self,
+        network: &Network,
+        left: f64,
+        entries: f64,
+        tick: Tick,
+    ) -> Result<(), Error> {
         if left * network.repeats.max(1) as f64 > THOROUGH / 16.0 {
             let before = self.order.clone();
-            if !self.search(network, entries).is_ok_and(|cost| cost < left) {
-                self.order = before;
+            match self.search(network, entries, tick) {
+                Err(Error::Cancelled) => return Err(Error::Cancelled),
+                Ok(cost) if cost < left => {}
+                _ => self.order = before,
             }
         }
+        Ok(())
     }
 
     /// Fixes the bits that the scheduled products of at least `floor` entries spend most on. Returns the
