@@ -5,10 +5,12 @@
 mod choice;
 mod correlations;
 mod hubs;
+mod keeping;
 mod portion;
 mod routing;
 mod run;
 mod simulator;
+mod trials;
 
 use std::collections::BTreeMap;
 
@@ -18,16 +20,20 @@ pub use correlations::Correlations;
 pub use simulator::{Evaluation, Simulator, SimulatorBuilder};
 
 use crate::cost::picks::Pick;
-use crate::methods::{Algorithm, Method, Model, Query, algorithm};
+use crate::methods::{Algorithm, Method, Model, Point, Query, algorithm};
 pub(crate) use crate::methods::{Estimates, Request, Workers};
 use crate::observer::Observer;
 use crate::{Angles, Error, Ising, Work};
+use keeping::Keeper;
 use portion::Portion;
 use routing::Routed;
 
 /// Finding and planning one level-2 light cone takes about as long as this many operations. A deeper
 /// one takes longer by about the cube of its level.
 const CONE_OVERHEAD: f64 = 4e4;
+
+/// The small cones of so many terms would not stay in the cache, and are as quick to find again as to read.
+const MANY_PICKS: usize = 1 << 15;
 
 /// How the terms are divided among the methods.
 #[derive(Debug)]
@@ -88,11 +94,17 @@ impl MeansPlan {
         let differs = |other: &Ising| {
             !other.terms().map(|term| term.on).eq(model.cost.terms().map(|term| term.on))
         };
+        let is_fleeting = only_at.is_some() || request.uses <= 1 && picks.len() > MANY_PICKS;
+        let own_angles =
+            request.options.multi_angle || only_at.is_some_and(|angles| !angles.are_shared());
+        let options = request.options.multi_angle(own_angles);
         let other_terms = request.other_terms || observable.as_ref().is_some_and(differs);
         let request = Request {
             is_quadratic,
             other_ansatz: !model.ansatz.is_plain(),
             other_terms,
+            is_fleeting,
+            options,
             ..request
         };
         request.check(is_quadratic)?;
@@ -165,8 +177,18 @@ fn divide(
     }
     let cones = limits.affords(0.0).and_then(|()| {
         let query = Query { request: &limits, ..query };
+        let gates = only_at.and_then(|angles| query.gates(angles));
+        let point = only_at.map(|angles| Point {
+            query,
+            angles,
+            each_term: true,
+            seed: 0,
+            gates: gates.as_ref(),
+        });
+        let keeper = Keeper::new(&query, picks, point);
+        let settle: routing::Settle = &|portion, worker, tick| keeper.settle(portion, worker, tick);
         let (routed, work, methods) =
-            routing::route(query, picks, rival.is_none(), only_at, observer)?;
+            routing::route(query, picks, rival.is_none(), settle, observer)?;
         Ok((Division::Cones(routed), work, methods, request))
     });
     match (cones, rival) {

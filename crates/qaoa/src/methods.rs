@@ -127,9 +127,7 @@ pub(crate) trait MethodPlan: Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
         worker: &mut Worker,
         tick: Tick,
     ) -> Result<Estimates<f64>, Error> {
-        let mixer = point
-            .layer
-            .map_or_else(|| (2.0 * point.angles.beta[1]).sin_cos(), |layer| layer.last_mixer);
+        let mixer = (2.0 * point.angles.beta[1]).sin_cos();
         let moments = self.scan(point, &point.angles.gamma[1..], picks, worker, tick)?;
         Ok(moments.map(|moments| moments.mean_at(mixer)))
     }

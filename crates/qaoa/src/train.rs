@@ -1,5 +1,6 @@
 //! The search for good angles.
 
+mod cvar;
 mod deep;
 pub(crate) mod descent;
 pub(crate) mod ladder;

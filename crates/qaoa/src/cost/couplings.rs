@@ -11,7 +11,6 @@ use crate::{Ising, Term};
 pub(crate) struct Neighbor {
     pub(crate) spin: u32,
     pub(crate) term: u32,
-    pub(crate) weight: f64,
 }
 
 /// Each spin's field, and its neighbours in increasing order.
@@ -34,8 +33,8 @@ impl Couplings {
             }
         }
         let pairs = cost.terms().zip(0..).filter(|(term, _)| term.on.len() == 2);
-        let ends = pairs.flat_map(|(Term { on, weight }, term)| {
-            [0, 1].map(|end| (on[end], Neighbor { spin: on[1 - end] as u32, term, weight }))
+        let ends = pairs.flat_map(|(Term { on, .. }, term)| {
+            [0, 1].map(|end| (on[end], Neighbor { spin: on[1 - end] as u32, term }))
         });
         Some(Self { neighbors: Groups::new(cost.spins(), ends), fields, field_terms })
     }

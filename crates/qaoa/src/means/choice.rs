@@ -1,9 +1,11 @@
 //! Which method takes one light cone.
 
+use super::CONE_OVERHEAD;
 use super::portion::{Few, Portion};
 use crate::cost::picks::Pick;
 use crate::methods::histories::Histories;
 use crate::methods::{Method, Query, Request, Worker, algorithm};
+use crate::observer::Tick;
 use crate::{Error, Work};
 
 /// The paper ran A′ or A″ where it expected them to take less than 0.1 s. A count of operations
@@ -12,6 +14,9 @@ const PAPER_CUTOFF: f64 = 1e7;
 
 /// A′ can beat contraction only on a small, dense cone, which costs at least this much.
 const WORTH_A_RIVAL: f64 = 1e6;
+
+/// A cone that needs so many bytes has too many slices for any limit on operations.
+const BEYOND_SLICES: f64 = 1e26;
 
 /// What the choice rests on.
 #[derive(Clone, Copy)]
@@ -23,7 +28,12 @@ pub(super) struct Choice<'a> {
 
 impl Choice<'_> {
     /// The portion of one term.
-    pub(super) fn portion(&self, worker: &mut Worker, member: u32) -> Result<Portion, Error> {
+    pub(super) fn portion(
+        &self,
+        worker: &mut Worker,
+        member: u32,
+        tick: Tick,
+    ) -> Result<Portion, Error> {
         let (request, members) = (self.query.request, &[member]);
         match request.options.method {
             Method::Paper => {
@@ -32,25 +42,28 @@ impl Choice<'_> {
                 let single = Choice { query: Query { request, ..self.query }, ..*self };
                 let quick =
                     [Method::Schrodinger, Method::Heisenberg].into_iter().filter_map(|method| {
-                        let work = single.by(method, worker, members).ok()?.work;
+                        let work = single.by(method, worker, members, tick).ok()?.work;
                         (work.operations <= PAPER_CUTOFF)
-                            .then(|| self.by(method, worker, members).ok())?
+                            .then(|| self.by(method, worker, members, tick).ok())?
                     });
                 let best = quick.min_by(|a, b| a.work.operations.total_cmp(&b.work.operations));
-                best.map_or_else(|| self.by(Method::Forrelation, worker, members), Ok)
+                best.map_or_else(|| self.by(Method::Forrelation, worker, members, tick), Ok)
             }
             Method::Auto if request.level == 1 && request.is_quadratic => {
-                self.by(Method::ClosedForm, worker, members)
+                self.by(Method::ClosedForm, worker, members, tick)
             }
             Method::Auto => {
-                let contraction = self.by(Method::Contraction, worker, members);
+                let contraction = self.by(Method::Contraction, worker, members, tick);
+                if let Err(Error::Cancelled) = contraction {
+                    return contraction;
+                }
                 let cost =
                     contraction.as_ref().map_or(f64::INFINITY, |portion| portion.work.operations);
                 let is_better = |Work { operations, bytes, .. }| {
                     operations < cost && bytes <= request.table_room as f64
                 };
                 if cost > WORTH_A_RIVAL
-                    && let Ok(rival) = self.by(Method::Schrodinger, worker, members)
+                    && let Ok(rival) = self.by(Method::Schrodinger, worker, members, tick)
                     && is_better(rival.work)
                 {
                     return Ok(rival);
@@ -58,11 +71,11 @@ impl Choice<'_> {
                 let may_sample =
                     || self.may_sample && algorithm(Method::Forrelation, request).is_ok();
                 match contraction {
-                    Err(_) if may_sample() => self.by(Method::Forrelation, worker, members),
+                    Err(_) if may_sample() => self.by(Method::Forrelation, worker, members, tick),
                     contraction => contraction,
                 }
             }
-            method => self.by(method, worker, members),
+            method => self.by(method, worker, members, tick),
         }
     }
 
@@ -72,6 +85,7 @@ impl Choice<'_> {
         method: Method,
         worker: &mut Worker,
         members: &[u32],
+        tick: Tick,
     ) -> Result<Portion, Error> {
         let request = self.query.request;
         let refusal = |cause| Error::invalid(format!("method {method}"), cause);
@@ -80,17 +94,18 @@ impl Choice<'_> {
             // Shared samples are planned for all their terms together.
             return Ok(Portion::unplanned(algorithm, request, members));
         }
-        // One cone is planned soon enough, and the router ticks after it.
         let picks = self.picks_of(members);
-        let mut plan = |algorithm| {
-            Portion::plan(algorithm, &self.query, &picks, members, worker, &mut |_| Ok(()))
-        };
+        let mut plan =
+            |algorithm| Portion::plan(algorithm, &self.query, &picks, members, worker, tick);
         let is_pair_cone =
             method == Method::Contraction && request.level == 2 && request.is_quadratic;
         match plan(algorithm) {
             // Only histories can be sliced.
-            Err(Error::TooLarge { .. })
-                if is_pair_cone && members.len() == 1 && request.sliced_allowance() > 0.0 =>
+            Err(Error::TooLarge { needed, .. })
+                if is_pair_cone
+                    && needed < BEYOND_SLICES
+                    && members.len() == 1
+                    && request.sliced_allowance() > 0.0 =>
             {
                 plan(&Histories)
             }
@@ -98,7 +113,22 @@ impl Choice<'_> {
         }
     }
 
-    pub(super) fn picks_of(&self, members: &[u32]) -> Few<Pick> {
+    fn picks_of(&self, members: &[u32]) -> Few<Pick> {
         members.iter().map(|&member| self.picks[member as usize]).collect()
     }
+}
+
+/// The most memory that a contraction within so many operations can use, so that the search for an
+/// order gives up early on a wider one. Each entry of 16 bytes costs an operation in every pass.
+/// Rounding to a power of four keeps the workers' planners few.
+pub(super) fn table_room(request: &Request, operations: f64) -> u64 {
+    let passes = request.gammas().div_ceil(4) as f64;
+    let bytes = 4_f64.powf((16.0 * operations / passes).max(1e6).log(4.0).ceil());
+    request.room.min(bytes as u64)
+}
+
+/// Tells how long a portion took to plan. The search for an order takes about a tenth of the portion's time,
+/// and longest where it fails.
+pub(super) fn tick_planned(tick: Tick, operations: Option<f64>) -> Result<(), Error> {
+    tick(CONE_OVERHEAD + operations.map_or(1e9, |operations| (operations / 10.0).min(1e9)))
 }

@@ -3,7 +3,7 @@
 use super::{MeansPlan, Request, Workers};
 use crate::cost::picks;
 use crate::methods::Model;
-use crate::observer::{Observer, paced};
+use crate::observer::{Observer, Tick, paced};
 use crate::{Angles, Error, Ising};
 
 /// A pair takes about this much as a term, a job and a result.
@@ -67,7 +67,7 @@ impl Correlations {
                 "its means are estimates, and correlations are exact; choose an exact method";
             return Err(Error::invalid(format!("method {method}"), cause));
         }
-        let pairs = near_pairs((model, workers), &request, observer)?;
+        let pairs = near_pairs(model, &request, observer)?;
         // The pairs are never sampled, even if they happen to be the cost's own terms.
         let request =
             Request { options: request.options.gradient(false), other_terms: true, ..request };
@@ -88,19 +88,19 @@ impl Correlations {
 }
 
 /// A field on every spin, and a coupling on every near pair.
-fn near_pairs(
-    (model, workers): (&Model, &Workers),
-    request: &Request,
-    observer: Observer,
-) -> Result<Ising, Error> {
-    let (mut builder, mut count) = (Ising::builder(model.cost.spins()), 0);
-    let (cone, mut tick) =
-        (&mut workers.lend().light_cone, paced::<Error>(observer, f64::INFINITY));
-    for u in 0..model.cost.spins() {
-        cone.collect(model, [u], 2 * request.level);
-        tick(10.0 * cone.contacts.len() as f64)?;
-        let mut later: Vec<usize> =
-            cone.spins.iter().map(|&v| v as usize).filter(|&v| v > u).collect();
+fn near_pairs(model: &Model, request: &Request, observer: Observer) -> Result<Ising, Error> {
+    let (spins, tick) = (model.cost.spins(), &mut paced(observer, f64::INFINITY));
+    let (mut builder, mut count) = (Ising::builder(spins), 0);
+    let mut search = Search { model, is_met: vec![false; spins], met: Vec::new() };
+    // A search ends once it has met its whole component, which in a dense graph is long before its last term.
+    let mut components = vec![0; spins];
+    for u in 0..spins {
+        if components[u] == 0 {
+            let all = search.around(u, usize::MAX, spins, tick)?;
+            all.iter().for_each(|&spin| components[spin] = all.len());
+        }
+        let near = search.around(u, 2 * request.level, components[u], tick)?;
+        let mut later: Vec<usize> = near.iter().copied().filter(|&v| v > u).collect();
         later.sort_unstable();
         count += 1 + later.len();
         request.fits(|| format!("the first {count} near pairs"), BYTES_PER_PAIR * count as f64)?;
@@ -108,4 +108,39 @@ fn near_pairs(
         later.into_iter().for_each(|v| _ = builder.coupling(u, v, 1.0));
     }
     builder.try_into()
+}
+
+/// A breadth-first search along the terms.
+struct Search<'a> {
+    model: &'a Model<'a>,
+    is_met: Vec<bool>,
+    met: Vec<usize>,
+}
+
+impl Search<'_> {
+    /// The spins within so many terms of one, of which there are at most `most`.
+    fn around(
+        &mut self,
+        spin: usize,
+        steps: usize,
+        most: usize,
+        tick: Tick,
+    ) -> Result<&[usize], Error> {
+        let Self { model, is_met, met } = self;
+        met.drain(..).for_each(|spin| is_met[spin] = false);
+        met.push(spin);
+        is_met[spin] = true;
+        let (mut next, mut shell_end, mut step) = (0, 1, 0);
+        while next < met.len() && met.len() < most && step < steps {
+            let terms = model.incidence.terms_at(met[next]);
+            let others = terms.iter().flat_map(|&term| model.cost.term(term as usize).on);
+            met.extend(others.filter(|&&other| !std::mem::replace(&mut is_met[other], true)));
+            tick(10.0 * terms.len() as f64)?;
+            next += 1;
+            if next == shell_end {
+                (shell_end, step) = (met.len(), step + 1);
+            }
+        }
+        Ok(met)
+    }
 }

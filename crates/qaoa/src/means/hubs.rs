@@ -4,22 +4,15 @@ use super::choice::Choice;
 use super::portion::Portion;
 use crate::methods::light_cone::HUB_DEGREE;
 use crate::methods::{Query, Worker};
+use crate::observer::Tick;
 use crate::{Error, Method};
 
 /// A coupling joins a hub's cone if the hub has so many times as many couplings as its other end.
 /// Otherwise a joint cone is hardly cheaper than its parts.
 const LOPSIDED: usize = 8;
 
-/// So many couplings fill the lanes and repay the planning. More stay together only if they share their
-/// messages, and so cost at most this share of what they would apart.
-const MAX_GROUP: usize = 64;
-const SHARED: f64 = 0.1;
-
-/// A larger group whose cone is too wide tries its quarters first.
-const LARGE_GROUP: usize = 8 * MAX_GROUP;
-
-/// Planning a cone takes about as long as this many passes over it.
-const PASSES_TO_PLAN: f64 = 4.0;
+/// A group whose cone is too wide tries its quarters, if they have so many couplings.
+const FEWEST: usize = 4;
 
 /// Sorts the picks into groups of couplings at one hub, and all others.
 ///
@@ -45,35 +38,8 @@ pub(super) fn group_at_hubs(choice: &Choice) -> (Vec<Vec<u32>>, Vec<u32>) {
         }
     }
     spokes.sort_unstable();
-    let needs = request.needs();
-    let mut groups: Vec<Vec<u32>> = Vec::new();
-    for spokes in spokes.chunk_by(|a, b| a.0 == b.0) {
-        let members: Vec<u32> = spokes.iter().map(|spoke| spoke.1).collect();
-        groups.extend(if needs.plain_circuit() && !needs.other_terms && !needs.gradient {
-            vec![members]
-        } else {
-            small_groups(choice, &members)
-        });
-    }
-    (groups, singles)
-}
-
-/// Cuts the couplings of a hub into groups that add little to its cone.
-fn small_groups(choice: &Choice, members: &[u32]) -> Vec<Vec<u32>> {
-    let (mut groups, mut room) = (Vec::<Vec<u32>>::new(), 0);
-    for &member in members {
-        let on = choice.query.on(&choice.picks[member as usize]);
-        let [a, b] = [0, 1].map(|end| choice.query.model.incidence.terms_at(on[end]).len());
-        match groups.last_mut().filter(|group| a.min(b) <= room && group.len() < MAX_GROUP) {
-            Some(group) => group.push(member),
-            None => {
-                groups.push(vec![member]);
-                room = a.max(b) / 2;
-            }
-        }
-        room = room.saturating_sub(a.min(b));
-    }
-    groups
+    let groups = spokes.chunk_by(|a, b| a.0 == b.0);
+    (groups.map(|spokes| spokes.iter().map(|spoke| spoke.1).collect()).collect(), singles)
 }
 
 /// One portion for the whole group, unless the joint cone turns out much wider than a single one.
@@ -81,28 +47,22 @@ pub(super) fn plan_group(
     choice: &Choice,
     worker: &mut Worker,
     group: &[u32],
+    tick: Tick,
 ) -> Result<Vec<Portion>, Error> {
-    let first = choice.portion(worker, group[0])?;
-    if group.len() > 1
-        && first.method() == Method::Contraction
-        && let Ok(joint) = choice.by(Method::Contraction, worker, group)
-    {
-        let passes = crate::methods::level2::passes(&choice.query, &choice.picks_of(&group[..1]));
-        let apart = first.work.operations * (1.0 + PASSES_TO_PLAN / passes as f64);
-        let share = if group.len() > MAX_GROUP { SHARED } else { 1.0 };
-        if joint.work.operations <= share * group.len() as f64 * apart {
-            return Ok(vec![joint]);
+    let first = choice.portion(worker, group[0], tick)?;
+    if group.len() > 1 && first.method() == Method::Contraction {
+        let apart = group.len() as f64 * first.work.operations;
+        match choice.by(Method::Contraction, worker, group, tick) {
+            Ok(joint) if joint.work.operations <= apart => return Ok(vec![joint]),
+            _ if group.len() >= 4 * FEWEST => {
+                let parts = group
+                    .chunks(group.len().div_ceil(4))
+                    .map(|part| plan_group(choice, worker, part, tick));
+                return Ok(parts.collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect());
+            }
+            _ => {}
         }
     }
-    let parts = match group.len() > LARGE_GROUP {
-        true => group.chunks(group.len().div_ceil(4)).map(<[u32]>::to_vec).collect(),
-        false => small_groups(choice, group),
-    };
-    if parts.len() > 1 {
-        let portions: Result<Vec<_>, _> =
-            parts.iter().map(|part| plan_group(choice, worker, part)).collect();
-        return Ok(portions?.into_iter().flatten().collect());
-    }
-    let rest = group[1..].iter().map(|&member| choice.portion(worker, member));
+    let rest = group[1..].iter().map(|&member| choice.portion(worker, member, tick));
     std::iter::once(Ok(first)).chain(rest).collect()
 }

@@ -3,22 +3,32 @@
 use smallvec::SmallVec;
 
 use crate::cost::picks::Pick;
-use crate::methods::{
-    Algorithm, Estimates, Method, MethodPlan, Point, Query, Request, Slices, Worker,
-};
+use crate::methods::{Algorithm, Method, MethodPlan, Query, Request, Slices, Worker};
 use crate::observer::{Observer, Tick, paced};
 use crate::{Error, Work};
 
 /// The picks of one light cone.
 pub(super) type Few<T> = SmallVec<[T; 2]>;
 
+/// A portion of more operations than this has a plan that is slow to find.
+pub(super) const COSTLY: f64 = 1e6;
+
+/// What is left of a portion's plan.
+#[derive(Debug)]
+pub(super) enum Held {
+    Plan(Box<dyn MethodPlan>),
+    /// It was dropped to save memory, and is made again for each use.
+    Nothing,
+    /// It has been run, at the only angles that it was for.
+    Mean(f64),
+}
+
 #[derive(Debug)]
 pub(super) struct Portion {
     /// Positions among the plan's picks. A portion that takes them all lists none.
     pub(super) members: Few<u32>,
     pub(super) algorithm: &'static dyn Algorithm,
-    /// `None` once it has been dropped to save memory. It is then made again for each use.
-    pub(super) plan: Option<Box<dyn MethodPlan>>,
+    pub(super) held: Held,
     /// The cost of what was asked for: means, a scan or a gradient.
     pub(super) work: Work,
     /// Infinite if there is no gradient.
@@ -51,7 +61,7 @@ impl Portion {
         Ok(Self {
             slices: plan.slices(),
             takes_own_angles: plan.takes_own_angles(),
-            plan: Some(plan),
+            held: Held::Plan(plan),
             work,
             gradient_bytes,
             ..Self::unplanned(algorithm, request, members)
@@ -80,7 +90,7 @@ impl Portion {
         Self {
             members: members.into(),
             algorithm,
-            plan: None,
+            held: Held::Nothing,
             work,
             gradient_bytes,
             slices: Slices::One,
@@ -102,34 +112,18 @@ impl Portion {
         worker: &mut Worker,
         task: impl FnOnce(&dyn MethodPlan, &mut Worker) -> Result<T, Error>,
     ) -> Result<T, Error> {
-        if let Some(plan) = &self.plan {
+        if let Held::Plan(plan) = &self.held {
             return task(&**plan, worker);
         }
-        let request =
-            &Request { table_room: self.table_room, allowance: self.allowance, ..*query.request };
+        let request = &Request {
+            table_room: self.table_room,
+            allowance: self.allowance,
+            is_fleeting: true,
+            ..*query.request
+        };
         task(
             &*self.algorithm.plan(&Query { request, ..*query }, picks, worker, &mut |_| Ok(()))?,
             worker,
         )
-    }
-}
-
-/// Stands in for the plan of a term whose mean has been computed already.
-#[derive(Debug)]
-pub(super) struct Known(pub(super) f64);
-
-impl MethodPlan for Known {
-    fn work(&self) -> Work {
-        Work::default()
-    }
-
-    fn means(
-        &self,
-        _: &Point,
-        _: &[Pick],
-        _: &mut Worker,
-        _: Tick,
-    ) -> Result<Estimates<f64>, Error> {
-        Ok(Estimates::exact(vec![self.0]))
     }
 }

@@ -8,35 +8,24 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
-use super::CONE_OVERHEAD;
-use super::choice::Choice;
+use super::choice::{Choice, table_room, tick_planned};
 use super::hubs::{group_at_hubs, plan_group};
-use super::portion::{Known, Portion};
+use super::portion::{COSTLY, Held, Portion};
+use super::trials::try_first;
 use crate::cost::picks::Pick;
-use crate::methods::{Point, Query, Request, Slices, Worker};
-use crate::observer::{Observer, Tasks, Tick, paced, planning};
-use crate::{Angles, Error, Method, Work};
+use crate::methods::level2::hubs_beside;
+use crate::methods::light_cone::NONE;
+use crate::methods::{Query, Request, Slices, Worker};
+use crate::observer::{Observer, Tasks, Tick, planning};
+use crate::{Error, Method, Work};
 
 /// Rounds grow eightfold from a size that costs little if it fails to one that keeps all threads busy.
 const FIRST_ROUND: usize = 32;
 const LAST_ROUND: usize = 8192;
 
-/// Plans are kept until they take this many bytes, or an eighth of the memory limit. Beyond that,
-/// reading them from main memory is hardly quicker than making them again.
-const KEPT_BYTES: u64 = 200 << 20;
-
-/// A portion of more operations has a plan that is slow to find. It is kept as long as memory allows.
-const COSTLY: f64 = 1e6;
-
 /// Once an energy needs samples anyway, cones beyond these costs are sampled too. That adds no
 /// samples, since they are shared.
 const EXACT_BESIDE_SAMPLES: Work = Work::new(2e7, 8e6);
-
-/// Picks tried before many are planned against an allowance: enough for an average within a factor 2.
-const TRIALS: usize = 24;
-
-/// A cone whose terms times its level are fewer than this is too small to be hopeless.
-const WIDE_FROM: usize = 500;
 
 /// The search for equal cones costs about a thirtieth of contracting them, or a sixth of summing them
 /// directly. It ends once a round this long saves less than that.
@@ -46,6 +35,8 @@ const TWIN_SEARCH_PARTS: [usize; 2] = [30, 6];
 #[derive(Debug)]
 pub(super) struct Routed {
     pub(super) portions: Vec<Portion>,
+    /// The members that need no portion, since their means are known.
+    pub(super) known: Vec<(u32, f64)>,
     /// For each pick, the first pick with an equal cone, which may be itself.
     pub(super) twins: Vec<u32>,
     /// The terms that share their samples.
@@ -71,36 +62,38 @@ impl Routed {
 /// The portions, their cost, and how many terms each method takes.
 type Routing = (Routed, Work, BTreeMap<Method, usize>);
 
+/// Is given each portion as soon as it is planned, on the thread that planned it.
+pub(super) type Settle<'a> =
+    &'a (dyn Fn(&mut Portion, &mut Worker, Tick) -> Result<(), Error> + Sync);
+
 pub(super) fn route(
     query: Query,
     picks: &[Pick],
     may_sample: bool,
-    only_at: Option<&Angles>,
+    settle: Settle,
     observer: Observer,
 ) -> Result<Routing, Error> {
     let request = query.request;
-    try_a_few(Choice { query, picks, may_sample }, observer)?;
-    try_the_largest(Choice { query, picks, may_sample }, observer)?;
-    let layer = only_at.and_then(|angles| query.layer(angles));
-    let point = |angles| Point { query, angles, each_term: true, seed: 0, layer: layer.as_ref() };
+    try_first(Choice { query, picks, may_sample }, observer)?;
     let mut router = Router {
         query,
         picks,
         may_sample,
-        only_at: only_at.map(point),
+        settle,
         table_room: table_room(request, request.allowance),
         portions: Vec::new(),
         twins: (0..picks.len() as u32).collect(),
         seen: HashMap::new(),
         operations: 0.0,
         sliced: 0.0,
-        kept: AtomicU64::new(0),
+        known: Vec::new(),
+        work: Work::default(),
     };
 
     let (groups, singles) = group_at_hubs(&Choice { query, picks, may_sample });
     for groups in groups.chunks(FIRST_ROUND) {
-        router.plan_all(groups, observer, |choice, worker, group| {
-            plan_group(choice, worker, group)
+        router.plan_all(groups, observer, |choice, worker, group, tick| {
+            plan_group(choice, worker, group, tick)
         })?;
     }
     // Only terms with weights of the same size can have equal cones.
@@ -113,7 +106,7 @@ pub(super) fn route(
     };
     let mut merges = matches!(request.options.method, Method::Auto | Method::Contraction)
         && query.model.ansatz.is_plain()
-        && only_at.is_none_or(Angles::are_shared);
+        && !request.needs().own_angles;
     let (mut rest, mut size) = (singles.as_slice(), FIRST_ROUND);
     while !rest.is_empty() {
         let round;
@@ -125,23 +118,19 @@ pub(super) fn route(
         }
         let is_fresh = |&member: &u32| router.twins[member as usize] == member;
         let fresh: Vec<u32> = round.iter().copied().filter(is_fresh).collect();
-        merges &= round.len() < TELLING_ROUND
+        // A scan is run once, on few terms, so it cannot wait for a long round.
+        merges &= round.len() < TELLING_ROUND && request.scan.is_none()
             || TWIN_SEARCH_PARTS[usize::from(sums_directly(request))] * (round.len() - fresh.len())
                 > round.len();
-        router.plan_all(&fresh, observer, |choice, worker, &member| {
-            Ok([choice.portion(worker, member)?])
+        router.plan_all(&fresh, observer, |choice, worker, &member, tick| {
+            Ok([choice.portion(worker, member, tick)?])
         })?;
     }
     router.finish(observer)
 }
 
 fn sums_directly(request: &Request) -> bool {
-    let needs = request.needs();
-    request.level == 2
-        && request.is_quadratic
-        && needs.plain_circuit()
-        && !needs.other_terms
-        && !needs.gradient
+    request.level == 2 && request.is_quadratic
 }
 
 /// The numbers that come more than once, in order.
@@ -150,81 +139,11 @@ fn repeats(mut numbers: Vec<u64>) -> Vec<u64> {
     numbers.chunk_by(u64::eq).filter(|run| run.len() > 1).map(|run| run[0]).collect()
 }
 
-/// The most memory that a contraction within so many operations can use, so that the search for an
-/// order gives up early on a wider one. Each entry of 16 bytes costs an operation in every pass.
-/// Rounding to a power of four keeps the workers' planners few.
-fn table_room(request: &Request, operations: f64) -> u64 {
-    let passes = request.gammas().div_ceil(4) as f64;
-    let bytes = 4_f64.powf((16.0 * operations / passes).max(1e6).log(4.0).ceil());
-    request.room.min(bytes as u64)
-}
-
-/// Tells how long a portion took to plan. The search for an order takes about a tenth of the portion's time,
-/// and longest where it fails.
-fn tick_planned(tick: Tick, operations: Option<f64>) -> Result<(), Error> {
-    tick(CONE_OVERHEAD + operations.map_or(1e9, |operations| (operations / 10.0).min(1e9)))
-}
-
-/// The pick of trial k, among so many. The trials are evenly spread.
-fn trial(k: usize, picks: usize) -> usize {
-    (2 * k + 1) * picks / (2 * TRIALS)
-}
-
-/// Gives up if a few evenly spread terms cost twice the allowance on average. Each counts for at
-/// most four times its share, so that one costly cone cannot speak for the rest.
-fn try_a_few(choice: Choice, observer: Observer) -> Result<(), Error> {
-    let (count, request) = (choice.picks.len(), choice.query.request);
-    if count < 4 * TRIALS || request.allowance.is_infinite() {
-        return Ok(());
-    }
-    let cap = 4.0 * request.allowance / count as f64;
-    // These plans are never run, so they get the least effort.
-    let request = &Request { uses: 0, table_room: table_room(request, cap), ..*request };
-    let choice = Choice { query: Query { request, ..choice.query }, ..choice };
-    // Whole numbers add up to the same total in any order, so stopping early changes no verdict.
-    let spent = AtomicU64::new(0);
-    let trials = planning(TRIALS).run(
-        observer,
-        || choice.query.workers.lend(),
-        |worker, k, tick| {
-            let cost = choice
-                .portion(worker, trial(k, count) as u32)
-                .ok()
-                .map(|portion| portion.work.operations);
-            tick_planned(tick, cost)?;
-            spent.fetch_add(cost.unwrap_or(cap).min(cap).min(1e15) as u64, Relaxed);
-            request.affords(spent.load(Relaxed) as f64 / (2 * TRIALS) as f64 * count as f64)
-        },
-    );
-    trials.map(drop)
-}
-
-/// Where cones may be sliced, each can take seconds to plan. If the job is hopeless, the largest of a few
-/// says so at once.
-fn try_the_largest(choice: Choice, observer: Observer) -> Result<(), Error> {
-    let (Choice { query, picks, .. }, level) = (choice, choice.query.request.level);
-    if level < 3 || picks.len() < TRIALS || query.request.sliced_allowance() == 0.0 {
-        return Ok(());
-    }
-    let worker = &mut *query.workers.lend();
-    let size = |member: usize| {
-        worker.light_cone.collect(query.model, query.on(&picks[member]).iter().copied(), level);
-        (worker.light_cone.contacts.len(), member)
-    };
-    let (terms, member) =
-        (0..TRIALS).map(|k| trial(k, picks.len())).map(size).max().unwrap_or((0, 0));
-    if terms * level < WIDE_FROM {
-        return Ok(());
-    }
-    let portion = choice.portion(worker, member as u32)?;
-    tick_planned(&mut paced(observer, f64::INFINITY), Some(portion.work.operations))
-}
-
 struct Router<'a> {
     query: Query<'a>,
     picks: &'a [Pick],
     may_sample: bool,
-    only_at: Option<Point<'a>>,
+    settle: Settle<'a>,
     table_room: u64,
     portions: Vec<Portion>,
     twins: Vec<u32>,
@@ -232,8 +151,9 @@ struct Router<'a> {
     operations: f64,
     /// Those of the portions that need slices.
     sliced: f64,
-    /// The bytes of the plans so far.
-    kept: AtomicU64,
+    /// The means that are known already, and their cost.
+    known: Vec<(u32, f64)>,
+    work: Work,
 }
 
 impl Router<'_> {
@@ -243,7 +163,7 @@ impl Router<'_> {
         &mut self,
         items: &[I],
         observer: Observer,
-        plan: impl Fn(&Choice, &mut Worker, &I) -> Result<J, Error> + Sync,
+        plan: impl Fn(&Choice, &mut Worker, &I, Tick) -> Result<J, Error> + Sync,
     ) -> Result<(), Error> {
         let request = &Request { table_room: self.table_room, ..*self.query.request };
         let query = Query { request, ..self.query };
@@ -257,7 +177,7 @@ impl Router<'_> {
             || query.workers.lend(),
             |worker, index, tick| {
                 affords()?;
-                let mut portions = plan(&choice, worker, &items[index]);
+                let mut portions = plan(&choice, worker, &items[index], tick);
                 let total = |portions: &mut J| {
                     portions.as_mut().iter().map(|portion| portion.work.operations).sum::<f64>()
                 };
@@ -267,7 +187,7 @@ impl Router<'_> {
                     spent.fetch_add(operations.min(1e15) as u64, Relaxed);
                 }
                 for portion in portions.iter_mut().flat_map(J::as_mut) {
-                    self.shrink(portion, worker, tick)?;
+                    (self.settle)(portion, worker, tick)?;
                 }
                 match portions {
                     // Without an allowance no later portion can change the verdict.
@@ -286,7 +206,12 @@ impl Router<'_> {
                 if portion.method() == Method::Forrelation && request.shares_samples() {
                     self.table_room = self.table_room.min(EXACT_BESIDE_SAMPLES.bytes as u64);
                 }
-                self.portions.push(portion);
+                if let Held::Mean(mean) = portion.held {
+                    self.known.push((portion.members[0], mean));
+                    self.work = self.work.then(portion.work);
+                } else {
+                    self.portions.push(portion);
+                }
             }
             request.affords(self.operations)?;
         }
@@ -308,28 +233,6 @@ impl Router<'_> {
         Err(Error::too_large(cause, (room + 1) as f64, room))
     }
 
-    /// Keeps only the mean of a small portion, if the angles are known, or drops its plan if there are many.
-    /// Which plans are dropped depends on the threads, and changes no result.
-    fn shrink(&self, portion: &mut Portion, worker: &mut Worker, tick: Tick) -> Result<(), Error> {
-        let Some(plan) = &portion.plan else { return Ok(()) };
-        let (memory, is_cheap) =
-            (self.query.request.options.memory, portion.work.operations < COSTLY);
-        let most_kept =
-            self.query.workers.plan_room().min(if is_cheap { KEPT_BYTES } else { u64::MAX });
-        let is_small = portion.work.bytes * rayon::current_num_threads() as f64 <= memory as f64;
-        if let (Some(point), &[member]) = (&self.only_at, portion.members.as_slice())
-            && portion.method() == Method::Contraction
-            && is_cheap
-            && is_small
-        {
-            let means = plan.means(point, &[self.picks[member as usize]], worker, tick)?;
-            portion.plan = Some(Box::new(Known(means.values[0])));
-        } else if self.kept.fetch_add(plan.size() as u64, Relaxed) > most_kept {
-            portion.plan = None;
-        }
-        Ok(())
-    }
-
     /// Pairs each member with the first that has an equal cone.
     fn find_twins(&mut self, members: &[u32], observer: Observer) -> Result<(), Error> {
         let Query { model, observable, workers, request } = self.query;
@@ -342,10 +245,14 @@ impl Router<'_> {
                     observable.term(self.picks[members[index] as usize].term),
                     &mut worker.light_cone,
                 );
-                cone.grow(model, term.on.iter().copied(), request.level, sums_directly(request));
-                tick(20.0 * cone.contacts.len() as f64)?;
                 // A whole hub takes longer to compare than its abridged cone takes to sum.
-                Ok(cone.hub.is_none().then(|| cone.fingerprint(&model.cost, term)))
+                let couplings = model.couplings.as_ref().filter(|_| sums_directly(request));
+                if couplings.is_some_and(|couplings| hubs_beside(couplings, term.on)[0] != NONE) {
+                    return Ok(None);
+                }
+                cone.collect(model, term.on.iter().copied(), request.level);
+                tick(20.0 * cone.contacts.len() as f64)?;
+                Ok(Some(cone.fingerprint(&model.cost, term)))
             },
         )?;
         for (&member, print) in members.iter().zip(prints) {
@@ -356,7 +263,7 @@ impl Router<'_> {
     }
 
     fn finish(self, observer: Observer) -> Result<Routing, Error> {
-        let Self { query, picks, mut portions, mut twins, .. } = self;
+        let Self { query, picks, mut portions, mut twins, known, work, .. } = self;
         let is_sampled = |portion: &Portion| portion.method() == Method::Forrelation;
         let sampler =
             portions.iter().find(|portion| is_sampled(portion)).map(|portion| portion.algorithm);
@@ -369,6 +276,7 @@ impl Router<'_> {
             });
         }
         let mut method_of = vec![Method::Forrelation; picks.len()];
+        known.iter().for_each(|&(member, _)| method_of[member as usize] = Method::Contraction);
         for portion in &portions {
             portion
                 .members
@@ -389,10 +297,8 @@ impl Router<'_> {
             Portion::plan_many(sampler, &query, &own, &members, observer)
         });
         let pooled = pooled.transpose()?;
-        let work = portions
-            .iter()
-            .chain(&pooled)
-            .fold(Work::default(), |work, portion| work.then(portion.work));
-        Ok((Routed { portions, twins, pooled }, work, methods))
+        let work =
+            portions.iter().chain(&pooled).fold(work, |work, portion| work.then(portion.work));
+        Ok((Routed { portions, known, twins, pooled }, work, methods))
     }
 }

@@ -6,7 +6,7 @@ use super::portion::{Few, Portion};
 use super::routing::Routed;
 use super::{Division, MeansPlan, Request};
 use crate::cost::picks::Pick;
-use crate::methods::gates::FirstLayer;
+use crate::methods::gates::Gates;
 use crate::methods::moments::Moments;
 use crate::methods::{Estimates, MethodPlan, Model, Point, Query, Slices, Worker, Workers};
 use crate::observer::{Observer, Tasks, Tick, ask};
@@ -14,6 +14,12 @@ use crate::{Angles, Error, Gradient, Method, Progress};
 
 /// Results are gathered after so many portions, so that those in hand take little memory.
 const ROUND_PORTIONS: usize = 16_384;
+
+/// With an angle for each gate, a result can hold a slope for each gate of its cone.
+const ROUND_WITH_OWN_ANGLES: usize = 256;
+
+/// Portions run in order of their memory, in steps of so many bytes.
+const LARGE_BYTES: f64 = 1e6;
 
 /// Waking a second thread takes about as long as this many operations.
 const WORTH_A_THREAD: f64 = 2e5;
@@ -51,17 +57,21 @@ impl MeansPlan {
         seed: u64,
         observer: Observer,
     ) -> Result<Estimates<f64>, Error> {
-        let layer = self.first_layer(model, workers, angles);
+        let gates = self.gates(model, workers, angles);
         let point = Point {
             query: self.query(model, workers),
             angles,
             each_term,
             seed,
-            layer: layer.as_ref(),
+            gates: gates.as_ref(),
+        };
+        let known = match &self.division {
+            Division::Cones(routed) => routed.known.as_slice(),
+            Division::Whole(_) => &[],
         };
         self.gather(
             &point,
-            1,
+            (1, known),
             observer,
             |plan: &dyn MethodPlan, picks: &[Pick], worker: &mut Worker, tick: Tick| {
                 plan.means(&point, picks, worker, tick)
@@ -81,19 +91,19 @@ impl MeansPlan {
         observer: Observer,
     ) -> Result<Estimates<Moments>, Error> {
         let angles = &Angles::shared(vec![gamma, 1.0], vec![beta, 0.0]);
-        let (query, layer) = (self.query(model, workers), self.first_layer(model, workers, angles));
+        let (query, gates) = (self.query(model, workers), self.gates(model, workers, angles));
         let request = &Request { is_rough, ..self.request };
         let point = Point {
             query: Query { request, ..query },
             angles,
             each_term: true,
             seed,
-            layer: layer.as_ref(),
+            gates: gates.as_ref(),
         };
         let scan = |plan: &dyn MethodPlan, picks: &[Pick], worker: &mut Worker, tick: Tick| {
             plan.scan(&point, gammas, picks, worker, tick)
         };
-        self.gather(&point, gammas.len(), observer, scan)
+        self.gather(&point, (gammas.len(), &[]), observer, scan)
     }
 
     /// The weighted sum of the means, without the constant, and its derivatives. A state vector
@@ -106,8 +116,8 @@ impl MeansPlan {
         observer: Observer,
     ) -> Result<Gradient, Error> {
         self.check_gradient()?;
-        let (query, layer) = (self.query(model, workers), self.first_layer(model, workers, angles));
-        let point = Point { query, angles, each_term: false, seed: 0, layer: layer.as_ref() };
+        let (query, gates) = (self.query(model, workers), self.gates(model, workers, angles));
+        let point = Point { query, angles, each_term: false, seed: 0, gates: gates.as_ref() };
         let mut picks = self.picks.clone();
         for (member, twin) in self.merged(angles) {
             let weight = self.picks[member].weight;
@@ -172,14 +182,14 @@ impl MeansPlan {
         portions.iter().chain(last)
     }
 
-    fn first_layer<'a>(
+    fn gates<'a>(
         &'a self,
         model: &'a Model,
         workers: &'a Workers,
         angles: &'a Angles,
-    ) -> Option<FirstLayer<'a>> {
+    ) -> Option<Gates<'a>> {
         let has_cones = matches!(self.division, Division::Cones(_));
-        has_cones.then(|| self.query(model, workers).layer(angles))?
+        has_cones.then(|| self.query(model, workers).gates(angles))?
     }
 
     /// Each pick that takes its mean from an earlier one, with that one. Equal cones have equal means
@@ -202,11 +212,12 @@ impl MeansPlan {
         (weight(member) < 0.0) != (weight(twin) < 0.0)
     }
 
-    /// Runs a task that gives `each` values for every pick, and puts them in the order of the picks.
+    /// Runs a task that gives `each` values for every pick that has no known one, and puts them in the order
+    /// of the picks.
     fn gather<T: Copy + Default + Neg<Output = T> + Send>(
         &self,
         point: &Point,
-        each: usize,
+        (each, known): (usize, &[(u32, T)]),
         observer: Observer,
         task: impl Task<Estimates<T>>,
     ) -> Result<Estimates<T>, Error> {
@@ -214,6 +225,7 @@ impl MeansPlan {
         if let Division::Cones(_) = self.division {
             all.values.resize(self.picks.len() * each, T::default());
             all.errors.resize(if self.is_exact() { 0 } else { all.values.len() }, 0.0);
+            known.iter().for_each(|&(member, value)| all.values[member as usize] = value);
         }
         self.run(
             point,
@@ -270,6 +282,9 @@ impl MeansPlan {
         }
         units.extend(lent_plans.iter().map(|(portion, member)| (*portion, member.as_slice())));
 
+        // Large ones go first, so that the memory that one frees can hold any that follows.
+        units.sort_by_key(|unit| std::cmp::Reverse((bytes(unit.0) / LARGE_BYTES) as u64));
+
         let operations =
             |units: &[Unit]| units.iter().map(|unit| unit.0.work.operations).sum::<f64>();
         let (mut done, total) = (0.0, (operations(&units) + operations(alone.as_slice())) as u64);
@@ -279,7 +294,7 @@ impl MeansPlan {
             _ => 1,
         };
         let rounds = units
-            .chunks(ROUND_PORTIONS)
+            .chunks(if point.angles.are_shared() { ROUND_PORTIONS } else { ROUND_WITH_OWN_ANGLES })
             .flat_map(|units| units.chunk_by(|a, b| abreast(a) == abreast(b)));
         for round in rounds.chain(alone.as_ref().map(std::slice::from_ref)) {
             let abreast = if operations(round) < WORTH_A_THREAD { 1 } else { abreast(&round[0]) };

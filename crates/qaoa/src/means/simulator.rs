@@ -28,8 +28,8 @@ use crate::{Angles, Ansatz, Error, Gradient, Ising, Method, Options, Progress, U
 pub struct Simulator<'a> {
     model: Model<'a>,
     plan: MeansPlan,
-    /// For what that plan cannot give: means at many angles, and gradients.
-    spare_plans: [OnceLock<MeansPlan>; 2],
+    /// For what that plan cannot give: gradients, an angle for each gate, and both.
+    spare_plans: [OnceLock<MeansPlan>; 3],
     workers: Workers,
 }
 
@@ -323,17 +323,14 @@ impl<'a> Simulator<'a> {
         if takes_angles && (!gradient || self.plan.check_gradient().is_ok()) {
             return Ok(&self.plan);
         }
-        let spare = &self.spare_plans[usize::from(gradient)];
+        let spare =
+            &self.spare_plans[if angles.are_shared() { 0 } else { 1 + usize::from(gradient) }];
         if let Some(plan) = spare.get() {
             return Ok(plan);
         }
         // Planned outside the lock: planning is parallel, and a waiting thread may take up another call.
-        let options = self
-            .plan
-            .request
-            .options
-            .gradient(gradient)
-            .multi_angle(!takes_angles || self.plan.request.options.method == Method::Auto);
+        let options =
+            self.plan.request.options.gradient(gradient).multi_angle(!angles.are_shared());
         let plan = self.replan(options, observer)?;
         Ok(spare.get_or_init(|| plan))
     }

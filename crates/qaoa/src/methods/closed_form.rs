@@ -1,19 +1,18 @@
 //! Level 1 of fields and couplings, on any graph.
 
-use super::level2::PairCone;
+use super::gates::Pair;
 use super::{
     Algorithm, Estimates, Method, MethodPlan, Point, Query, Request, Slopes, Worker, level1,
 };
-use crate::cost::Couplings;
 use crate::cost::picks::Pick;
 use crate::observer::Tick;
 use crate::{Error, Work};
 
-/// For the plain circuit and the cost's own terms, whose cosines the terms share.
+/// For the plain circuit, whose cosines the terms share.
 #[derive(Debug)]
 pub(super) struct ClosedForm;
 
-/// For any circuit and any pair of spins, one at a time.
+/// For any circuit, one term at a time.
 #[derive(Debug)]
 pub(super) struct AnyClosedForm;
 
@@ -29,7 +28,8 @@ impl Algorithm for ClosedForm {
     }
 
     fn objection(&self, request: &Request) -> Option<String> {
-        request.unless_quadratic_at(1).or_else(|| request.unless_plain())
+        let cause = || "it takes only the plain circuit".to_owned();
+        request.unless_quadratic_at(1).or_else(|| (!request.needs().plain_circuit()).then(cause))
     }
 
     fn is_whole(&self) -> bool {
@@ -43,7 +43,7 @@ impl Algorithm for ClosedForm {
         _: &mut Worker,
         _: Tick,
     ) -> Result<Box<dyn MethodPlan>, Error> {
-        let work = level1::work(&query.model.cost, couplings(query)?, picks);
+        let work = level1::work(&query.model.cost, query.couplings()?, (query.observable, picks));
         query.request.fits(|| format!("the closed form of {} terms", picks.len()), work.bytes)?;
         Ok(Box::new(Plan(work)))
     }
@@ -66,7 +66,12 @@ impl MethodPlan for Plan {
         _: Tick,
     ) -> Result<Estimates<f64>, Error> {
         let Point { query, angles, .. } = point;
-        let moments = level1::moments(&query.model.cost, couplings(query)?, picks, angles.gamma[0]);
+        let moments = level1::moments(
+            &query.model.cost,
+            query.couplings()?,
+            (query.observable, picks),
+            angles.gamma[0],
+        );
         let mixer = (2.0 * angles.beta[0]).sin_cos();
         Ok(Estimates::exact(moments).map(|moments| moments.mean_at(mixer)))
     }
@@ -80,13 +85,15 @@ impl MethodPlan for Plan {
     ) -> Result<Slopes, Error> {
         let Point { query, angles, .. } = point;
         let (gamma, beta) = (angles.gamma[0], angles.beta[0]);
-        Ok(level1::gradient(&query.model.cost, couplings(query)?, picks, gamma, beta).into())
+        Ok(level1::gradient(
+            &query.model.cost,
+            query.couplings()?,
+            (query.observable, picks),
+            gamma,
+            beta,
+        )
+        .into())
     }
-}
-
-fn couplings<'a>(query: &Query<'a>) -> Result<&'a Couplings, Error> {
-    let refusal = || Error::invalid("closed form", "a term has more than two spins");
-    query.model.couplings.as_ref().ok_or_else(refusal)
 }
 
 impl Algorithm for AnyClosedForm {
@@ -131,7 +138,7 @@ impl MethodPlan for TermPlan {
         tick: Tick,
     ) -> Result<Estimates<f64>, Error> {
         tick(self.0.operations)?;
-        Ok(Estimates::exact(vec![term_mean(point, &picks[0], worker, None)]))
+        Ok(Estimates::exact(vec![term_mean(point, &picks[0], worker, None)?]))
     }
 
     fn gradient(
@@ -143,7 +150,7 @@ impl MethodPlan for TermPlan {
     ) -> Result<Slopes, Error> {
         tick(self.0.operations)?;
         let mut gradient = Slopes::zero(point.angles);
-        gradient.energy = term_mean(point, &picks[0], worker, Some(&mut gradient));
+        gradient.energy = term_mean(point, &picks[0], worker, Some(&mut gradient))?;
         Ok(gradient.scaled(picks[0].weight))
     }
 }
@@ -153,7 +160,7 @@ fn term_mean(
     pick: &Pick,
     worker: &mut Worker,
     gradient: Option<&mut Slopes>,
-) -> f64 {
-    worker.own.get::<PairCone>().build(point.query.model, point.query.on(pick).iter().copied(), 1);
-    point.with_layer(|layer| worker.own.get::<PairCone>().closed_form(layer, gradient))
+) -> Result<f64, Error> {
+    let (spins, gradient) = (point.query.pair(pick), gradient.map(|gradient| (gradient, 1.0)));
+    Ok(worker.own.get::<Pair>().mean(point.gates()?, spins, gradient))
 }

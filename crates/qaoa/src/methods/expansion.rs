@@ -17,18 +17,7 @@ pub(super) enum Letter {
     Z,
 }
 
-impl Letter {
-    /// +1 for σ⁺, −1 for σ⁻ and else 0: the sense in which the cost layer turns the neighbours.
-    #[inline(always)]
-    pub(super) fn sign(self) -> f64 {
-        match self {
-            Self::Outer(a, b) => f64::from(b as i32 - a as i32),
-            Self::Z => 0.0,
-        }
-    }
-}
-
-pub(super) const RAISE: Letter = Letter::Outer(0, 1);
+const RAISE: Letter = Letter::Outer(0, 1);
 const LOWER: Letter = Letter::Outer(1, 0);
 
 /// One letter for each observed spin.
@@ -45,17 +34,11 @@ pub(super) const COUPLING: [Probe; 5] = [
     Probe(&[Letter::Z, RAISE]),
 ];
 
-/// The probes of a term on so many spins. Only the first has no σ.
-#[inline(always)]
-pub(super) fn probes(spins: usize) -> &'static [Probe] {
-    if spins == 1 { &FIELD } else { &COUPLING }
-}
-
 /// What the last mixer makes of a spin's Z: the coefficients z of Z and c of σ⁺.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Readout {
-    z: f64,
-    raise: Complex64,
+pub(crate) struct Readout {
+    pub(super) z: f64,
+    pub(super) raise: Complex64,
 }
 
 pub(super) const PAULI_Z: Matrix =

@@ -26,6 +26,7 @@ mod tests;
 
 use crate::cost::Couplings;
 use crate::cost::picks::Pick;
+use crate::methods::light_cone::NONE;
 use crate::methods::moments::{Harmonics, Moments};
 use crate::methods::real::{Dual, Real};
 use crate::{Gradient, Ising, Work};
@@ -36,10 +37,14 @@ const CHUNK: usize = 256;
 /// Each tier of cached products covers this many entries of the tier below.
 const FAN: usize = 8;
 
+/// Some terms of an observable. They need not be terms of the cost.
+pub(crate) type Picked<'a> = (&'a Ising, &'a [Pick]);
+
 /// An upper estimate, which takes every neighbour of a coupling's smaller spin to be common.
-pub(crate) fn work(cost: &Ising, couplings: &Couplings, picks: &[Pick]) -> Work {
-    let degree =
-        |pick: &Pick| cost.term(pick.term).on.iter().map(|&spin| couplings.span(spin).len()).min();
+pub(crate) fn work(cost: &Ising, couplings: &Couplings, (observable, picks): Picked) -> Work {
+    let degree = |pick: &Pick| {
+        observable.term(pick.term).on.iter().map(|&spin| couplings.span(spin).len()).min()
+    };
     let steps: usize = picks.iter().filter_map(degree).map(|degree| 8 + 2 * degree).sum();
     let waves = dense::bytes(cost).unwrap_or(0).max(cost.terms().len() * size_of::<[Dual; 2]>());
     Work::new(steps as f64, (waves + picks.len() * size_of::<[Dual; 3]>()) as f64)
@@ -49,17 +54,17 @@ pub(crate) fn work(cost: &Ising, couplings: &Couplings, picks: &[Pick]) -> Work 
 pub(crate) fn moments(
     cost: &Ising,
     couplings: &Couplings,
-    picks: &[Pick],
+    (observable, picks): Picked,
     gamma: f64,
 ) -> Vec<Moments> {
     let parts = match dense::bytes(cost) {
-        Some(_) => dense::parts(Level::new(), cost, picks, gamma),
-        None => parts(cost, couplings, picks, gamma),
+        Some(_) => dense::parts(Level::new(), cost, (observable, picks), gamma),
+        None => parts(cost, couplings, (observable, picks), gamma),
     };
     picks
         .iter()
         .zip(parts)
-        .map(|(pick, parts)| Moments::new(cost.term(pick.term).on.len(), parts))
+        .map(|(pick, parts)| Moments::new(observable.term(pick.term).on.len(), parts))
         .collect()
 }
 
@@ -86,13 +91,15 @@ pub(crate) fn local_moments(
 pub(crate) fn gradient(
     cost: &Ising,
     couplings: &Couplings,
-    picks: &[Pick],
+    (observable, picks): Picked,
     gamma: f64,
     beta: f64,
 ) -> Gradient {
     let (mut values, mut slopes) = (Harmonics::default(), Harmonics::default());
-    for (pick, parts) in picks.iter().zip(parts(cost, couplings, picks, Dual::variable(gamma))) {
-        let spins = cost.term(pick.term).on.len();
+    for (pick, parts) in
+        picks.iter().zip(parts(cost, couplings, (observable, picks), Dual::variable(gamma)))
+    {
+        let spins = observable.term(pick.term).on.len();
         values.add(pick.weight, Moments::new(spins, parts.map(|part| part.value)));
         slopes.add(pick.weight, Moments::new(spins, parts.map(|part| part.slope)));
     }
@@ -103,7 +110,7 @@ pub(crate) fn gradient(
 fn parts<T: Real + Send + Sync>(
     cost: &Ising,
     couplings: &Couplings,
-    picks: &[Pick],
+    (observable, picks): Picked,
     gamma: T,
 ) -> Vec<[T; 3]> {
     let mut cosines = Cosines::new(cost, couplings);
@@ -113,22 +120,24 @@ fn parts<T: Real + Send + Sync>(
         let mut common = Vec::new();
         for (parts, pick) in parts.iter_mut().zip(picks) {
             common.clear();
-            list_common(couplings, cost.term(pick.term).on, &mut common);
-            *parts = cosines.parts(pick.term, &common, gamma);
+            list_common(couplings, observable.term(pick.term).on, &mut common);
+            *parts = cosines.parts(observable.term(pick.term).on, &common, gamma);
         }
     });
     parts
 }
 
-/// Appends, for a coupling, the places in `ends` of its own two ends and then of the two couplings
-/// to each common neighbour.
+/// Appends, for a coupling, the places in `ends` of its own two ends, if the cost has it, and then of the two
+/// couplings to each common neighbour.
 fn list_common(couplings: &Couplings, on: &[usize], common: &mut Vec<[u32; 2]>) {
     let [u, v] = *on else { return };
     let find = |span: Range<usize>, spin: usize| {
         span.start + couplings.ends()[span].partition_point(|end| (end.spin as usize) < spin)
     };
     let (mut a, mut b) = (couplings.span(u), couplings.span(v));
-    common.push([find(a.clone(), v) as u32, find(b.clone(), u) as u32]);
+    let own = [find(a.clone(), v), find(b.clone(), u)];
+    let is_coupled = own[0] < a.end && couplings.ends()[own[0]].spin as usize == v;
+    common.push(if is_coupled { own.map(|end| end as u32) } else { [NONE; 2] });
     let lopsided = a.len().max(b.len()) > 16 * a.len().min(b.len());
     while !a.is_empty() && !b.is_empty() {
         let (p, q) = (couplings.ends()[a.start].spin, couplings.ends()[b.start].spin);
@@ -146,7 +155,7 @@ fn list_common(couplings: &Couplings, on: &[usize], common: &mut Vec<[u32; 2]>) 
 
 /// The sines and cosines of all weights at one γ.
 #[derive(Debug)]
-pub(super) struct Cosines<'a, T> {
+struct Cosines<'a, T> {
     cost: &'a Ising,
     couplings: &'a Couplings,
     /// By term.
@@ -156,14 +165,14 @@ pub(super) struct Cosines<'a, T> {
 }
 
 impl<'a, T: Real> Cosines<'a, T> {
-    pub(super) fn new(cost: &'a Ising, couplings: &'a Couplings) -> Self {
+    fn new(cost: &'a Ising, couplings: &'a Couplings) -> Self {
         let degree = (0..cost.spins()).map(|spin| couplings.span(spin).len()).max().unwrap_or(0);
         let tiers = (degree / 2).max(1).ilog(FAN) as usize;
         Self { cost, couplings, waves: Vec::new(), tiers: vec![Vec::new(); tiers] }
     }
 
     #[inline(always)]
-    pub(super) fn set(&mut self, gamma: T) {
+    fn set(&mut self, gamma: T) {
         self.waves.clear();
         for term in self.cost.terms() {
             self.waves.push((gamma * (2.0 * term.weight)).sin_cos());
@@ -196,7 +205,7 @@ impl<'a, T: Real> Cosines<'a, T> {
 
     /// `product` times the cosines of a run of ends.
     #[inline(always)]
-    pub(super) fn run(&self, mut product: T, Range { mut start, mut end }: Range<usize>) -> T {
+    fn run(&self, mut product: T, Range { mut start, mut end }: Range<usize>) -> T {
         let mut tier = 0;
         while end - start >= 2 * FAN && tier < self.tiers.len() {
             product = self.multiply(product, tier, start..start.next_multiple_of(FAN));
@@ -224,10 +233,13 @@ impl<'a, T: Real> Cosines<'a, T> {
 
     /// The parts of a term's [`Moments`].
     #[inline(always)]
-    fn parts(&self, term: usize, common: &[[u32; 2]], gamma: T) -> [T; 3] {
-        let (zero, one, sin) = (gamma.constant(0.0), gamma.constant(1.0), self.waves[term].0);
-        let on = self.cost.term(term).on;
-        let [u, v] = *on else { return [zero, self.run(sin, self.couplings.span(on[0])), zero] };
+    fn parts(&self, on: &[usize], common: &[[u32; 2]], gamma: T) -> [T; 3] {
+        let (zero, one) = (gamma.constant(0.0), gamma.constant(1.0));
+        let [u, v] = *on else {
+            let Some(term) = self.couplings.field_terms[on[0]] else { return [zero; 3] };
+            return [zero, self.run(self.waves[term as usize].0, self.couplings.span(on[0])), zero];
+        };
+        let sin = if common[0][0] == NONE { zero } else { self.wave(common[0][0] as usize).0 };
 
         // The fields act as one more common neighbour.
         let (h_u, h_v) = (self.couplings.fields[u], self.couplings.fields[v]);

@@ -1,219 +1,313 @@
-//! The fast path: level-2 moments of fields and couplings, by contraction of a radius-2 light cone.
+//! Level-2 means of fields and couplings, by contraction of a light cone of radius 2.
 //!
-//! The sum is the paper's η (Appendix D): `2⁻ⁿ Σ_{x,y} e^{iγ₁(C(x) − C(y))} Π_p ⟨x_p|O_p|y_p⟩`.
+//! Each is made of a few of the paper's η (Appendix D): `2⁻ⁿ Σ_{x,y} e^{iγ₁(C(x) − C(y))} Π_p ⟨x_p|O_p|y_p⟩`.
+//! One pipeline serves every circuit and observable, for means, scans and gradients:
 //!
-//! - An *inner* spin, one of the observable or a neighbour, is a variable with four values of
-//!   (x, y): 00, 11, 01 and 10. The last two are *off-diagonal*, with u = +1 and −1.
-//! - Any other spin has O = I, so x = y. Summing over it gives `cos(2γ₁ Σ_p J_p u_p)`. With one inner
-//!   neighbour that joins the neighbour's own table, and with two it joins the table of that pair.
-//!   Only with three or more does it stay a variable, of two values.
-//!
-//! This file finds that shape. Only the one-spin tables depend on the operators, so one plan serves
-//! every [probe](super::expansion) and every γ₂, eight at a time. At level 1 the inner spins are
-//! the observable's alone, and the same tables are a closed form.
+//! 1. [`shape`] finds the spins that the sum runs over.
+//! 2. This file chooses one of the [sums](sum), by cost.
+//! 3. The [gates](super::gates) fill the tables, with one operator and one γ₂ in each lane of a [`pass`].
+//! 4. The sum runs forwards, and for a gradient backwards, and the gates' adjoints lead to the angles.
 
-mod buckets;
-mod dampings;
-mod derivative;
-mod direct;
 mod evaluate;
-mod general;
 mod pass;
-mod plan;
-mod spokes;
-mod tables;
+mod shape;
+mod sum;
+#[cfg(test)]
+mod tests;
 
-use forrelation_tensor::engine::{Network, Plan, Planner};
+use forrelation_tensor::engine::{LANES, Scratch};
 
-pub(super) use plan::Level2;
-pub(crate) use plan::passes;
+pub(crate) use shape::hubs_beside;
 
-use super::gates::FirstLayer;
-use super::light_cone::{Contact, LightCone, NONE};
-use super::real::Dual;
-use super::{Model, Workspace};
-use pass::{Layout, Pass};
-use tables::Values;
+use super::gates::Links;
+use super::light_cone::NONE;
+use super::moments::Moments;
+use super::{
+    Algorithm, Estimates, Method, MethodPlan, Point, Query, Request, Slopes, Worker, Workspace,
+};
+use crate::cost::picks::Pick;
+use crate::observer::Tick;
+use crate::{Error, Work};
+use evaluate::{Evaluator, Wanted};
+use pass::probes;
+use shape::{Finder, Shape};
+use sum::{Direct, Directs, Engine, FEW_NODES, Hub, Sum};
 
-/// Two inner spins that share a table, and their own coupling if they have one.
-#[derive(Clone, Copy, Debug)]
-struct Link {
-    spins: [u32; 2],
-    term: u32,
-}
+/// About what the planning of a cone holds for each of its nodes.
+const BYTES_PER_NODE: usize = 256;
 
-/// An outer spin between the two ends of a link, by its coupling to each.
-#[derive(Clone, Copy, Debug)]
-struct Bridge {
-    link: u32,
-    terms: [u32; 2],
-}
+/// No memory holds a table on so many nodes.
+const HOPELESS_WIDTH: usize = 64;
 
-#[derive(Clone, Copy, Debug)]
-struct Outer {
-    contacts: u32,
-    last: Contact,
-    variable: u32,
-}
+#[derive(Debug)]
+pub(crate) struct Level2;
 
-/// The cone of one term, or the union of the cones of several at one hub. It is reused.
-#[derive(Debug, Default)]
-pub(super) struct PairCone {
-    /// The inner spins come first, and then the outer ones.
-    cone: LightCone,
-    /// The spins and then the level that it was built for, while they are of the problem in hand.
-    centres: Vec<usize>,
-    is_abridged: bool,
-    inner: usize,
-    outers: Vec<Outer>,
-    latest_link: Vec<u32>,
-    /// The factors are the inner spins, then the links, then the legs.
-    network: Network,
-    links: Vec<Link>,
-    bridges: Vec<Bridge>,
-    /// Couplings to outer spins that have no other inner neighbour.
-    leaves: Vec<Contact>,
-    /// Couplings to outer spins that stay variables, each with its share of that spin's factor ½.
-    legs: Vec<(Contact, f64)>,
-    mirrored: bool,
-    values: Values<f64>,
-    slopes: Values<Dual>,
-    lanes: (Layout, Pass),
-    dampings: dampings::Dampings,
-    /// Whether the direct sum can take the cone, once that is known.
-    small: Option<bool>,
-    direct: Option<Box<direct::Direct>>,
-}
-
-impl Workspace for PairCone {
-    fn rest(&mut self, bytes: u64) {
-        // The next cone may be of another problem.
-        self.centres.clear();
-        self.shrink_to(bytes);
-    }
-}
-
-impl PairCone {
-    /// Finds the cone of the given spins, unless it is in hand already.
-    pub(super) fn build(
-        &mut self,
-        model: &Model,
-        centres: impl Iterator<Item = usize> + Clone,
-        level: usize,
-    ) {
-        self.find(model, centres, level, false);
+impl Algorithm for Level2 {
+    fn method(&self) -> Method {
+        Method::Contraction
     }
 
-    /// Finds the cone of one term for the direct sum, and says whether that can take it.
-    fn build_small(&mut self, model: &Model, centres: &[usize]) -> bool {
-        let degrees =
-            model.couplings.iter().flat_map(|all| centres.iter().map(|&spin| all.span(spin).len()));
-        if degrees.max() > Some(buckets::MAX_NODES) {
-            return false;
-        }
-        self.find(model, centres.iter().copied(), 2, true);
-        self.is_small()
+    fn objection(&self, request: &Request) -> Option<String> {
+        request.unless_quadratic_at(2)
     }
 
-    fn find(
-        &mut self,
-        model: &Model,
-        centres: impl Iterator<Item = usize> + Clone,
-        level: usize,
-        abridges: bool,
-    ) {
-        let is_in_hand = centres.clone().chain([level]).eq(self.centres.iter().copied());
-        if is_in_hand && (abridges == self.is_abridged || !abridges && self.cone.hub.is_none()) {
-            return;
-        }
-        self.centres.clear();
-        self.centres.extend(centres.clone().chain([level]));
-        (self.is_abridged, self.small) = (abridges, None);
-        self.cone.grow(model, centres, level, abridges);
-        self.inner = self.cone.within(level - 1);
-        self.mirrored = model.ansatz.is_plain();
-        self.count_contacts();
-        self.sort_contacts();
-    }
-
+    /// Many picks must be couplings with a spin in common.
     fn plan(
-        &mut self,
-        planner: &mut Planner,
-        passes: usize,
-    ) -> Result<Plan, forrelation_tensor::Error> {
-        self.network.clear();
-        self.outers.iter_mut().for_each(|outer| outer.variable = NONE);
-        for spin in 0..self.inner {
-            self.network.variable(4);
-            self.network.factor(&[spin]);
+        &self,
+        query: &Query,
+        picks: &[Pick],
+        worker: &mut Worker,
+        _: Tick,
+    ) -> Result<Box<dyn MethodPlan>, Error> {
+        let (request, cones) = (query.request, worker.own.get::<Cones>());
+        let (on, needs) = (query.on(&picks[0]), request.needs());
+        let lanes = probes(on.len()) * request.gammas();
+        if picks.len() > 1 {
+            let hub = cones.plan_hub(query, picks)?;
+            return Ok(Box::new(Plan::kept(request, &cones.shape, hub, lanes)));
         }
-        for link in &self.links {
-            self.network.factor(&link.spins.map(|spin| spin as usize));
-        }
-        for (leg, _) in &self.legs {
-            let outer = &mut self.outers[leg.to as usize - self.inner];
-            if outer.variable == NONE {
-                outer.variable = self.network.variable(2) as u32;
+        let fits = |work: Work| work.bytes <= request.table_room as f64;
+        cones.plan_direct(query, on)?;
+        if let Cones { shape, direct: Some(direct), .. } = cones
+            && direct.work(lanes, needs.gradient).is_some_and(fits)
+        {
+            if request.is_fleeting && shape.nodes.len() <= FEW_NODES {
+                return Ok(Box::new(Plan::new(request, (shape, direct), lanes, InHand)));
             }
-            self.network.factor(&[leg.from as usize, outer.variable as usize]);
+            return Ok(Box::new(Plan::kept(request, shape, direct.clone(), lanes)));
         }
-        self.network.vary(self.inner, passes);
-        if self.mirrored {
-            self.network.mirror();
+        // A graph's width is at least its edges over its vertices, and the engine is slow to find that out.
+        let width = cones.shape.wiring.links.len() / cones.shape.nodes.len();
+        if width > HOPELESS_WIDTH {
+            let job = query.describe(&picks[0], &format!("an exact sum of width {width} or more"));
+            return Err(Error::too_large(
+                job,
+                (width as f64).exp2().min(f64::MAX),
+                request.table_room,
+            ));
         }
-        planner.plan(&self.network)
+        let (shape, planner) = (&cones.shape, worker.planners.limited_to(request.table_room));
+        let repeats = lanes.div_ceil(LANES) * request.uses;
+        let engine = Engine::plan(shape, shape.is_mirrored(&query.model.ansatz), repeats, planner);
+        let engine = engine.map_err(|error| query.refusal(&picks[0], error))?;
+        Ok(Box::new(Plan::kept(request, shape, engine, lanes)))
     }
+}
 
-    fn count_contacts(&mut self) {
-        self.outers.clear();
-        for &contact in &self.cone.contacts {
-            self.mirrored &= contact.to != contact.from;
-            let Some(outer) = (contact.to as usize).checked_sub(self.inner) else { continue };
-            match self.outers.get_mut(outer) {
-                Some(outer) => (outer.contacts, outer.last) = (outer.contacts + 1, contact),
-                None => self.outers.push(Outer { contacts: 1, last: contact, variable: NONE }),
-            }
-        }
-    }
+/// What a worker keeps from cone to cone.
+#[derive(Debug, Default)]
+struct Cones {
+    finder: Finder,
+    directs: Directs,
+    evaluator: Evaluator,
+    shape: Shape,
+    /// The sum of that shape, while it is of one term of the problem in hand.
+    direct: Option<Direct>,
+}
 
-    fn sort_contacts(&mut self) {
-        self.links.clear();
-        self.bridges.clear();
-        self.leaves.clear();
-        self.legs.clear();
-        self.latest_link.clear();
-        self.latest_link.resize(self.inner, NONE);
-        for index in 0..self.cone.contacts.len() {
-            let contact = self.cone.contacts[index];
-            if contact.to == contact.from {
-                continue;
-            }
-            let Some(outer) = (contact.to as usize).checked_sub(self.inner) else {
-                let link = self.link(contact.from, contact.to);
-                self.links[link as usize].term = contact.term;
-                continue;
-            };
-            let Outer { contacts, last, .. } = self.outers[outer];
-            match (contacts, last.from == contact.from) {
-                (1, _) => self.leaves.push(contact),
-                (2, false) => {
-                    let link = self.link(contact.from, last.from);
-                    self.bridges.push(Bridge { link, terms: [contact.term, last.term] });
-                }
-                (2, true) => {}
-                (_, is_last) => self.legs.push((contact, if is_last { 0.5 } else { 1.0 })),
-            }
+impl Workspace for Cones {
+    fn rest(&mut self, bytes: u64) {
+        self.direct = None;
+        if (self.evaluator.bytes() + BYTES_PER_NODE * self.shape.nodes.capacity()) as u64 > bytes {
+            *self = Self::default();
         }
     }
+}
 
-    /// Contacts come grouped by `from`, so the pair's link is the latest one to `to` if it exists.
-    #[inline(always)]
-    fn link(&mut self, from: u32, to: u32) -> u32 {
-        let latest = &mut self.latest_link[to as usize];
-        if self.links.get(*latest as usize).is_none_or(|link| link.spins[0] != from) {
-            *latest = self.links.len() as u32;
-            self.links.push(Link { spins: [from, to], term: NONE });
+impl Cones {
+    fn find(&mut self, query: &Query, on: &[usize]) -> Result<(), Error> {
+        let (couplings, needs) = (query.couplings()?, query.request.needs());
+        // The product of a hub's other couplings has a derivative only by an angle that they share.
+        let hubs =
+            if needs.gradient && needs.own_angles { [NONE; 2] } else { hubs_beside(couplings, on) };
+        self.finder.find(couplings, (on, &[]), hubs, &mut self.shape);
+        self.direct = None;
+        Ok(())
+    }
+
+    /// Finds the cone of one term and its direct sum, unless they are in hand.
+    fn plan_direct(&mut self, query: &Query, on: &[usize]) -> Result<(), Error> {
+        if self.direct.is_none() || !self.shape.observes(on) {
+            self.find(query, on)?;
+            let (is_mirrored, needs) =
+                (self.shape.is_mirrored(&query.model.ansatz), query.request.needs());
+            self.direct =
+                self.directs.plan(&self.shape, is_mirrored, needs.gradient, query.workers.share());
         }
-        *latest
+        Ok(())
+    }
+
+    fn plan_hub(&mut self, query: &Query, picks: &[Pick]) -> Result<Hub, Error> {
+        let (couplings, first) = (query.couplings()?, query.on(&picks[0]));
+        let hub = first[usize::from(!query.on(&picks[1]).contains(&first[0]))];
+        let ends: Vec<usize> =
+            picks.iter().map(|pick| query.on(pick).iter().sum::<usize>() - hub).collect();
+        self.finder.find(couplings, (&[hub], &ends), [NONE; 2], &mut self.shape);
+        self.direct = None;
+        Hub::plan(couplings, (&self.shape, &self.finder), &ends, &mut self.directs.orderer)
+            .ok_or_else(|| {
+                Error::invalid(format!("spin {hub}"), "the cone of all its couplings is too wide")
+            })
+    }
+}
+
+/// Where a plan has its shape and its sum.
+trait Holder:
+    std::fmt::Debug + Send + Sync + std::panic::UnwindSafe + std::panic::RefUnwindSafe
+{
+    fn run<'a>(
+        &self,
+        at: (&Point, &[Pick]),
+        wanted: Wanted,
+        own: (&'a mut Cones, &mut Scratch),
+        tick: Tick,
+    ) -> Result<&'a [[f64; 3]], Error>;
+}
+
+/// They are the worker's, and are found again unless it has just planned them.
+#[derive(Debug)]
+struct InHand;
+
+impl Holder for InHand {
+    fn run<'a>(
+        &self,
+        (point, picks): (&Point, &[Pick]),
+        wanted: Wanted,
+        (cones, scratch): (&'a mut Cones, &mut Scratch),
+        tick: Tick,
+    ) -> Result<&'a [[f64; 3]], Error> {
+        cones.plan_direct(&point.query, point.query.on(&picks[0]))?;
+        let refusal = || Error::invalid("plan", "it is for a cone of another shape");
+        let direct = cones.direct.as_ref().ok_or_else(refusal)?;
+        cones.evaluator.run((&cones.shape, direct), (point, picks), wanted, scratch, tick)
+    }
+}
+
+impl<T: Sum> Holder for (Shape, T) {
+    fn run<'a>(
+        &self,
+        (point, picks): (&Point, &[Pick]),
+        wanted: Wanted,
+        (cones, scratch): (&'a mut Cones, &mut Scratch),
+        tick: Tick,
+    ) -> Result<&'a [[f64; 3]], Error> {
+        let ((own, sum), on) = (self, point.query.on(&picks[0]));
+        let is_lent = picks.len() == 1 && !own.observes(on);
+        if is_lent {
+            cones.find(&point.query, on)?;
+        }
+        let shape = if is_lent { &cones.shape } else { own };
+        cones.evaluator.run((shape, sum), (point, picks), wanted, scratch, tick)
+    }
+}
+
+#[derive(Debug)]
+struct Plan<T> {
+    holder: T,
+    work: Work,
+    gradient_work: Option<Work>,
+    size: usize,
+    takes_own_angles: bool,
+}
+
+impl<T> Plan<T> {
+    fn new(request: &Request, (shape, sum): (&Shape, &impl Sum), lanes: usize, holder: T) -> Self {
+        let work = |with_slopes| {
+            let Work { operations, bytes, .. } = sum.work(lanes, with_slopes)?;
+            Some(Work::new(operations, bytes + Links::bytes(&shape.wiring, with_slopes) as f64))
+        };
+        // An abridged cone takes an angle for each gate or gives a gradient, but not both at once.
+        let is_abridged = shape.wiring.rest.is_some();
+        let gradient_work = work(true).filter(|_| request.needs().gradient || !is_abridged);
+        let takes_own_angles = !(is_abridged && gradient_work.is_some());
+        Self {
+            holder,
+            work: work(false).unwrap_or_default(),
+            gradient_work,
+            size: 0,
+            takes_own_angles,
+        }
+    }
+}
+
+impl<T: Sum> Plan<(Shape, T)> {
+    fn kept(request: &Request, shape: &Shape, sum: T, lanes: usize) -> Self {
+        let Plan { work, gradient_work, takes_own_angles, .. } =
+            Plan::new(request, (shape, &sum), lanes, ());
+        let size = size_of::<Self>() + shape.size() + sum.size();
+        Self { holder: (shape.clone(), sum), work, gradient_work, size, takes_own_angles }
+    }
+}
+
+impl<T: Holder> Plan<T> {
+    fn run<'a>(
+        &self,
+        at: (&Point, &[Pick]),
+        wanted: Wanted,
+        worker: &'a mut Worker,
+        tick: Tick,
+    ) -> Result<&'a [[f64; 3]], Error> {
+        self.holder.run(at, wanted, (worker.own.get(), &mut worker.scratch), tick)
+    }
+}
+
+impl<T: Holder> MethodPlan for Plan<T> {
+    fn work(&self) -> Work {
+        self.work
+    }
+
+    fn gradient_work(&self) -> Option<Work> {
+        self.gradient_work
+    }
+
+    fn takes_own_angles(&self) -> bool {
+        self.takes_own_angles
+    }
+
+    fn size(&self) -> usize {
+        self.size
+    }
+
+    fn means(
+        &self,
+        point: &Point,
+        picks: &[Pick],
+        worker: &mut Worker,
+        tick: Tick,
+    ) -> Result<Estimates<f64>, Error> {
+        let parts = self.run((point, picks), Wanted::Means, worker, tick)?;
+        Ok(Estimates::exact(parts.iter().map(|parts| parts.iter().sum()).collect()))
+    }
+
+    fn scan(
+        &self,
+        point: &Point,
+        gammas: &[f64],
+        picks: &[Pick],
+        worker: &mut Worker,
+        tick: Tick,
+    ) -> Result<Estimates<Moments>, Error> {
+        let (parts, spins) = (
+            self.run((point, picks), Wanted::Scan(gammas), worker, tick)?,
+            point.query.on(&picks[0]).len(),
+        );
+        Ok(Estimates::exact(parts.iter().map(|&parts| Moments::new(spins, parts)).collect()))
+    }
+
+    fn gradient(
+        &self,
+        point: &Point,
+        picks: &[Pick],
+        worker: &mut Worker,
+        tick: Tick,
+    ) -> Result<Slopes, Error> {
+        let mut gradient = Slopes::zero(point.angles);
+        let parts = self.run((point, picks), Wanted::Slopes(&mut gradient), worker, tick)?;
+        gradient.energy = picks
+            .iter()
+            .zip(parts)
+            .map(|(pick, parts)| pick.weight * parts.iter().sum::<f64>())
+            .sum();
+        Ok(gradient)
     }
 }

@@ -1,7 +1,5 @@
 //! The spins and terms that can affect a mean, and a fingerprint that equal cones share.
 
-use std::ops::Range;
-
 use super::Model;
 use crate::cost::Couplings;
 use crate::{Ising, Term};
@@ -13,10 +11,10 @@ pub(crate) const NONE: u32 = u32::MAX;
 pub(crate) const HUB_DEGREE: usize = 48;
 
 /// A hub is worth abridging if it has so many times as many couplings as its peers together.
-const HUB_LEAD: usize = 4;
+pub(crate) const HUB_LEAD: usize = 4;
 
 /// A term, seen from its first spin in the cone. Spins are places in [`LightCone::spins`].
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Contact {
     pub(crate) from: u32,
     /// The other spin of a coupling, `from` for a field, or [`NONE`].
@@ -35,10 +33,6 @@ pub(crate) struct LightCone {
     shells: Vec<usize>,
     places: Vec<u32>,
     flipped: Vec<bool>,
-    /// The place of the hub that was abridged, if any.
-    pub(crate) hub: Option<usize>,
-    /// Where that hub's couplings to the spins of the cone stand among all ends, in order.
-    pub(crate) listed: Vec<usize>,
 }
 
 impl LightCone {
@@ -49,35 +43,19 @@ impl LightCone {
         centres: impl IntoIterator<Item = usize>,
         radius: usize,
     ) {
-        self.grow(model, centres, radius, false);
-    }
-
-    /// The same. Among fields and couplings, one that `abridges` leaves out the spins that only a hub just
-    /// short of the rim reaches. The time then does not grow with that hub's degree.
-    pub(crate) fn grow(
-        &mut self,
-        model: &Model,
-        centres: impl IntoIterator<Item = usize>,
-        radius: usize,
-        abridges: bool,
-    ) {
         for spin in self.spins.drain(..) {
             self.places[spin as usize] = NONE;
         }
         self.places.resize(self.places.len().max(model.cost.spins()), NONE);
         self.contacts.clear();
         self.shells.clear();
-        self.hub = None;
         centres.into_iter().for_each(|spin| _ = self.admit(spin));
         self.shells.push(self.spins.len());
         let mut shell = 0..self.spins.len();
         while self.shells.len() <= radius && !shell.is_empty() {
             match &model.couplings {
                 Some(couplings) => {
-                    if abridges && self.shells.len() == radius && radius > 1 {
-                        self.put_hub_last(couplings, shell.clone());
-                    }
-                    shell.clone().for_each(|from| self.add_couplings(couplings, from));
+                    shell.clone().for_each(|from| self.add_couplings(couplings, from))
                 }
                 None => shell.clone().for_each(|from| self.add_terms(model, from as u32)),
             }
@@ -91,9 +69,6 @@ impl LightCone {
         let (spin, from) = (self.spins[place] as usize, place as u32);
         if let Some(term) = couplings.field_terms[spin] {
             self.contacts.push(Contact { from, to: from, term });
-        }
-        if self.hub == Some(place) {
-            return self.add_hub(couplings, place);
         }
         for neighbor in couplings.neighbors(spin) {
             let to = self.admit(neighbor.spin as usize);
@@ -119,49 +94,6 @@ impl LightCone {
                 self.contacts.push(Contact { from, to, term });
             }
         }
-    }
-
-    /// If the shell has a hub, all its couplings to the cone are then found from their other ends.
-    fn put_hub_last(&mut self, couplings: &Couplings, shell: Range<usize>) {
-        let degrees =
-            shell.clone().map(|place| (couplings.span(self.spins[place] as usize).len(), place));
-        let (total, (degree, place)) =
-            degrees.fold((0, (0, 0)), |(sum, most), own| (sum + own.0, most.max(own)));
-        if degree < HUB_DEGREE.max(HUB_LEAD * (total - degree)) {
-            return;
-        }
-        let swapped = [place, shell.end - 1];
-        self.spins.swap(swapped[0], swapped[1]);
-        swapped
-            .into_iter()
-            .for_each(|place| self.places[self.spins[place] as usize] = place as u32);
-        for contact in
-            self.contacts.iter_mut().filter(|contact| swapped.contains(&(contact.to as usize)))
-        {
-            contact.to ^= (swapped[0] ^ swapped[1]) as u32;
-        }
-        self.hub = Some(swapped[1]);
-    }
-
-    #[cold]
-    fn add_hub(&mut self, couplings: &Couplings, hub: usize) {
-        let spin = self.spins[hub] as usize;
-        let (neighbors, first) = (couplings.neighbors(spin), couplings.span(spin).start);
-        self.listed.clear();
-        for (place, spin) in self.spins.iter().enumerate() {
-            let Ok(index) = neighbors.binary_search_by_key(spin, |neighbor| neighbor.spin) else {
-                continue;
-            };
-            self.listed.push(first + index);
-            if place > hub {
-                self.contacts.push(Contact {
-                    from: hub as u32,
-                    to: place as u32,
-                    term: neighbors[index].term,
-                });
-            }
-        }
-        self.listed.sort_unstable();
     }
 
     /// How many spins are within so many steps of a centre.

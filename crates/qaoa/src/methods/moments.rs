@@ -34,16 +34,6 @@ impl Moments {
         if spins == 1 { Self::Field { z: a, y: b } } else { Self::Coupling { zz: a, zy: b, yy: c } }
     }
 
-    /// The part with so many Y.
-    #[inline]
-    pub(crate) fn part(&mut self, ys: usize) -> &mut f64 {
-        match (self, ys) {
-            (Self::Field { z: part, .. } | Self::Coupling { zz: part, .. }, 0)
-            | (Self::Coupling { zy: part, .. }, 1)
-            | (Self::Field { y: part, .. } | Self::Coupling { yy: part, .. }, _) => part,
-        }
-    }
-
     /// The mean of Z or ZZ after a last mixer of angle `beta`.
     pub(crate) fn mean(self, beta: f64) -> f64 {
         self.mean_at((2.0 * beta).sin_cos())

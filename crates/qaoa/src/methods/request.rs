@@ -1,9 +1,11 @@
 //! What is asked of a method, and the limits that it must keep.
 
-use super::gates::FirstLayer;
+use super::gates::Gates;
+use super::light_cone::NONE;
 use super::needs::Needs;
 use super::{Method, Model, Options, Workers};
 use crate::circuit::Circuit;
+use crate::cost::Couplings;
 use crate::cost::picks::Pick;
 use crate::{Angles, Error, Ising};
 
@@ -24,6 +26,8 @@ pub(crate) struct Request {
     pub(crate) is_rough: bool,
     /// About how many times the plan will be evaluated, which the planner's effort follows.
     pub(crate) uses: usize,
+    /// Whether a small cone's plan is not worth keeping, since it is run at once or there are too many.
+    pub(crate) is_fleeting: bool,
     /// The most operations of one evaluation.
     pub(crate) allowance: f64,
     /// The two [`Needs`] that the options do not hold.
@@ -45,6 +49,7 @@ impl Request {
             scan: None,
             is_rough: false,
             uses: 1,
+            is_fleeting: false,
             allowance: f64::INFINITY,
             other_ansatz: false,
             other_terms: false,
@@ -98,9 +103,10 @@ impl Request {
     }
 
     pub(super) fn unless_plain(&self) -> Option<String> {
+        let needs = self.needs();
         let cause = "it takes only the cost's own terms in the plain circuit: the start |+⟩, the mixer ΣX, \
                      and one gamma and one beta a layer";
-        (!self.needs().plain_circuit() || self.other_terms).then(|| cause.to_owned())
+        (!needs.plain_circuit() || needs.other_terms).then(|| cause.to_owned())
     }
 
     /// The objection of one of the paper's level-2 methods.
@@ -142,11 +148,23 @@ impl<'a> Query<'a> {
         self.observable.term(pick.term).on
     }
 
+    /// The spins of a coupling, or that of a field and [`NONE`].
+    #[inline]
+    pub(super) fn pair(&self, pick: &Pick) -> [u32; 2] {
+        let on = self.on(pick);
+        [on[0] as u32, on.get(1).map_or(NONE, |&spin| spin as u32)]
+    }
+
+    pub(super) fn couplings(&self) -> Result<&'a Couplings, Error> {
+        let refusal = || Error::invalid("method", "a term has more than two spins");
+        self.model.couplings.as_ref().ok_or_else(refusal)
+    }
+
     /// What the cones share at these angles, if they will need it.
-    pub(crate) fn layer(&self, angles: &'a Angles) -> Option<FirstLayer<'a>> {
+    pub(crate) fn gates(&self, angles: &'a Angles) -> Option<Gates<'a>> {
         let request = self.request;
-        let applies = request.level == 2 || request.level == 1 && request.unless_plain().is_some();
-        (request.is_quadratic && applies).then(|| FirstLayer::new(self.model, angles))
+        let applies = request.level == 2 || request.level == 1 && !request.needs().plain_circuit();
+        (request.is_quadratic && applies).then(|| Gates::new(self.model, angles))
     }
 
     /// A task on the light cone of a pick, for a refusal.
@@ -181,7 +199,7 @@ pub(crate) struct Point<'a> {
     pub(crate) each_term: bool,
     pub(crate) seed: u64,
     /// What all cones share, for the methods that need it.
-    pub(crate) layer: Option<&'a FirstLayer<'a>>,
+    pub(crate) gates: Option<&'a Gates<'a>>,
 }
 
 impl<'a> Point<'a> {
@@ -190,11 +208,8 @@ impl<'a> Point<'a> {
         Circuit { cost, ansatz, angles: self.angles }
     }
 
-    /// Runs a job on the first layer, which is made only if none was given.
-    pub(super) fn with_layer<T>(&self, job: impl FnOnce(&FirstLayer) -> T) -> T {
-        match self.layer {
-            Some(layer) => job(layer),
-            None => job(&FirstLayer::new(self.query.model, self.angles)),
-        }
+    pub(super) fn gates(&self) -> Result<&'a Gates<'a>, Error> {
+        self.gates
+            .ok_or_else(|| Error::invalid("plan", "it is for fields and couplings at level 1 or 2"))
     }
 }

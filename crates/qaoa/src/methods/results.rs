@@ -84,14 +84,22 @@ pub(crate) struct Slopes {
     entries: Vec<(usize, f64)>,
     /// Whether entry k is that of place k.
     is_dense: bool,
+    /// How many γ there are, and how many angles in all.
     gammas: usize,
+    angles: usize,
 }
 
 impl Slopes {
     pub(crate) fn zero(angles: &Angles) -> Self {
         let (gammas, is_dense) = (angles.gamma.len(), angles.are_shared());
         let entries = (0..if is_dense { 2 * gammas } else { 0 }).map(|place| (place, 0.0));
-        Self { energy: 0.0, entries: entries.collect(), is_dense, gammas }
+        Self {
+            energy: 0.0,
+            entries: entries.collect(),
+            is_dense,
+            gammas,
+            angles: gammas + angles.beta.len(),
+        }
     }
 
     /// Adds to the slope of the γ with this index.
@@ -99,7 +107,17 @@ impl Slopes {
     pub(crate) fn add_gamma(&mut self, index: usize, slope: f64) {
         match self.is_dense {
             true => self.entries[index].1 += slope,
-            false => self.entries.push((index, slope)),
+            false => self.push(index, slope),
+        }
+    }
+
+    /// Once there are more entries than angles, it keeps one for each.
+    fn push(&mut self, place: usize, slope: f64) {
+        self.entries.push((place, slope));
+        if self.entries.len() > self.angles {
+            let mut all: Vec<_> = (0..self.angles).map(|place| (place, 0.0)).collect();
+            self.entries.iter().for_each(|&(place, slope)| all[place].1 += slope);
+            (self.entries, self.is_dense) = (all, true);
         }
     }
 
@@ -133,8 +151,8 @@ impl Slopes {
 
 impl From<Gradient> for Slopes {
     fn from(Gradient { energy, gamma, beta }: Gradient) -> Self {
-        let gammas = gamma.len();
+        let (gammas, angles) = (gamma.len(), gamma.len() + beta.len());
         let entries = gamma.into_iter().chain(beta).enumerate().collect();
-        Self { energy, entries, is_dense: true, gammas }
+        Self { energy, entries, is_dense: true, gammas, angles }
     }
 }

@@ -97,10 +97,10 @@ impl Workers {
         ((self.room() / bytes.max(1.0)) as usize).max(1)
     }
 
-    /// Frees the idle workers' scratch, if a job of so many bytes would not fit beside it.
+    /// Frees the idle workers, if a job of so many bytes would not fit beside them.
     pub(crate) fn make_room(&self, bytes: f64) {
         if bytes > self.room() {
-            self.idle().iter_mut().for_each(|worker| worker.scratch = Scratch::new());
+            self.idle().clear();
         }
     }
 
@@ -113,7 +113,8 @@ impl Workers {
         (self.memory - self.memory / KEPT_PARTS) as f64
     }
 
-    fn share(&self) -> u64 {
+    /// The bytes that one worker may keep.
+    pub(super) fn share(&self) -> u64 {
         self.memory / KEPT_PARTS / rayon::current_num_threads() as u64
     }
 

@@ -1,26 +1,22 @@
 //! The search for the best angles.
 
-use std::f64::consts::PI;
+mod sampled;
+
 use std::ops::ControlFlow;
 
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, SeedableRng};
 
+use super::cvar::Cvar;
 use super::descent::{Candidate, Patience, descend};
 use super::ladder::{FINAL, Ladder, resampled};
-use crate::circuit::Circuit;
 use crate::cost::picks;
 use crate::means::{MeansPlan, Workers};
 use crate::methods::Model;
-use crate::methods::moments::Harmonics;
 use crate::observer::{Observer, paced, unobserved};
-use crate::shots::spectrum::Spectrum;
 use crate::{
     Accuracy, Angles, Ansatz, Error, Ising, Method, Options, Progress, Simulator, Uncertainty,
 };
-
-/// The values of γ₂ tried when energies can only be sampled.
-const SAMPLED_GAMMAS: usize = 6;
 
 /// A start on a saddle is left in this many directions, by this much.
 const NUDGES: usize = 4;
@@ -198,6 +194,75 @@ impl<'a> Optimizer<'a> {
         mut observer: impl FnMut(Progress) -> ControlFlow<()>,
         mut report: impl FnMut(&Angles, f64),
     ) -> Result<Trained, Error> {
+        let level = self.checked_level()?;
+        let rng = &mut Xoshiro256PlusPlus::seed_from_u64(rng.next_u64());
+        // Slopes in γ go as the square of the weights, so the search runs on weights near 1.
+        let (cost, unit) = self.cost.normalized();
+        let (model, picks) = (Model::with_ansatz(&cost, &self.ansatz)?, picks::all(&cost));
+        let (workers, options) = (
+            Workers::new(self.options.memory),
+            self.options.multi_angle(self.starts_with_own_angles()),
+        );
+        let mut ladder = Ladder::new((&model, &workers), &picks, options, f64::INFINITY);
+        (ladder.patience, ladder.is_wide) = (self.patience, true);
+        let start = self.start.as_ref().map(|start| start.scaled(unit));
+        let energy = |gain: f64| self.cost.constant() + self.cost.direction().sign() * gain * unit;
+
+        if options.method == Method::Belief {
+            (ladder.options, ladder.is_wide) = (options.method(Method::Auto), false);
+            let report = &mut |best: &Candidate| {
+                report(&best.clone().idling(level).angles.scaled(1.0 / unit), energy(best.gain))
+            };
+            let best =
+                ladder.climb_by_belief((level, options), start, rng, &mut observer, report)?;
+            return self.judged(unscaled(best.angles, unit)?, best.converged, None, &mut observer);
+        }
+        let cvar = self.cvar.map(|share| {
+            Cvar::new(&model, share, options.memory, &mut paced(&mut observer, f64::INFINITY))
+        });
+        let cvar = cvar.transpose()?;
+        let levels_done = &mut |done: usize| observer(Progress::new(done as u64, level as u64));
+        let is_plain = self.ansatz.is_plain() && !self.multi_angle && !options.multi_angle;
+        let top = match ladder.plan(level, &mut |_| levels_done(0)) {
+            Err(Error::TooLarge { .. }) if level == 2 && model.couplings.is_some() && is_plain => {
+                return self.scan_energies(rng, &mut |_| levels_done(1));
+            }
+            top => top?,
+        };
+        let best = match start {
+            None => ladder.climb(&top, rng, levels_done)?,
+            Some(start) => climb_from(&ladder, &top, start, rng, levels_done)?,
+        };
+        let mut best =
+            best.ok_or_else(|| Error::invalid("angles", "the search could not start"))?;
+        if self.multi_angle {
+            best = free_each_gate(&mut ladder, top, best, rng, &mut |_| levels_done(level - 1))?;
+        } else {
+            drop(top);
+        }
+        let Some(cvar) = cvar else {
+            let (angles, converged) = (unscaled(best.angles, unit)?, best.converged);
+            return Ok(Trained {
+                angles,
+                energy: energy(best.gain),
+                error: 0.0,
+                converged,
+                uncertainty: None,
+                cvar: None,
+            });
+        };
+        let best =
+            descend_on_cvar(&ladder, cvar, &best.angles, rng, &mut |_| levels_done(level - 1))?;
+        self.judged(
+            unscaled(best.angles, unit)?,
+            best.converged,
+            Some(energy(best.gain)),
+            &mut |_| levels_done(level),
+        )
+    }
+
+    /// The level to train, unless a setting is wrong.
+    fn checked_level(&self) -> Result<usize, Error> {
         let level = self.level.or(self.start.as_ref().map(Angles::level)).unwrap_or(2);
         if let Some(start) = &self.start {
             start.check_at(
@@ -211,43 +276,11 @@ impl<'a> Optimizer<'a> {
                 "it needs one iteration at least, and a finite tolerance that is not negative";
             return Err(Error::invalid("descent", cause));
         }
-        let mut rng = Xoshiro256PlusPlus::seed_from_u64(rng.next_u64());
-
-        // Slopes in γ go as the square of the weights, so the search runs on weights near 1.
-        let (cost, unit) = self.cost.normalized();
-        let (model, workers, picks) = (
-            Model::with_ansatz(&cost, &self.ansatz)?,
-            Workers::new(self.options.memory),
-            picks::all(&cost),
-        );
-        let options =
-            self.options.multi_angle(self.start.as_ref().is_some_and(|start| !start.are_shared()));
-        let mut ladder = Ladder::new((&model, &workers), &picks, options, f64::INFINITY);
-        (ladder.patience, ladder.is_wide) = (self.patience, true);
-        let energy = |gain: f64| self.cost.constant() + self.cost.direction().sign() * gain * unit;
-        if self.options.method == Method::Belief {
-            if self.multi_angle || options.multi_angle || self.cvar.is_some() {
-                return Err(Error::invalid(
-                    "method belief",
-                    "it trains only the energy, with one gamma and one beta a layer",
-                ));
-            }
-            (ladder.options, ladder.is_wide) = (options.method(Method::Auto), false);
-            let (start, unscaled) =
-                (self.start.as_ref().map(|start| start.scaled(unit)), |point: &Candidate| {
-                    point.angles.scaled(1.0 / unit)
-                });
-            let mut report = |point: &Candidate| {
-                report(&unscaled(&point.clone().idling(level)), energy(point.gain))
-            };
-            let point = ladder.climb_by_belief(
-                (level, options),
-                start,
-                &mut rng,
-                &mut observer,
-                &mut report,
-            )?;
-            return self.judged(unscaled(&point), point.converged, None, &mut observer);
+        if self.options.method == Method::Belief
+            && (self.multi_angle || self.starts_with_own_angles() || self.cvar.is_some())
+        {
+            let cause = "it trains only the energy, with one gamma and one beta a layer";
+            return Err(Error::invalid("method belief", cause));
         }
         if let Some(share) = self.cvar.filter(|share| !(*share > 0.0 && *share <= 1.0)) {
             return Err(Error::invalid(
@@ -255,87 +288,11 @@ impl<'a> Optimizer<'a> {
                 format!("the share {share} is not above 0 and at most 1"),
             ));
         }
-        let spectrum = self.cvar.map(|_| {
-            Spectrum::new(
-                &cost,
-                &self.ansatz,
-                options.memory,
-                &mut paced(&mut observer, f64::INFINITY),
-            )
-        });
-        let spectrum = spectrum.transpose()?;
-        let mut levels_done = |done: usize| observer(Progress::new(done as u64, level as u64));
-        let is_plain = self.ansatz.is_plain() && !self.multi_angle && !options.multi_angle;
-        let top = match ladder.plan(level, &mut |_| levels_done(0)) {
-            Err(Error::TooLarge { .. }) if level == 2 && model.couplings.is_some() && is_plain => {
-                return self.scan_energies(&mut rng, &mut |_| levels_done(1));
-            }
-            top => top?,
-        };
-        let point = match &self.start {
-            None => ladder.climb(&top, &mut rng, &mut levels_done)?,
-            Some(start) => {
-                let mut angles = start.scaled(unit);
-                while let done = angles.level() - 1
-                    && done + 1 < level
-                {
-                    let observer: Observer = &mut |_| levels_done(done);
-                    let plan = ladder.plan(done + 1, observer)?;
-                    let point = descend_from(&ladder, &plan, &angles, &mut rng, observer)?;
-                    angles = resampled(&point.map_or(angles, |point| point.angles), done + 2);
-                }
-                descend_from(&ladder, &top, &angles, &mut rng, &mut |_| levels_done(level - 1))?
-            }
-        };
-        let mut point =
-            point.ok_or_else(|| Error::invalid("angles", "the search could not start"))?;
-        if self.multi_angle {
-            let observer: Observer = &mut |_| levels_done(level - 1);
-            ladder.options = options.multi_angle(true);
-            let plan = if top.takes_any_angles() { top } else { ladder.plan(level, observer)? };
-            point.angles = point.angles.for_each_gate(&cost);
-            // Gates that a symmetry exchanges have equal slopes, and would stay equal.
-            let start = ladder.varied(&point.angles, NUDGE / 2.0, &mut rng);
-            if let Some(end) = ladder.descend(&plan, &start, self.patience, observer)? {
-                point = Candidate { converged: end.converged, ..point.better(end) };
-            }
-        }
-        if let (Some(spectrum), Some(share)) = (&spectrum, self.cvar) {
-            let observer: Observer = &mut |_| levels_done(level - 1);
-            let tick = &mut paced(observer, f64::INFINITY);
-            let mut objective = |angles: &Angles| {
-                spectrum.cvar(Circuit { cost: &cost, ansatz: &self.ansatz, angles }, share, tick)
-            };
-            let others: Vec<_> =
-                (0..NUDGES).map(|_| ladder.varied(&point.angles, 3.0 * NUDGE, &mut rng)).collect();
-            point = descend(&cost, &ladder.scales, &point.angles, self.patience, &mut objective)?;
-            for start in others.iter().filter(|_| cost.spins() <= FEW_QUBITS) {
-                point = point.better(descend(
-                    &cost,
-                    &ladder.scales,
-                    start,
-                    self.patience,
-                    &mut objective,
-                )?);
-            }
-        }
-        let Candidate { mut angles, gain, converged } = point;
-        angles.gamma.iter_mut().for_each(|gamma| *gamma /= unit);
-        if !angles.gamma.iter().all(|gamma| gamma.is_finite()) {
-            let cause = "they are so small that gamma overflows; multiply them by a constant";
-            return Err(Error::invalid("weights", cause));
-        }
-        if self.cvar.is_some() {
-            return self.judged(angles, converged, Some(energy(gain)), &mut |_| levels_done(level));
-        }
-        Ok(Trained {
-            angles,
-            energy: energy(gain),
-            error: 0.0,
-            converged,
-            uncertainty: None,
-            cvar: None,
-        })
+        Ok(level)
+    }
+
+    fn starts_with_own_angles(&self) -> bool {
+        self.start.as_ref().is_some_and(|start| !start.are_shared())
     }
 
     /// The result of a search that did not follow the energy as the options give it.
@@ -363,57 +320,75 @@ impl<'a> Optimizer<'a> {
             cvar,
         })
     }
+}
 
-    /// The paper's schedule on whole energies, which share their samples among the terms.
-    fn scan_energies(
-        &self,
-        rng: &mut Xoshiro256PlusPlus,
-        observer: Observer,
-    ) -> Result<Trained, Error> {
-        let simulator = Simulator::with_options(self.cost, 2, self.options)?;
-        let first = Optimizer { level: Some(1), start: None, ..self.clone() }.run(rng)?;
-        let (gamma, beta) = (first.angles.gamma[0], first.angles.beta[0]);
-        let sign = self.cost.direction().sign();
-        // E(β₂) has three Fourier coefficients, or five with fields, and as many values decide them.
-        let (count, period) =
-            if self.cost.terms().any(|term| term.on.len() == 1) { (5, PI) } else { (3, PI / 2.0) };
-        let (mut best, mut best_value) =
-            (self.start.clone().filter(|start| start.level() == 2), f64::NEG_INFINITY);
-        if let Some(start) = &best {
-            best_value = sign * simulator.run_with(start, rng, &mut *observer)?.energy;
-        }
-        for k in 1..=SAMPLED_GAMMAS {
-            let angles =
-                |last| Angles::shared(vec![gamma, gamma * k as f64 / 3.0], vec![beta, last]);
-            let mut sum = Harmonics::default();
-            for last in (0..count).map(|j| period * f64::from(j) / f64::from(count)) {
-                let energy = simulator.run_with(&angles(last), rng, &mut *observer)?.energy;
-                sum.add_sample(last, sign * energy / f64::from(count), count == 5);
-            }
-            let (last, value) = sum.peak();
-            if value > best_value {
-                (best, best_value) = (Some(angles(last)), value);
-            }
-        }
-        // Fresh samples, since the best of many estimates is biased.
-        if let Some(angles) = best {
-            let found = simulator.run_with(&angles, rng, observer)?;
-            if sign * found.energy > sign * first.energy {
-                return Ok(Trained {
-                    angles,
-                    energy: found.energy,
-                    error: found.error,
-                    converged: false,
-                    ..first
-                });
-            }
-        }
-        Ok(Trained {
-            angles: Angles::shared(vec![gamma, 0.0], vec![beta, 0.0]),
-            converged: false,
-            ..first
-        })
+/// The angles for the problem's own weights, given those for the weights over `unit`.
+fn unscaled(mut angles: Angles, unit: f64) -> Result<Angles, Error> {
+    angles.gamma.iter_mut().for_each(|gamma| *gamma /= unit);
+    if angles.gamma.iter().all(|gamma| gamma.is_finite()) {
+        return Ok(angles);
     }
+    Err(Error::invalid(
+        "weights",
+        "they are so small that gamma overflows; multiply them by a constant",
+    ))
+}
+
+/// Descends from a start, and stretches it by one layer at a time to the level of `top`.
+fn climb_from(
+    ladder: &Ladder,
+    top: &MeansPlan,
+    mut angles: Angles,
+    rng: &mut Xoshiro256PlusPlus,
+    levels_done: &mut dyn FnMut(usize) -> ControlFlow<()>,
+) -> Result<Option<Candidate>, Error> {
+    for level in angles.level()..top.level() {
+        let observer: Observer = &mut |_| levels_done(level - 1);
+        let end = descend_from(ladder, &ladder.plan(level, observer)?, &angles, rng, observer)?;
+        angles = resampled(&end.map_or(angles, |end| end.angles), level + 1);
+    }
+    descend_from(ladder, top, &angles, rng, &mut |_| levels_done(top.level() - 1))
+}
+
+/// Goes on with a γ for each term and a β for each spin.
+fn free_each_gate(
+    ladder: &mut Ladder,
+    top: MeansPlan,
+    mut best: Candidate,
+    rng: &mut Xoshiro256PlusPlus,
+    observer: Observer,
+) -> Result<Candidate, Error> {
+    ladder.options = ladder.options.multi_angle(true);
+    let kept = Some(top).filter(MeansPlan::takes_any_angles);
+    let plan = kept.map_or_else(|| ladder.plan(best.angles.level(), observer), Ok)?;
+    best.angles = best.angles.for_each_gate(&ladder.model.cost);
+    // Gates that a symmetry exchanges have equal slopes, and would stay equal.
+    let start = ladder.varied(&best.angles, NUDGE / 2.0, rng);
+    Ok(match ladder.descend(&plan, &start, ladder.patience, observer)? {
+        Some(end) => Candidate { converged: end.converged, ..best.better(end) },
+        None => best,
+    })
+}
+
+/// Goes on to the optimum of the conditional value at risk, and on few qubits from points nearby too.
+fn descend_on_cvar(
+    ladder: &Ladder,
+    cvar: Cvar,
+    start: &Angles,
+    rng: &mut Xoshiro256PlusPlus,
+    observer: Observer,
+) -> Result<Candidate, Error> {
+    let tick = &mut paced(observer, f64::INFINITY);
+    let mut descend = |start: &Angles| {
+        descend(&ladder.model.cost, &ladder.scales, start, ladder.patience, &mut |angles| {
+            cvar.gradient(angles, tick)
+        })
+    };
+    let mut best = descend(start)?;
+    for _ in (0..NUDGES).filter(|_| cvar.qubits() <= FEW_QUBITS) {
+        best = best.better(descend(&ladder.varied(start, 3.0 * NUDGE, rng))?);
+    }
+    Ok(best)
 }
 
 /// A descent from a given start. Symmetry can hold it on a saddle, so it goes on from points nearby if

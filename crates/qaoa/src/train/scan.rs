@@ -181,11 +181,12 @@ mod tests {
             (generate::triangular(20, 20).unwrap(), &mut Xoshiro256PlusPlus::seed_from_u64(0));
         let cost = Ising::random(&grid, Weights::Gaussian, Some(Weights::Gaussian), rng).unwrap();
         let mut picks = picks::sample(&cost, 12, |_| 1.0);
-        let expected = level1::moments(&cost, &Couplings::new(&cost).unwrap(), &picks, 0.3);
+        let expected =
+            level1::moments(&cost, &Couplings::new(&cost).unwrap(), (&cost, &picks), 0.3);
         let (near, couplings) = surroundings(&cost, &mut picks).unwrap();
         assert!(near.terms().len() < 200);
         for (found, expected) in
-            level1::moments(&near, &couplings, &picks, 0.3).into_iter().zip(expected)
+            level1::moments(&near, &couplings, (&near, &picks), 0.3).into_iter().zip(expected)
         {
             assert!((found.mean(0.4) - expected.mean(0.4)).abs() < 1e-15);
         }

@@ -10,38 +10,73 @@ fn contraction() -> Options {
     Options::default().method(Method::Contraction)
 }
 
-/// A plan for gradients takes none of the short cuts.
-fn plain_path(cost: &Ising) -> Simulator<'_> {
-    Simulator::with_options(cost, 2, contraction().gradient(true)).unwrap()
-}
-
 fn assert_all_near(found: &[f64], expected: &[f64]) {
     assert_eq!(found.len(), expected.len());
     found.iter().zip(expected).for_each(|(&a, &b)| assert_near(a, b, 1e-11));
 }
 
-/// A wheel with some gaps in its rim and its spokes, some chords, and a lesser hub.
-fn ragged_wheel(seed: u64) -> Ising {
-    let (rng, rim) = (&mut rng(seed), 150);
-    let spokes = (1..=rim).map(|v| (0, v)).chain((20..90).map(|v| (rim + 1, v)));
-    let edges =
-        spokes.chain((1..rim).map(|v| (v, v + 1))).chain((90..140).step_by(5).map(|v| (v, v + 3)));
-    let graph =
-        Graph::new(rim + 2, edges.filter(|_| rng.random_bool(0.95)).collect::<Vec<_>>()).unwrap();
-    on_graph(&graph, Weights::Gaussian, seed.is_multiple_of(2), seed)
+/// A rim with some gaps and chords around one hub, two, or one and a lesser one. The last three spins are idle.
+fn around_hubs(seed: u64) -> Ising {
+    let (rng, rim) = (&mut rng(seed), 72);
+    let second = [0..0, 2..rim, 2..rim, 10..rim - 8][seed as usize % 4].clone();
+    let spokes = (2..rim).map(|v| (0, v)).chain(second.map(|v| (1, v)));
+    let ring = (2..rim - 1).filter(|_| seed % 4 != 2).map(|v| (v, v + 1));
+    let edges = spokes.chain(ring).chain((40..60).step_by(7).map(|v| (v, v + 3)));
+    let mut edges: Vec<_> = edges.filter(|_| rng.random_bool(0.95)).collect();
+    edges.extend(rng.random_bool(0.5).then_some((0, 1)));
+    on_graph(&Graph::new(rim + 3, edges).unwrap(), Weights::Gaussian, rng.random_bool(0.5), seed)
 }
 
-proptest! {
-    #![proptest_config(cases(6))]
+/// The same circuit with a term on the idle spins, which has every mean summed over histories.
+fn with_long_term(cost: &Ising) -> Ising {
+    let (mut builder, spins) = (Ising::builder(cost.spins()), cost.spins());
+    cost.terms().for_each(|term| _ = builder.term(term.on, term.weight));
+    builder.term(&[spins - 3, spins - 2, spins - 1], 1e-30).build().unwrap()
+}
 
-    #[test]
-    fn hubs_that_share_messages_give_the_means_of_their_whole_cones(seed: u64) {
-        let (cost, angles) = (ragged_wheel(seed), Angles::new([0.07, 0.3], [0.5, 0.2]).unwrap());
-        let (quick, plain) = (by(&cost, 2, Method::Contraction), plain_path(&cost));
-        assert_all_near(&quick.means(&angles).unwrap(), &plain.means(&angles).unwrap());
+#[test]
+fn hubs_give_the_means_and_the_gradient_of_their_histories_in_any_circuit() {
+    for seed in 0..12 {
+        let (cost, is_warm, has_own_angles) = (&around_hubs(seed), seed / 4 > 0, seed / 4 == 2);
+        let ansatz = if is_warm { random_ansatz(seed, cost.spins()) } else { Ansatz::default() };
+        let [quick, slow] = [cost, &with_long_term(cost)].map(|circuit| {
+            let gammas = |gamma: f64| match has_own_angles {
+                true => circuit.terms().map(|term| gamma + 0.001 * term.on[0] as f64).collect(),
+                false => vec![gamma],
+            };
+            let angles =
+                Angles::from_layers(&[gammas(0.07), gammas(0.1)], &[[0.5], [0.2]]).unwrap();
+            let builder =
+                Simulator::builder(circuit, 2).options(contraction()).ansatz(ansatz.clone());
+            let simulator = builder.observe(cost.clone()).plan().unwrap();
+            let [one, three] =
+                [1, 3].map(|threads| on_threads(threads, || simulator.gradient(&angles).unwrap()));
+            assert_eq!(one, three);
+            let terms = circuit.terms().map(|term| term.on.len() < 3).cycle();
+            let gamma = one
+                .gamma
+                .iter()
+                .zip(terms)
+                .filter(|pair| pair.1 || !has_own_angles)
+                .map(|pair| *pair.0);
+            [simulator.means(&angles).unwrap(), vec![one.energy], gamma.collect(), one.beta]
+                .concat()
+        });
+        assert_all_near(&quick, &slow);
+    }
+}
 
-        let step = Rqaoa::new(&cost).cutoff(cost.spins() - 1).run(&mut rng(0)).unwrap().steps.remove(0);
-        assert_near(step.energy, plain.energy(&Angles::new(step.gamma, step.beta).unwrap()).unwrap(), 1e-9);
+#[test]
+fn a_scan_around_hubs_gives_the_energy_at_its_angles() {
+    for cost in (0..4).map(around_hubs) {
+        let step =
+            Rqaoa::new(&cost).cutoff(cost.spins() - 6).run(&mut rng(0)).unwrap().steps.remove(0);
+        let angles = Angles::new(step.gamma, step.beta).unwrap();
+        assert_near(
+            step.energy,
+            by(&with_long_term(&cost), 2, Method::Contraction).energy(&angles).unwrap(),
+            1e-9,
+        );
     }
 }
 
@@ -60,12 +95,56 @@ proptest! {
 }
 
 #[test]
-fn the_cost_of_a_hub_is_linear_in_its_degree() {
-    let operations = |spins| {
-        let cost = on_graph(&generate::wheel(spins).unwrap(), Weights::Gaussian, false, 0);
-        Simulator::new(&cost, 2).unwrap().work().operations
-    };
-    assert!(operations(3000) < 11.0 * operations(300));
+fn the_cost_of_one_hub_or_two_is_linear_in_their_degree() {
+    for (hubs, gradient) in [(1, false), (1, true), (2, false), (2, true)] {
+        let operations = |spins: usize| {
+            let spokes = (hubs..spins).flat_map(|v| (0..hubs).map(move |hub| (hub, v)));
+            let graph =
+                Graph::new(spins, spokes.chain((hubs + 1..spins).map(|v| (v - 1, v)))).unwrap();
+            let cost = on_graph(&graph, Weights::Gaussian, false, 0);
+            Simulator::with_options(&cost, 2, Options::default().gradient(gradient))
+                .unwrap()
+                .work()
+                .operations
+        };
+        assert!(operations(3000) < 11.0 * operations(300));
+    }
+}
+
+#[test]
+fn a_dense_problem_is_refused_with_what_would_work() {
+    let cost = on_graph(&generate::complete(150).unwrap(), Weights::Gaussian, false, 0);
+    let refusal = Simulator::new(&cost, 2).unwrap_err();
+    assert!(
+        matches!(refusal, Error::TooLarge { .. }) && refusal.to_string().contains("level 1"),
+        "{refusal}"
+    );
+    assert!(Simulator::new(&cost, 1).is_ok());
+}
+
+#[test]
+fn observing_the_costs_own_terms_costs_the_plain_energy() {
+    for (cost, level) in [(around_hubs(0), 1), (around_hubs(1), 2), (fixture("grid6"), 3)] {
+        let observed = Simulator::builder(&cost, level).observe(cost.clone()).plan().unwrap();
+        assert_eq!(observed.work(), Simulator::new(&cost, level).unwrap().work());
+    }
+}
+
+#[test]
+fn all_pairs_at_level_1_match_the_circuit_on_dense_graphs_and_sparse_ones() {
+    let graphs = [generate::regular(16, 5, &mut rng(0)), generate::cycle(12), generate::wheel(9)];
+    for (graph, seed) in graphs.into_iter().zip(0..) {
+        let (cost, angles) =
+            (on_graph(&graph.unwrap(), Weights::Gaussian, seed < 2, seed), random_angles(seed, 1));
+        let (state, spins) = (oracle::state(&cost, &Ansatz::default(), &angles), cost.spins());
+        let found = Simulator::new(&cost, 1).unwrap().correlations(&angles).unwrap();
+        assert_all_near(
+            &found.means,
+            &Vec::from_iter((0..spins).map(|u| oracle::mean(&state, &[u]))),
+        );
+        let pairs = (0..spins * spins).map(|k| oracle::mean(&state, &[k / spins, k % spins]));
+        assert_all_near(&found.matrix(1 << 20).unwrap(), &Vec::from_iter(pairs));
+    }
 }
 
 #[test]

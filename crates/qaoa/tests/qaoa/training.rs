@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use forrelation_graph::{Graph, generate};
 use forrelation_qaoa::{
-    Angles, Direction, Error, Ising, Method, Optimizer, Options, Simulator, Weights,
+    Angles, Ansatz, Direction, Error, Ising, Method, Optimizer, Options, Simulator, Weights,
 };
 
 use crate::oracle::*;
@@ -113,4 +113,15 @@ fn later_options_keep_an_earlier_limit_on_memory() {
     let refusal = search.clone().options(options).run(&mut rng(0)).unwrap_err();
     assert!(matches!(refusal, Error::TooLarge { limit: 1000, .. }), "{refusal}");
     assert!(search.options(options.memory(1 << 20)).run(&mut rng(0)).is_ok());
+}
+
+#[test]
+fn the_value_at_risk_ignores_spins_that_no_term_holds() {
+    let cost =
+        Ising::builder(156).coupling(7, 90, 1.5).direction(Direction::Minimize).build().unwrap();
+    let warm = Ansatz::warm_start(&[0.4; 156]).unwrap();
+    for (ansatz, multi_angle) in [(Ansatz::default(), false), (warm, true)] {
+        let search = Optimizer::new(&cost).level(1).ansatz(ansatz).multi_angle(multi_angle);
+        assert_near(search.cvar(0.75).run(&mut rng(0)).unwrap().cvar.unwrap(), -1.5, 1e-6);
+    }
 }

@@ -7,9 +7,8 @@
 use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
 use rayon::prelude::*;
 
-use super::CHUNK;
+use super::{CHUNK, Picked};
 use crate::Ising;
-use crate::cost::picks::Pick;
 use crate::methods::real::Real;
 
 /// Rows pay once a spin is coupled to one in so many of the others.
@@ -31,7 +30,12 @@ fn blocks(cost: &Ising) -> usize {
 type Block = [[f64; 8]; 2];
 
 /// The parts of each pick's moments.
-pub(super) fn parts(level: Level, cost: &Ising, picks: &[Pick], gamma: f64) -> Vec<[f64; 3]> {
+pub(super) fn parts(
+    level: Level,
+    cost: &Ising,
+    (observable, picks): Picked,
+    gamma: f64,
+) -> Vec<[f64; 3]> {
     let (width, mut rows) = (blocks(cost), vec![[[0.0; 8]; 2]; cost.spins() * blocks(cost)]);
     let column = |on: &[usize]| on.get(1).copied().unwrap_or(cost.spins());
     for term in cost.terms() {
@@ -59,7 +63,7 @@ pub(super) fn parts(level: Level, cost: &Ising, picks: &[Pick], gamma: f64) -> V
     parts.par_chunks_mut(4 * CHUNK).zip(picks.par_chunks(4 * CHUNK)).for_each(|(parts, picks)| {
         dispatch!(level, simd => {
             for (parts, pick) in parts.iter_mut().zip(picks) {
-                let on = cost.term(pick.term).on;
+                let on = observable.term(pick.term).on;
                 let (u, v) = (on[0], column(on));
                 let [sin, cos] = row(u)[v / 8].each_ref().map(|lanes| lanes[v % 8]);
                 *parts = match on.len() {

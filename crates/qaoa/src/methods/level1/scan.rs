@@ -124,7 +124,11 @@ impl<S: Simd> Scan<'_, S> {
         let [mut y, mut zy, mut yy] = [f64x8::splat(self.simd, 0.0); 3];
         let mut start = 0;
         for (pick, &end) in self.picks.iter().zip(self.ends) {
-            let [_, first, second] = self.cosines.parts(pick.term, &self.common[start..end], gamma);
+            let [_, first, second] = self.cosines.parts(
+                self.cosines.cost.term(pick.term).on,
+                &self.common[start..end],
+                gamma,
+            );
             // Only a coupling has entries in `common`.
             *(if start == end { &mut y } else { &mut zy }) += first * pick.weight;
             yy += second * pick.weight;

@@ -20,7 +20,7 @@ fn rows_match_the_state_vector_at_every_vector_width_even_where_cosines_vanish()
         let cost = dense_problem(weights);
         let expected = plain_means(&cost, &Angles::new([gamma], [0.3]).unwrap());
         for level in levels() {
-            let parts = dense::parts(level, &cost, &picks::all(&cost), gamma);
+            let parts = dense::parts(level, &cost, (&cost, &picks::all(&cost)), gamma);
             for ((term, parts), mean) in cost.terms().zip(parts).zip(&expected) {
                 assert!((Moments::new(term.on.len(), parts).mean(0.3) - mean).abs() < 1e-13);
             }
@@ -32,7 +32,7 @@ fn rows_match_the_state_vector_at_every_vector_width_even_where_cosines_vanish()
 fn the_scan_finds_the_peak_at_every_vector_width() {
     let cost = dense_problem(Weights::Gaussian);
     let (couplings, picks) = (Couplings::new(&cost).unwrap(), picks::all(&cost));
-    let energy = |gamma, beta| gradient(&cost, &couplings, &picks, gamma, beta).energy;
+    let energy = |gamma, beta| gradient(&cost, &couplings, (&cost, &picks), gamma, beta).energy;
     let grid = (0..2000).map(|k| energy(f64::from(k / 40) * 0.02, f64::from(k % 40) * 0.08));
     let highest = grid.fold(0.0, f64::max);
     for level in levels() {

@@ -1,152 +1,125 @@
-//! The moments of a cone's terms, at many values of γ₂.
+//! The means, the moments or the gradient of a cone's terms, by any sum.
 
-use fearless_simd::dispatch;
-use forrelation_tensor::Complex64;
-use forrelation_tensor::engine::{Lanes, Run};
+use fearless_simd::{Simd, dispatch, f64x4, f64x8};
+use forrelation_tensor::engine::{LANES, Lanes, Scratch};
 
-use super::pass::Layout;
-use super::tables::leg_entry;
-use super::{FirstLayer, PairCone};
+use super::pass::{Pass, Task, probes};
+use super::shape::Shape;
+use super::sum::{Memory, Sum, width};
 use crate::Error;
 use crate::cost::picks::Pick;
-use crate::methods::Query;
-use crate::methods::expansion::probes;
-use crate::methods::moments::Moments;
-use crate::observer::{Tick, go_on};
+use crate::methods::gates::{Floats, Links, Pair};
+use crate::methods::light_cone::NONE;
+use crate::methods::{Point, Slopes};
+use crate::observer::Tick;
 
-impl PairCone {
-    /// The moments of each of `terms`, for which the cone was built, at each γ₂ in turn.
-    pub(super) fn moments(
+/// What is wanted of a cone's terms.
+pub(super) enum Wanted<'a> {
+    Means,
+    /// Their moments at these values of γ₂.
+    Scan(&'a [f64]),
+    /// Their means, and the derivatives of the weighted sum of those.
+    Slopes(&'a mut Slopes),
+}
+
+/// It is reused from cone to cone.
+#[derive(Debug, Default)]
+pub(super) struct Evaluator {
+    links: Links,
+    pair: Pair,
+    blocks: Vec<Lanes>,
+    parts: Vec<[f64; 3]>,
+}
+
+impl Evaluator {
+    /// About the memory that it holds.
+    pub(super) fn bytes(&self) -> usize {
+        size_of_val(&*self.blocks) + size_of_val(&*self.links.tables)
+    }
+
+    /// For each pick and each γ₂, the parts with no σ, with one and with two. They are its moments in a scan,
+    /// and otherwise add up to its mean.
+    pub(super) fn run(
         &mut self,
-        layer: &FirstLayer,
-        (query, picks): (&Query, &[Pick]),
-        gammas: &[f64],
-        run: &mut Run,
+        (shape, sum): (&Shape, &impl Sum),
+        (point, picks): (&Point, &[Pick]),
+        wanted: Wanted,
+        scratch: &mut Scratch,
         tick: Tick,
-    ) -> Result<Vec<Moments>, Error> {
-        let (mut layout, mut pass) = std::mem::take(&mut self.lanes);
-        lay_out(&mut layout, query, picks, gammas.len());
-        let mut parts = vec![[0.0; 3]; picks.len() * gammas.len()];
-        self.fill_fixed(layer, run);
-        for stretches in layout.passes() {
-            pass.load(self, layer, stretches, gammas, run);
-            let sum = run
-                .sum_with(&mut |operations| go_on(tick(operations)))
-                .ok_or(Error::Cancelled)?
-                .to_array();
-            for stretch in stretches {
-                let parts = &mut parts[stretch.member * gammas.len()..][..gammas.len()];
-                for (lane, gamma) in stretch.lanes() {
-                    let value = (pass.scales[lane] * sum[lane]).re;
-                    match stretch.probe.flips() {
-                        0 => parts.iter_mut().for_each(|parts| parts[0] = value),
-                        part => parts[gamma][part] += value,
-                    }
-                }
-            }
+    ) -> Result<&[[f64; 3]], Error> {
+        let (scan, gradient) = match wanted {
+            Wanted::Means => (None, None),
+            Wanted::Scan(gammas) => (Some(gammas), None),
+            Wanted::Slopes(gradient) => (None, Some(gradient)),
+        };
+        let (Self { links, pair, blocks, parts }, gates) = (self, point.gates()?);
+        parts.clear();
+        parts.resize(picks.len() * scan.map_or(1, <[f64]>::len), [0.0; 3]);
+        links.set(gates, &shape.wiring, shape.inner, gradient.is_some());
+        let spins = point.query.on(&picks[0]).len();
+        let is_mirrored = shape.is_mirrored(&point.query.model.ansatz);
+        let mut task =
+            Task { gates, shape, picks, spins, scan, is_mirrored, links, parts, gradient };
+        let memory = &mut Memory { scratch, blocks };
+        dispatch!(gates.level, simd => run_passes(simd, sum, &mut task, memory, tick))?;
+        for (index, pick) in picks.iter().enumerate() {
+            add_unflipped(&mut task, index, point.query.pair(pick), pair);
         }
-        self.lanes = (layout, pass);
-        let mut moments = Vec::with_capacity(parts.len());
-        for (pick, parts) in picks.iter().zip(parts.chunks(gammas.len())) {
-            let spins = query.on(pick).len();
-            moments.extend(parts.iter().map(|&parts| Moments::new(spins, parts)));
+        if let Some(gradient) = task.gradient {
+            task.links.finish(gates, &shape.wiring, gradient);
         }
-        Ok(moments)
-    }
-
-    /// Works out what γ₁ decides.
-    pub(super) fn set_values(&mut self, layer: &FirstLayer) {
-        let mut values = std::mem::take(&mut self.values);
-        values.set(self, layer.couplings, layer.gamma, |term| layer.waves[term as usize]);
-        if let Some(hub) = self.cone.hub {
-            let unlisted = layer.cosines_beside(self.cone.spins[hub] as usize, &self.cone.listed);
-            values.damping[hub] =
-                (values.damping[hub].0 * unlisted, values.damping[hub].1 * unlisted);
-        }
-        self.values = values;
-    }
-
-    /// Fills the tables of links and legs, which all lanes and all passes share.
-    pub(super) fn fill_fixed(&mut self, layer: &FirstLayer, run: &mut Run) {
-        self.set_values(layer);
-        let splat = |(re, im)| Lanes::splat(Complex64::new(re, im));
-        dispatch!(layer.level, _ => {
-            let mut tables = run.tables().skip(self.inner);
-            for (link, table) in self.values.links.iter().zip(&mut tables) {
-                let (row, column) = (table.strides[0], table.strides[1]);
-                for i in 0..4 {
-                    for j in 0..4 {
-                        table.entries[i * row + j * column] = splat(link.entry(i, j));
-                    }
-                }
-            }
-            for (&(leg, scale), table) in self.legs.iter().zip(tables) {
-                let (row, column) = (table.strides[0], table.strides[1]);
-                let wave = layer.waves[leg.term as usize];
-                for i in 0..4 {
-                    for j in 0..2 {
-                        table.entries[i * row + j * column] = splat(leg_entry(wave, scale, i, j));
-                    }
-                }
-            }
-        });
+        Ok(parts)
     }
 }
 
-pub(super) fn lay_out(layout: &mut Layout, query: &Query, picks: &[Pick], gammas: usize) {
-    layout.clear();
-    for (member, pick) in picks.iter().enumerate() {
-        let on = query.on(pick);
-        probes(on.len()).iter().for_each(|&probe| layout.add(member, on, probe, gammas));
+/// The width of a vector changes no lane's result.
+#[inline(always)]
+fn run_passes<S: Simd>(
+    simd: S,
+    sum: &impl Sum,
+    task: &mut Task,
+    memory: &mut Memory,
+    tick: Tick,
+) -> Result<(), Error> {
+    let (mut first, lanes) = (0, probes(task.spins) * task.gammas());
+    while first < lanes {
+        match width(lanes - first) {
+            LANES => run_pass::<S, f64x8<S>>(simd, sum, task, first, memory, tick)?,
+            _ => run_pass::<S, f64x4<S>>(simd, sum, task, first, memory, tick)?,
+        }
+        first += width(lanes - first);
     }
+    Ok(())
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::methods::level2::Level2;
-    use crate::methods::statevector::plain_means;
-    use crate::methods::{Algorithm, Model, Point, Request, Workers};
-    use crate::{Angles, Ising, Options};
+#[inline(always)]
+fn run_pass<S: Simd, V: Floats<S>>(
+    simd: S,
+    sum: &impl Sum,
+    task: &mut Task,
+    first: usize,
+    memory: &mut Memory,
+    tick: Tick,
+) -> Result<(), Error> {
+    sum.run(&mut Pass::<S, V>::new(simd, task, first), memory, tick)
+}
 
-    #[test]
-    fn tables_are_right_at_every_vector_width() {
-        let mut builder = Ising::builder(6);
-        for (k, (u, v)) in
-            [(0, 1), (0, 2), (1, 2), (1, 3), (0, 4), (2, 5), (3, 5), (4, 5)].into_iter().enumerate()
-        {
-            builder.coupling(u, v, 0.3 * k as f64 - 1.0);
-        }
-        let cost = builder.field(1, 0.7).build().unwrap();
-        let angles = &Angles::new([0.4, 0.7], [0.5, 0.3]).unwrap();
-        let expected = plain_means(&cost, angles)[0];
-        let (model, workers) = (&Model::new(&cost), &Workers::new(1 << 30));
-        let requests =
-            [false, true].map(|gradient| Request::new(2, Options::default().gradient(gradient)));
-        let [direct, query] =
-            requests.each_ref().map(|request| Query { model, observable: &cost, workers, request });
-        let (picks, worker, tick) =
-            (&[Pick { term: 0, weight: 1.0 }], &mut workers.lend(), &mut |_| Ok(()));
-        let [small, plan] =
-            [direct, query].map(|query| Level2.plan(&query, picks, worker, tick).unwrap());
-        assert!(small.gradient_work().is_none());
-        for level in forrelation_statevec::parts::levels() {
-            let layer = {
-                let mut layer = FirstLayer::new(model, angles);
-                layer.level = level;
-                layer
-            };
-            let point = Point { query, angles, each_term: true, seed: 0, layer: Some(&layer) };
-            for plan in [&small, &plan] {
-                assert!(
-                    (plan.means(&point, picks, worker, tick).unwrap().values[0] - expected).abs()
-                        < 1e-14
-                );
-            }
-            assert!(
-                (plan.gradient(&point, picks, worker, tick).unwrap().energy - expected).abs()
-                    < 1e-14
-            );
+/// The probe without a σ commutes with the second cost layer, so it is a level-1 mean.
+fn add_unflipped(task: &mut Task, pick: usize, spins: [u32; 2], pair: &mut Pair) {
+    let z =
+        |spin| if spin == NONE { [1.0, 0.0] } else { task.readout(spin).map(|readout| readout.z) };
+    let ([a, b], weight, gammas) = (spins.map(z), task.picks[pick].weight, task.gammas());
+    let mean = pair.mean(
+        task.gates,
+        spins,
+        task.gradient.as_deref_mut().map(|gradient| (gradient, weight * a[0] * b[0])),
+    );
+    task.parts[pick * gammas..][..gammas]
+        .iter_mut()
+        .for_each(|parts| parts[0] = a[0] * b[0] * mean);
+    if let Some(gradient) = &mut task.gradient {
+        for (&spin, slope) in spins[..task.spins].iter().zip([a[1] * b[0], a[0] * b[1]]) {
+            task.gates.add_beta(gradient, 1, spin, weight * slope * mean);
         }
     }
 }

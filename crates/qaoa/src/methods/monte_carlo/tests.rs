@@ -74,7 +74,7 @@ fn sampled_means_match_the_state_vector_at_every_last_angle() {
         let request = &Request { scan: Some(2), ..Request::new(2, options) };
         let query = Query { model: &model, observable: &cost, workers: &workers, request };
         let angles = &Angles::new([0.4, 0.0], [0.5, 0.0]).unwrap();
-        let point = Point { query, angles, each_term: true, seed: 3, layer: None };
+        let point = Point { query, angles, each_term: true, seed: 3, gates: None };
         for pick in picks::all(&cost).into_iter().step_by(2) {
             let (index, worker, tick) = (pick.term, &mut workers.lend(), &mut |_| Ok(()));
             let plan = MonteCarlo.plan(&query, &[pick], worker, tick).unwrap();
