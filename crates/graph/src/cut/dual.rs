@@ -28,62 +28,60 @@ impl Dual {
         edges: impl Iterator<Item = (usize, usize, f64)> + Clone,
     ) -> (Self, Vec<(u32, f64)>) {
         let (vertices, successors) = (embedding.vertices(), embedding.successors());
-        let (mut side_of, mut face_of) = (vec![NONE; successors.len()], vec![0; successors.len()]);
-        let (mut starts, mut sides) = (vec![0], 0);
-        for mut dart in 0..successors.len() {
-            if side_of[dart] == NONE {
-                while side_of[dart] == NONE {
-                    (side_of[dart], face_of[dart]) = (sides, starts.len() as u32 - 1);
-                    (dart, sides) = (successors[dart] as usize, sides + 1);
-                }
-                starts.push(sides);
-            }
-        }
+        let (across, twins) = (vec![0; successors.len()], vec![0; successors.len()]);
+        let forest = Vec::with_capacity(vertices);
+        let mut dual = Self { starts: vec![0], across, twins, outer: Vec::new(), vertices, forest };
+        let places = dual.number(embedding, &successors);
 
         let edges = Groups::new(vertices, edges.map(|(u, v, weight)| (u, (v as u32, weight))));
         let mut weights = Vec::with_capacity(edges.items().len());
-        let (mut across, mut twins) = (vec![0; side_of.len()], vec![0; side_of.len()]);
         let mut side_towards = vec![0; vertices];
         for u in 0..vertices {
             for (dart, &v) in embedding.darts(u).zip(embedding.rotation(u)) {
                 // A dart's successor follows its reverse in the rotation at its head.
                 let (next, around) = (successors[dart] as usize, embedding.darts(v));
                 let reverse = if next == around.start { around.end } else { next } - 1;
-                let side = side_of[dart] as usize;
-                (across[side], twins[side]) = (face_of[reverse], side_of[reverse]);
-                side_towards[v] = side as u32;
+                let side = places[dart].0;
+                (dual.twins[side as usize], dual.across[side as usize]) = places[reverse];
+                side_towards[v] = side;
             }
-            weights
-                .extend(edges.of(u).iter().map(|&(v, weight)| (side_towards[v as usize], weight)));
+            let own = edges.of(u).iter();
+            weights.extend(own.map(|&(v, weight)| (side_towards[v as usize], weight)));
         }
-
-        let mut dual =
-            Self { starts, across, twins, outer: Vec::new(), vertices, forest: Vec::new() };
-        dual.span(embedding, &side_of, &face_of);
         (dual, weights)
     }
 
-    /// Searches each component breadth first, for its tree and its longest face.
-    fn span(&mut self, embedding: &Embedding, side_of: &[u32], face_of: &[u32]) {
+    /// The side and the face of each dart. Faces are numbered as a breadth-first search meets them, so
+    /// that neighbours are close in memory however the vertices are numbered.
+    fn number(&mut self, embedding: &Embedding, successors: &[u32]) -> Vec<(u32, u32)> {
+        let (mut places, mut sides) = (vec![(NONE, NONE); successors.len()], 0);
         let mut is_seen = vec![false; self.vertices];
-        self.forest.reserve(self.vertices);
         for root in 0..self.vertices {
             if std::mem::replace(&mut is_seen[root], true) {
                 continue;
             }
-            let (mut next, mut u, mut longest) = (self.forest.len(), root, (0, NONE));
+            let (mut next, mut u, first) = (self.forest.len(), root, self.faces() as u32);
             loop {
                 for (dart, &v) in embedding.darts(u).zip(embedding.rotation(u)) {
-                    longest = longest.max((self.sides(face_of[dart]).len(), face_of[dart]));
+                    if places[dart].0 == NONE {
+                        let mut along = dart;
+                        while places[along].0 == NONE {
+                            places[along] = (sides, self.faces() as u32);
+                            (along, sides) = (successors[along] as usize, sides + 1);
+                        }
+                        self.starts.push(sides);
+                    }
                     if !std::mem::replace(&mut is_seen[v], true) {
-                        self.forest.push([v as u32, u as u32, side_of[dart]]);
+                        self.forest.push([v as u32, u as u32, places[dart].0]);
                     }
                 }
                 let Some(&[v, ..]) = self.forest.get(next) else { break };
                 (next, u) = (next + 1, v as usize);
             }
-            self.outer.extend(Some(longest.1).filter(|&face| face != NONE));
+            let longest = (first..self.faces() as u32).max_by_key(|&face| self.sides(face).len());
+            self.outer.extend(longest);
         }
+        places
     }
 
     pub(super) fn bytes(&self) -> usize {

@@ -54,7 +54,12 @@ pub(super) fn least<const N: usize, B>(
     dual.outer.iter().for_each(|&face| regions.found(face, State::Outer));
     let sources: Vec<u32> =
         frustrated.filter(|&face| regions[face].state != State::Outer).collect();
-    sources.iter().for_each(|&face| regions.found(face, State::Open));
+    for &face in &sources {
+        regions.found(face, State::Open);
+        // These radii cannot overlap, and where all weights are about equal they are nearly final.
+        let shortest = lengths[dual.sides(face)].iter().min();
+        regions[face].base = shortest.map_or(Wide::ZERO, |length| length.half());
+    }
     let (paths, agenda) = (Paths::new(lengths.len()), Agenda::new());
     let (tree, ring, unseen, scratch) = Default::default();
     let mut matching =
