@@ -27,7 +27,8 @@
 //! | good angles | [`Optimizer`] |
 //! | a good assignment, by Recursive QAOA | [`Rqaoa`] |
 //! | a better one, by local search | [`Polisher`] |
-//! | the best assignment, where the treewidth is small | [`Solver`] |
+//! | the best assignment, where the graph is planar or of small treewidth | [`Solver`] |
+//! | that where it is cheap, and else a good one | [`Search`] |
 //!
 //! # Conventions
 //!
@@ -71,7 +72,7 @@ pub use landscape::Landscape;
 pub use machine::{default_memory, parse_memory};
 pub use means::{Correlations, Evaluation, Simulator, SimulatorBuilder};
 pub use methods::{Method, Options, Uncertainty};
-pub use optimum::{Polisher, Solution, Solver, SolverPlan};
+pub use optimum::{Polisher, Search, Solution, SolveMethod, Solver, SolverPlan};
 #[doc(no_inline)]
 pub use rand;
 pub use rqaoa::{Eliminate, Elimination, Event, Outcome, Rqaoa, Schedule, Step};

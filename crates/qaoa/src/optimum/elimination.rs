@@ -36,17 +36,17 @@ enum Search {
 }
 
 impl Elimination {
-    /// Plans to maximise a sum of terms, each given by its spins and its weight. If the weights are
-    /// spread, they are added as long whole numbers.
+    /// Plans to maximise a sum of terms, each given by its spins and its weight. They are added
+    /// as doubles, or else as long whole numbers.
     pub(super) fn new(
         spins: usize,
         terms: impl Iterator<Item = (impl ExactSizeIterator<Item = usize>, f64)> + Clone,
-        is_spread: bool,
+        is_whole: bool,
         memory: u64,
     ) -> Result<Self, Error> {
         let (mut network, mut factors) = (Network::new(), Vec::new());
         let mut variables = vec![None; spins];
-        let span = is_spread.then(|| Span::of(terms.clone().map(|(_, gain)| gain)));
+        let span = is_whole.then(|| Span::of(terms.clone().map(|(_, gain)| gain)));
         let span = span.filter(|span| span.bits() > f64::MANTISSA_DIGITS);
         terms.clone().flat_map(|(on, _)| on).for_each(|spin| variables[spin] = Some(0));
         variables.iter_mut().flatten().for_each(|variable| *variable = network.variable(2) as u32);

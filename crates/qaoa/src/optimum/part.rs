@@ -7,7 +7,7 @@ use forrelation_graph::parts::{CutPlan, Groups};
 use super::SolveMethod;
 use super::blocks::Blocks;
 use super::elimination::Elimination;
-use super::terms::deciding;
+use super::terms::{deciding, needs_whole_numbers};
 use crate::observer::{Observer, paced};
 use crate::{Error, Ising, Term, Work};
 
@@ -22,6 +22,9 @@ const FEWEST_NONPLANAR: u32 = 9;
 /// is taken without a look at the other method.
 const PLANNING: f64 = 2000.0;
 
+/// With more terms, the mere planning of an elimination would break a limit that matching does not fit.
+const MANY_TERMS: usize = 100_000;
+
 /// A cost function as parts. Each is one block, or many small ones whose heads are taken as one spin.
 #[derive(Debug)]
 pub(super) struct Parts<'a> {
@@ -35,7 +38,7 @@ pub(super) struct Parts<'a> {
     terms: Vec<Term<'a>>,
     /// Each part's places in `terms`, with their blocks.
     members: Groups<[u32; 2]>,
-    is_spread: bool,
+    is_whole: bool,
 }
 
 /// The exact method for one part.
@@ -89,7 +92,16 @@ impl<'a> Parts<'a> {
         let members =
             homes.iter().zip(0..).map(|(&block, term)| (parts[block as usize], [term, block]));
         let members = Groups::new(count, members);
-        Self { cost, blocks, count, spins, places, terms, members, is_spread: cost.is_spread() }
+        Self {
+            cost,
+            blocks,
+            count,
+            spins,
+            places,
+            terms,
+            members,
+            is_whole: needs_whole_numbers(cost),
+        }
     }
 
     pub(super) fn count(&self) -> usize {
@@ -124,7 +136,7 @@ impl<'a> Parts<'a> {
     pub(super) fn plan(&self, part: usize, memory: u64) -> Result<PartPlan, Error> {
         let (spins, terms) = (self.spins(part).len() + 1, self.terms(part).len());
         let eliminate = || {
-            let plan = Elimination::new(spins, self.gains(part), self.is_spread, memory)?;
+            let plan = Elimination::new(spins, self.gains(part), self.is_whole, memory)?;
             Ok(PartPlan::Elimination(Box::new(plan)))
         };
         if self.terms(part).any(|term| term.on.len() > 2) {
@@ -142,10 +154,10 @@ impl<'a> Parts<'a> {
         if fits && operations <= PLANNING * terms as f64 {
             return Ok(matching);
         }
-        match eliminate() {
-            Ok(other) if !fits || other.work().operations < operations => Ok(other),
+        match (fits || terms <= MANY_TERMS).then(eliminate) {
+            Some(Ok(other)) if !fits || other.work().operations < operations => Ok(other),
             _ if fits => Ok(matching),
-            Err(error @ Error::TooLarge { needed, .. }) if needed < bytes => Err(error),
+            Some(Err(error @ Error::TooLarge { needed, .. })) if needed < bytes => Err(error),
             _ => Err(Error::too_large(
                 format!("matching on a planar graph of {spins} spins"),
                 bytes,

@@ -26,7 +26,7 @@ const SEARCHES: usize = 2;
 /// 15,000 sweeps. The floor lets a tiny, rugged problem start afresh a few hundred times.
 const PER_SPIN: f64 = 3e4;
 const PER_END: f64 = 1.2e3;
-const LEAST: f64 = 3e6;
+pub(super) const LEAST: f64 = 3e6;
 
 /// One round is a reheat and a cooling, and then chains of flips. Short rounds suit small problems, so
 /// the rounds times the spins are about this many, within the range that follows.

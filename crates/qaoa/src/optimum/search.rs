@@ -6,7 +6,7 @@ use forrelation_graph::parts::DEFAULT_MEMORY;
 use rand::Rng;
 
 use super::part::Parts;
-use super::polish::operations;
+use super::polish::{self, operations};
 use super::terms::restricted;
 use super::{Polisher, Solution, SolveMethod, SolverPlan};
 use crate::observer::unobserved;
@@ -15,11 +15,15 @@ use crate::{Error, Ising, Progress};
 /// So many operations, about a second's, are cheap even where a local search would take fewer.
 const CHEAP: f64 = 1e9;
 
+/// The least operations of the local search at the default effort. It has no good start to rely on, and
+/// a small problem can afford many fresh ones.
+const LEAST: f64 = 2e8;
+
 /// The best assignment that can be had cheaply.
 ///
 /// A block takes an exact method of [`Solver`](crate::Solver) if that fits in memory, and costs no more
 /// than searching it or than its share of 10⁹ operations. The other blocks take the local search of
-/// [`Polisher`]. The solution's `method` tells whether it is proven optimal.
+/// [`Polisher`], for 2·10⁸ operations or more. The solution's `method` tells whether it is proven optimal.
 ///
 /// ```
 /// use forrelation_qaoa::{Ising, Search, generate};
@@ -100,6 +104,9 @@ impl<'a> Search<'a> {
         if !hard.is_empty() {
             let terms = hard.iter().flat_map(|&part| exact.parts.terms(part));
             let rest = restricted(cost, terms, cost.spins(), |spin| spin)?;
+            let spins = hard.iter().map(|&part| exact.parts.spins(part).len()).sum();
+            let boost = (LEAST / operations(spins, rest.terms()).max(polish::LEAST)).max(1.0);
+            let effort = (effort * boost).min(f64::MAX);
             let watch = |Progress { done, total, .. }| {
                 before = total;
                 observer(Progress::new(done, total.saturating_add(after)))

@@ -2,10 +2,15 @@
 
 use crate::{Error, Ising, Term};
 
-/// The terms that hold a spin. Where weights are so far apart that rounding could hide the light ones,
-/// the corrections that make them exact follow, so a term may come more than once.
+/// Whether sums in doubles could hide a light weight, or the last digit of a whole one.
+pub(super) fn needs_whole_numbers(cost: &Ising) -> bool {
+    cost.is_spread() || cost.total_weight() > (1_u64 << 50) as f64
+}
+
+/// The terms that hold a spin. Where rounding could hide something, the corrections that make them exact
+/// follow, so a term may come more than once.
 pub(super) fn deciding(cost: &Ising) -> impl Iterator<Item = Term<'_>> + Clone {
-    let count = if cost.is_spread() { usize::MAX } else { cost.terms().len() };
+    let count = if needs_whole_numbers(cost) { usize::MAX } else { cost.terms().len() };
     cost.exact_terms().take(count).filter(|term| !term.on.is_empty())
 }
 
