@@ -56,6 +56,18 @@ fn whole_runs(criterion: &mut Criterion) {
             b.iter(|| Rqaoa::new(&cost).level(level).run(&mut rng()))
         });
     }
+    let cost = problem(generate::complete(60), Weights::Gaussian);
+    group.bench_function("complete 60, 8 runs", |b| {
+        b.iter(|| Rqaoa::new(&cost).runs(8).run(&mut rng()))
+    });
+    let cost = problem(generate::grid(15, 15), Weights::PlusMinusOne);
+    let recursion = Rqaoa::new(&cost).start(&mut rng()).unwrap();
+    group.bench_function("15x15 grid, one step by the caller", |b| {
+        b.iter(|| {
+            let mut next = recursion.clone();
+            next.offers().and_then(|mut offers| next.apply(offers.remove(0)))
+        })
+    });
     let cost = problem(generate::grid(20, 20), Weights::PlusMinusOne);
     group.bench_function("20x20 grid, exact optimum", |b| b.iter(|| Solver::new(&cost).run()));
     group.finish();

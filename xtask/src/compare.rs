@@ -8,6 +8,7 @@ mod qaoa;
 mod release;
 mod suite;
 mod timing;
+mod wild;
 
 use std::fmt;
 use std::path::PathBuf;
@@ -22,7 +23,7 @@ use peers::Peers;
 /// Run it on an idle machine. The exit status is 1 if a target is missed or a row cannot run.
 #[derive(Debug, clap::Args)]
 pub(crate) struct Flags {
-    /// The folder that holds `cases`, `data`, `deep` and `suite`
+    /// The folder that holds `cases`, `data`, `deep`, `suite` and `wild`
     dir: PathBuf,
     /// Run only the comparisons whose names contain one of these
     filter: Vec<String>,
@@ -103,6 +104,7 @@ impl Flags {
             qaoa::COMPARISONS,
             release::COMPARISONS,
             suite::COMPARISONS,
+            wild::COMPARISONS,
             circuits::COMPARISONS,
             deep::COMPARISONS,
             libraries::COMPARISONS,

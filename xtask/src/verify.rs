@@ -6,6 +6,7 @@ mod data;
 mod deep;
 mod faults;
 mod published;
+pub(crate) mod wild;
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -22,7 +23,7 @@ use crate::{Result, workspace};
 /// Checks every file under a folder of cases and public data against its known answer.
 #[derive(Debug, clap::Args)]
 pub(crate) struct Flags {
-    /// The folder that holds `cases`, `data`, `deep`, `faults` and `suite`
+    /// The folder that holds `cases`, `data`, `deep`, `faults`, `suite` and `wild`
     folder: PathBuf,
     /// Skip the checks that take more than a second or two; their files are still loaded
     #[arg(long)]
@@ -38,12 +39,12 @@ pub(crate) struct Flags {
 impl Flags {
     pub(crate) fn run(self) -> Result {
         let mut files = BTreeSet::new();
-        for part in ["cases", "data", "deep", "faults", "suite"] {
+        for part in ["cases", "data", "deep", "faults", "suite", "wild"] {
             list(&self.folder.join(part), &mut files)?;
         }
         if files.is_empty() {
             return Err(format!(
-                "{} has no files in `cases`, `data`, `deep`, `faults` or `suite`",
+                "{} has no files in `cases`, `data`, `deep`, `faults`, `suite` or `wild`",
                 self.folder.display()
             )
             .into());
@@ -61,6 +62,7 @@ impl Flags {
         }
         data::check(&mut checks, &program, &self.folder.join("data"))?;
         data::suite(&mut checks, &program, &self.folder);
+        wild::check(&mut checks, &program, &self.folder.join("wild"))?;
         deep::check(&mut checks, &program, &self.folder)?;
 
         let Checks { unchecked, passed, skipped, failed, .. } = checks;

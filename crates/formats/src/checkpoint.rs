@@ -1,8 +1,10 @@
 //! The steps of a recursion on disk, so that a stopped run can go on.
 
 mod fingerprint;
+mod run;
 
 use std::path::Path;
+use std::time::Instant;
 
 use forrelation_qaoa::{Direction, Ising, Step};
 
@@ -27,9 +29,10 @@ const VERSION: usize = 1;
 /// let cost = Ising::builder(3).coupling(0, 1, 1.0).coupling(1, 2, -2.0).build()?;
 /// let path = std::env::temp_dir().join(format!("example-{}.json", std::process::id()));
 ///
-/// let (mut checkpoint, taken) = Checkpoint::open(&path, &cost, "cutoff 1, seed 0")?;
+/// let rqaoa = Rqaoa::new(&cost).cutoff(1);
+/// let (mut checkpoint, taken) = Checkpoint::open_run(&path, &cost, &rqaoa, 0)?;
 /// let rng = &mut Xoshiro256PlusPlus::seed_from_u64(0);
-/// let outcome = Rqaoa::new(&cost).cutoff(1).resume(taken).run_with(rng, |event| {
+/// let outcome = rqaoa.clone().resume(taken).run_with(rng, |event| {
 ///     if let Event::Step(step) = event {
 ///         checkpoint.push(step);
 ///     }
@@ -37,7 +40,7 @@ const VERSION: usize = 1;
 /// })?;
 /// checkpoint.save()?;
 ///
-/// assert_eq!(Checkpoint::open(&path, &cost, "cutoff 1, seed 0")?.1, outcome.steps);
+/// assert_eq!(Checkpoint::open_run(&path, &cost, &rqaoa, 0)?.1, outcome.steps);
 /// # std::fs::remove_file(path)?;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
@@ -47,6 +50,9 @@ pub struct Checkpoint {
     /// The document up to the last step. Each step is spelled once, however often it is saved.
     document: String,
     checksum: Fingerprint,
+    /// Whether the file is known to hold every step.
+    is_saved: bool,
+    last_attempt: Option<Instant>,
 }
 
 impl Checkpoint {
@@ -63,17 +69,28 @@ impl Checkpoint {
         options: &str,
     ) -> Result<(Self, Vec<Step>), Error> {
         let path = path.as_ref();
-        let file = AtomicFile::new(path)?;
         let steps =
             if path.is_file() { Self::read(Input::path(path), cost, options)? } else { Vec::new() };
+        Ok((Self::holding(path, cost, options, &steps)?, steps))
+    }
+
+    /// One whose file has these steps already, if there are any.
+    fn holding(path: &Path, cost: &Ising, options: &str, steps: &[Step]) -> Result<Self, Error> {
+        let file = AtomicFile::new(path)?;
         let document = format!(
             "{{\"version\": {VERSION}, \"fingerprint\": \"{}\", \"options\": {}, \"steps\": [",
             fingerprint(cost, options),
             serde_json::Value::from(options)
         );
-        let mut checkpoint = Self { file, document, checksum: Fingerprint::new() };
+        let mut checkpoint = Self {
+            file,
+            document,
+            checksum: Fingerprint::new(),
+            is_saved: false,
+            last_attempt: None,
+        };
         steps.iter().for_each(|step| checkpoint.push(step));
-        Ok((checkpoint, steps))
+        Ok(Self { is_saved: !steps.is_empty(), ..checkpoint })
     }
 
     /// The steps of a checkpoint that is not to be written.
@@ -97,6 +114,7 @@ impl Checkpoint {
         // Numbers, lists and a map with names for keys always have a spelling.
         self.document += &serde_json::to_string(step).unwrap_or_default();
         add_step(&mut self.checksum, step);
+        self.is_saved = false;
     }
 
     /// Replaces the file, atomically, by one with all the steps so far.
@@ -163,6 +181,9 @@ fn fingerprint(cost: &Ising, options: &str) -> Fingerprint {
 }
 
 fn add_step(hash: &mut Fingerprint, step: &Step) {
+    if step.run > 0 {
+        hash.text("run").count(step.run);
+    }
     hash.count(step.spins).count(step.level).reals(&step.gamma).reals(&step.beta);
     hash.real(step.energy).real(step.error).real(step.operations).count(step.methods.len());
     let mut methods: Vec<_> =

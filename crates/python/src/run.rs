@@ -65,7 +65,7 @@ pub(crate) fn parse_memory(text: &str) -> Result<u64> {
 #[pyclass(frozen, module = "forrelation._native")]
 pub(crate) struct Run {
     threads: Option<usize>,
-    seed: u64,
+    pub(crate) seed: u64,
     pub(crate) memory: u64,
     progress: Option<Py<PyAny>>,
 }

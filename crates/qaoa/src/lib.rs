@@ -26,7 +26,8 @@
 //! | the mean, the best and the counts of shots | [`Tally`] |
 //! | good angles | [`Optimizer`] |
 //! | a good assignment, by Recursive QAOA | [`Rqaoa`] |
-//! | a better one, by local search | [`Polisher`] |
+//! | its steps one by one, for a rule of your own | [`Recursion`] |
+//! | a better assignment, by local search | [`Polisher`] |
 //! | the best assignment, where the graph is planar or of small treewidth | [`Solver`] |
 //! | that where it is cheap, and else a good one | [`Search`] |
 //!
@@ -75,7 +76,9 @@ pub use methods::{Method, Options, Uncertainty};
 pub use optimum::{Polisher, Search, Solution, SolveMethod, Solver, SolverPlan};
 #[doc(no_inline)]
 pub use rand;
-pub use rqaoa::{Eliminate, Elimination, Event, Outcome, Rqaoa, Schedule, Step};
+pub use rqaoa::{
+    Eliminate, Elimination, Event, Outcome, Recursion, Rqaoa, Rule, Run, Schedule, Step, Variation,
+};
 pub use shots::{Count, Sampler, SamplerPlan, Shot, Tally};
 pub use train::{Optimizer, Trained};
 

@@ -23,6 +23,7 @@ fn jobs_keep_their_limit_on_many_threads() {
         random(generate::complete(18).unwrap()),
     );
     let narrower = random(generate::regular(40, 6, &mut rng()).unwrap());
+    let sparse = random(generate::regular(10_000, 3, &mut rng()).unwrap());
     let large = random(generate::grid(400, 400).unwrap());
     let (angles, options) =
         (Angles::new([0.2, 0.4], [0.5, 0.3]).unwrap(), Options::default().memory(LIMIT));
@@ -34,7 +35,7 @@ fn jobs_keep_their_limit_on_many_threads() {
             simulator.energy(&angles).map(drop)
         }
     };
-    let jobs: [(&str, Job); 6] = [
+    let jobs: [(&str, Job); 7] = [
         ("a million shots", &|| {
             Sampler::new(&small, &angles).options(options).plan()?.stream(
                 1_000_000,
@@ -51,6 +52,9 @@ fn jobs_keep_their_limit_on_many_threads() {
         }),
         ("recursion", &|| {
             Rqaoa::new(&wide).memory(LIMIT).budget(1e8).cutoff(38).run(&mut rng()).map(drop)
+        }),
+        ("recursion that grows dense", &|| {
+            Rqaoa::new(&sparse).memory(LIMIT).run(&mut rng()).map(drop)
         }),
     ];
     // The pool is larger than the one on which anything was planned.

@@ -6,8 +6,8 @@ mod summary;
 
 use std::path::{Path, PathBuf};
 
-use forrelation_formats::{Cost, Input, write_ising_text};
-use forrelation_qaoa::{Polisher, Solver};
+use forrelation_formats::{Checkpoint, Cost, Input, write_ising_text};
+use forrelation_qaoa::{Polisher, Rqaoa, Solver};
 
 use super::generate;
 use crate::context::Context;
@@ -50,14 +50,15 @@ pub(crate) struct Flags {
 
 impl Flags {
     pub(crate) fn run(self, context: &Context) -> Result<(), Failure> {
-        let others = [&self.file, &self.checkpoint].into_iter().flatten().map(PathBuf::as_path);
+        let others = [&self.file, &self.checkpoint, &self.settings.warm_start]
+            .into_iter()
+            .flatten()
+            .map(PathBuf::as_path);
         let plot = plot::destination(self.plot.as_deref(), others)?;
         let cost = self.read(context)?;
-        let rqaoa = self.settings.rqaoa(&cost.ising, context)?;
-        problem::warn_of_weights(&cost.ising, context);
-        let polisher = Polisher::new(&cost.ising).memory(context.memory());
         let effort = self.polish_effort.or(self.polish.then_some(1.0));
-        effort.map(|effort| polisher.effort(effort).check()).transpose()?;
+        let rqaoa = effort.into_iter().fold(self.settings.rqaoa(&cost, context)?, Rqaoa::polish);
+        problem::warn_of_weights(&cost.ising, context);
         // Planned first, so that a check that cannot fit is refused before the long part.
         let solver = (self.check || self.file.is_none())
             .then(|| Solver::new(&cost.ising).memory(context.memory()).plan());
@@ -66,21 +67,17 @@ impl Flags {
         } else {
             "give a FILE"
         })?;
-        let open = |path: &Path| Journal::open(path, &cost.ising, &self.settings.describe(context));
+        let open = |path: &Path| {
+            let (file, steps) = Checkpoint::open_run(path, &cost.ising, &rqaoa, context.seed())?;
+            Ok::<_, Failure>((Journal::new(file, path, steps.len()), steps))
+        };
         let (journal, resumed) = self.checkpoint.as_deref().map(open).transpose()?.unzip();
 
         let outcome =
             self.settings.recurse(rqaoa, resumed.unwrap_or_default(), journal.as_ref(), context);
         let saved = journal.map_or(Ok(()), Journal::close);
         let (outcome, times) = outcome?;
-        let polished = effort.map(|effort| {
-            let (bar, start) = (context.progress("polish"), &outcome.assignment);
-            polisher
-                .effort(effort)
-                .run_with(start, &mut context.rng(), |progress| bar.show(progress))
-        });
-        let polished = polished.transpose()?;
-        if polished.is_none() && polisher.one_flip_improves(&outcome.assignment) {
+        if effort.is_none() && Polisher::new(&cost.ising).one_flip_improves(&outcome.assignment) {
             context
                 .note("flipping one spin would improve this answer; --polish adds a local search");
         }
@@ -90,10 +87,10 @@ impl Flags {
 
         let summary = Summary::new(
             About::new(&cost),
-            (&outcome, polished),
+            &outcome,
             &times,
             optimum.map(|best| best.value),
-            self.steps,
+            [self.steps, self.settings.runs.is_some()],
         );
         let printed = context.print(&summary);
         if let Some(plot) = plot {

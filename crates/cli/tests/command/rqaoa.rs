@@ -186,3 +186,66 @@ fn a_cutoff_that_cannot_fit_is_refused_before_the_first_step() {
         .fails(1, &["width 59", "lower --cutoff"]);
     assert!(!folder.read("saved.json").contains("spins"));
 }
+
+#[test]
+fn runs_give_the_flags_that_repeat_them_and_share_a_checkpoint() {
+    let folder = Folder::new();
+    folder.write("k.txt", folder.run("generate complete 24 --weights gauss").text());
+    let best = folder.run("rqaoa k.txt --runs 4 --json").json();
+    let (runs, last) = (best["runs"].as_array().unwrap(), &best["runs"][3]["variation"]);
+    assert!(
+        runs.len() == 4 && runs.iter().all(|run| run["value"].as_f64() <= best["value"].as_f64())
+    );
+    assert_eq!(runs[0]["assignment"], folder.run("rqaoa k.txt --json").json()["assignment"]);
+    let flags = format!(
+        "--rule {} --gamma-scale {} --shuffle {}",
+        last["rule"].as_str().unwrap(),
+        last["gamma_scale"],
+        last["shuffle"]
+    );
+    assert!(folder.run("rqaoa k.txt --runs 4").text().contains(&flags));
+    assert_eq!(
+        runs[3]["assignment"],
+        folder.run(&format!("rqaoa k.txt {flags} --json")).json()["assignment"]
+    );
+
+    folder.run("rqaoa k.txt --runs 2 --checkpoint saved.json").text();
+    for _ in 0..2 {
+        let resumed = folder.run("rqaoa k.txt --runs 4 --checkpoint saved.json --json");
+        assert!(resumed.err.contains("resuming") && resumed.json() == best);
+    }
+    folder.write("start.json", &best.to_string());
+    folder
+        .run("rqaoa k.txt --warm-start start.json --checkpoint saved.json")
+        .fails(1, &["other options"]);
+    for flags in ["--level 1 --warm-start start.json", "--cutoff auto"] {
+        let found = folder.run(&format!("rqaoa k.txt {flags} --json")).json();
+        assert!(found["value"].as_f64() >= runs[0]["value"].as_f64());
+    }
+    folder.run("rqaoa k.txt --gamma-scale 0").fails(1, &["scale"]);
+    folder.run("rqaoa k.txt --runs 0").fails(2, &["--runs"]);
+}
+
+#[test]
+fn a_checkpoint_tells_the_default_budget_from_a_given_one() {
+    let folder = Folder::new();
+    folder.write("k.txt", folder.run("generate complete 20").text());
+    folder.run("rqaoa k.txt --cutoff 18 --checkpoint new.json").text();
+    folder
+        .run("rqaoa k.txt --cutoff 18 --checkpoint new.json --budget 1e8")
+        .fails(1, &["budget auto"]);
+
+    // A release took this run's steps at level 1, and spelled its default budget as 1e8.
+    let stored = std::fs::read_to_string(fixture("checkpoint_level1.json")).unwrap();
+    let resumed = |flags: &str| {
+        folder
+            .write("old.json", &stored)
+            .run(&format!("rqaoa k.txt --cutoff 18 --checkpoint old.json --json {flags}"))
+            .json()
+    };
+    assert_eq!(resumed("")["steps"], serde_json::from_str::<Value>(&stored).unwrap()["steps"]);
+    assert_eq!(
+        resumed("--budget 1e8"),
+        folder.run("rqaoa k.txt --cutoff 18 --budget 1e8 --json").json()
+    );
+}

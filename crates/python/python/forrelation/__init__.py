@@ -11,7 +11,7 @@ from ._optimum import solve
 from ._options import Options, RunOptions
 from ._paper import Estimate, graph_forrelation, oracle_forrelation, sample
 from ._problem import Problem
-from ._recursion import Outcome, Step, rqaoa
+from ._recursion import Elimination, Outcome, Recursion, Run, Step, rqaoa
 from ._results import Evaluation, Gradient, Shots, Solution, Trained
 from ._simulator import Simulator, energy, gradient
 from ._tasks import Note
@@ -19,6 +19,7 @@ from ._tasks import Note
 __version__: str = _version()
 
 __all__ = [
+    "Elimination",
     "Estimate",
     "Evaluation",
     "Gradient",
@@ -26,6 +27,8 @@ __all__ = [
     "Options",
     "Outcome",
     "Problem",
+    "Recursion",
+    "Run",
     "RunOptions",
     "Shots",
     "Simulator",

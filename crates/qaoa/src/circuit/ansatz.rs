@@ -139,8 +139,13 @@ impl Ansatz {
         self.is_plain
     }
 
+    /// How many spins it names: none for the default.
+    pub(crate) fn spins(&self) -> usize {
+        self.starts.as_ref().map_or(0, Vec::len).max(self.axes.as_ref().map_or(0, Vec::len))
+    }
+
     /// That of these spins alone.
-    pub(super) fn of(&self, spins: &[usize]) -> Self {
+    pub(crate) fn of(&self, spins: &[usize]) -> Self {
         let starts =
             self.starts.as_ref().map(|starts| spins.iter().map(|&spin| starts[spin]).collect());
         Self::new(

@@ -13,6 +13,7 @@
 //! zero does no harm.
 
 mod dense;
+pub(crate) mod loopless;
 mod scan;
 
 use std::ops::Range;

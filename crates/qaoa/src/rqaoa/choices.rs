@@ -1,5 +1,8 @@
 //! The choices that a recursion offers.
 
+use std::fmt;
+use std::str::FromStr;
+
 use crate::Error;
 
 /// [`Eliminate::Auto`] takes one spin a step on problems of up to this many spins.
@@ -55,10 +58,73 @@ impl Eliminate {
 #[non_exhaustive]
 pub enum Schedule {
     /// γ₁ and β₁ from the level-1 optimum, then the best of 30 values of γ₂ with β₂ in closed form.
-    /// Most methods search those from coarse to fine, and try about a third.
-    /// That needs fields and couplings at level 1 or 2; other steps follow `Optimize`.
+    /// Most methods climb to it from the value of the step before, and try about four.
+    /// That needs fields and couplings at level 1 or 2, and no warm start; other steps follow `Optimize`.
     #[default]
     Paper,
     /// All angles are trained on exact gradients, starting from those of the step before.
     Optimize,
 }
+
+/// How a step chooses its eliminations from the means.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "lowercase"))]
+#[non_exhaustive]
+pub enum Rule {
+    /// The term of the strongest mean, as in the paper.
+    #[default]
+    Strongest,
+    /// Fixes the spin whose field has the strongest mean ⟨Z⟩, and ties none: the Iter-QAOA of Vijendran and
+    /// others. Where there is no field yet, fixing one spin either way costs nothing and makes some. Only
+    /// odd terms without fields are tied.
+    Fields,
+    /// For independent sets and other packing problems. It fixes any spin whose field outweighs its other
+    /// terms, and otherwise sets to 1 the likeliest of the bits that would improve on all zeros. A spin
+    /// without a field counts as even odds. Where no bit is left to set, it follows `Fields`.
+    Ones,
+}
+
+/// What differs between the [runs](super::Rqaoa::runs) of one job. These three settings repeat a run alone.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
+pub struct Variation {
+    /// See [`Rqaoa::rule`](super::Rqaoa::rule).
+    pub rule: Rule,
+    /// See [`Rqaoa::gamma_scale`](super::Rqaoa::gamma_scale).
+    pub gamma_scale: f64,
+    /// See [`Rqaoa::shuffle`](super::Rqaoa::shuffle).
+    pub shuffle: u64,
+}
+
+/// The paper's algorithm.
+impl Default for Variation {
+    fn default() -> Self {
+        Self { rule: Rule::Strongest, gamma_scale: 1.0, shuffle: 0 }
+    }
+}
+
+/// Spells the values of a choice, and reads them back.
+macro_rules! named {
+    ($choice:ident, $setting:literal: $($value:ident = $name:literal),+) => {
+        impl fmt::Display for $choice {
+            fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+                formatter.pad(match self { $(Self::$value => $name),+ })
+            }
+        }
+
+        impl FromStr for $choice {
+            type Err = Error;
+
+            fn from_str(name: &str) -> Result<Self, Error> {
+                match name {
+                    $($name => Ok(Self::$value),)+
+                    _ => Err(Error::invalid($setting, format!("`{name}` is not one of {}", [$($name),+].join(", ")))),
+                }
+            }
+        }
+    };
+}
+
+named!(Schedule, "schedule": Paper = "paper", Optimize = "optimize");
+named!(Rule, "rule": Strongest = "strongest", Fields = "fields", Ones = "ones");

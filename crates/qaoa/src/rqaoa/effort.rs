@@ -1,94 +1,131 @@
 //! How much a step may cost, and the highest level that it can afford.
 
-use std::sync::OnceLock;
+use super::correlate::{Measured, Stage};
+use super::outlook::Outlook;
+use super::record::Step;
+use super::reduce::Reduced;
+use super::settings::Settings;
+use crate::observer::Observer;
+use crate::{Error, Method};
 
-use crate::{Error, Graph, Ising};
-
-/// The operations for each term that a step may take, where the caller gives no budget.
+/// The operations for each term that a step may take on a planar graph, above level 2, or in a strict
+/// run, where the caller gives no budget.
 const BUDGET: f64 = 1e8;
-
-/// Where level 2 is not known to stay cheap, a step may take this much for each term, which every
-/// lattice in two dimensions keeps to, or this much in all, about a tenth of a second.
-const FRUGAL_TERM: f64 = 1e6;
-const FRUGAL_STEP: f64 = 3e8;
-
-/// A graph with no more edges than a 3-regular one, of up to so many spins, is small by the time that it
-/// has grown dense.
-const THIN_SPINS: usize = 500;
 
 /// Where the caller gives no budget, a run that has fallen below its level climbs again only to a level
 /// whose gradient takes at most this much. A step there takes a dozen of them.
 const CLIMBING: f64 = 1e8;
 
-/// The limits on the steps of one run.
-pub(super) struct Effort<'a> {
-    cost: &'a Ising,
-    /// The operations for each term, unless the run is frugal.
-    budget: f64,
-    may_be_frugal: bool,
-    is_default: bool,
-    stays_cheap: OnceLock<bool>,
+/// What a frugal run may spend on one kind of step: so much for each term of each step, or else a part of a
+/// reserve for the whole run. The reserve lets a small problem get through its densest steps.
+struct Purse {
+    per_term: f64,
+    reserve: f64,
 }
 
-impl<'a> Effort<'a> {
-    pub(super) fn new(cost: &'a Ising, budget: Option<f64>, may_be_frugal: bool) -> Self {
-        let (is_default, budget) = (budget.is_none(), budget.unwrap_or(BUDGET));
-        Self {
-            cost,
-            budget,
-            may_be_frugal: may_be_frugal && is_default,
-            is_default,
-            stays_cheap: OnceLock::new(),
+/// Level 2. Every lattice in two dimensions keeps to the first, and a reserve is a few seconds.
+const LATTICE: Purse = Purse { per_term: 1e6, reserve: 1e10 };
+const THIN: Purse = Purse { per_term: 1e5, reserve: 1e10 };
+
+/// Exact level 1 with terms of three spins or more, whose operations are slow since each term is planned.
+const LONG_TERMS: Purse = Purse { per_term: 2e4, reserve: 5e8 };
+
+/// A step's part of the reserve is this many times an even share among the spins that are left, since the
+/// last steps are cheap.
+const EVEN_SHARES: f64 = 4.0;
+
+/// What a run has spent, and how it took its last step.
+#[derive(Clone, Debug)]
+pub(super) struct Effort {
+    /// Known only to a frugal run at level 2.
+    outlook: Option<Outlook>,
+    /// The operations at level 1, and above it.
+    spent: [f64; 2],
+    last_level: Option<usize>,
+    was_approximate: bool,
+}
+
+impl Effort {
+    pub(super) fn new(problem: &Reduced, settings: &Settings) -> Self {
+        let outlook = (settings.is_frugal() && settings.level == 2).then(|| Outlook::of(problem));
+        Self { outlook, spent: [0.0; 2], last_level: None, was_approximate: false }
+    }
+
+    pub(super) fn note(&mut self, step: &Step) {
+        if step.level > 0 {
+            self.spent[usize::from(step.level > 1)] += step.operations;
+            self.last_level = Some(step.level);
+            self.was_approximate = step.methods.contains_key(&Method::Belief);
         }
     }
 
-    /// The operations of a step on so many terms.
-    pub(super) fn allowance(&self, terms: usize) -> f64 {
-        self.budget * terms as f64
-    }
-
-    /// The same for a step above level 2, which `climbs` if the one before had a lower level.
-    pub(super) fn deep_allowance(&self, terms: usize, climbs: bool) -> f64 {
-        if climbs && self.is_default { CLIMBING } else { self.allowance(terms) }
-    }
-
-    /// Takes a level-2 step within its allowance. A frugal run that has dropped to level 1 stays there,
-    /// since its problem only grows denser.
-    pub(super) fn at_level_2<T>(
+    /// The means at the highest level that the step can afford.
+    pub(super) fn measure(
         &self,
-        terms: usize,
-        has_dropped: bool,
-        mut step: impl FnMut(f64) -> Result<T, Error>,
-    ) -> Result<T, Error> {
-        if !self.may_be_frugal || self.stays_cheap() {
-            return step(self.allowance(terms));
+        stage: &Stage,
+        is_batch: impl Fn(usize) -> bool,
+        observer: Observer,
+    ) -> Result<Measured, Error> {
+        let (settings, cost) = (stage.settings, &stage.model.cost);
+        let at = |level, allowance, observer: Observer| {
+            stage.measure(level, allowance, is_batch(level), observer)
+        };
+        let budget = settings.budget.unwrap_or(BUDGET) * cost.terms().len() as f64;
+        if settings.options.method != Method::Auto || settings.strict && settings.level == 1 {
+            return at(settings.level, f64::INFINITY, observer);
         }
-        if has_dropped {
-            return Err(Error::OverBudget { level: 2 });
+        if settings.strict {
+            return at(settings.level, budget, observer);
         }
-        step((FRUGAL_TERM * terms as f64).max(FRUGAL_STEP).min(self.allowance(terms)))
-    }
-
-    /// Whether the graph is thin, or is planar, as it then is after every step.
-    fn stays_cheap(&self) -> bool {
-        *self.stays_cheap.get_or_init(|| {
-            let (spins, terms) = (self.cost.spins(), self.cost.terms());
-            let edges = terms.flat_map(|term| term.on.array_windows().map(|&[u, v]| (u, v)));
-            let count = edges.clone().count();
-            let is_planar = || Graph::new(spins, edges).is_ok_and(|graph| graph.is_planar());
-            spins <= THIN_SPINS && 2 * count <= 3 * spins || count <= 6 * spins && is_planar()
-        })
+        let plan = |level| {
+            let climbs =
+                settings.budget.is_none() && self.last_level.is_some_and(|last| level > last);
+            stage.plan_training(
+                level,
+                if climbs { CLIMBING } else { budget },
+                is_batch(level),
+                observer,
+            )
+        };
+        if let Some(training) =
+            highest_level([3, settings.level], self.last_level.unwrap_or(0), plan)?
+        {
+            return stage.train(training, observer);
+        }
+        let from = |Purse { per_term, reserve }, level: usize| {
+            let share = (EVEN_SHARES / cost.spins() as f64).min(1.0);
+            (per_term * cost.terms().len() as f64).max(share * (reserve - self.spent[level - 1]))
+        };
+        let level_2 = match self.outlook {
+            None | Some(Outlook::Planar) => (settings.level > 1).then_some(budget),
+            // A problem that has become too dense only grows denser.
+            Some(_) if self.last_level == Some(1) => None,
+            Some(Outlook::Lattice) => Some(from(LATTICE, 2)),
+            Some(Outlook::Thin) => Some(from(THIN, 2)),
+            Some(Outlook::Dense) => None,
+        };
+        if let Some(found) = level_2.and_then(|allowance| affordable(at(2, allowance, observer))) {
+            return found;
+        }
+        if !settings.is_frugal() || stage.model.couplings.is_some() {
+            return at(1, f64::INFINITY, observer);
+        }
+        let exact = (!self.was_approximate)
+            .then(|| affordable(at(1, from(LONG_TERMS, 1), observer)))
+            .flatten();
+        exact.unwrap_or_else(|| stage.without_loops(is_batch(1), observer))
     }
 }
 
-/// Whether a failure is one that a lower level may not have.
-pub(super) fn is_too_costly(error: &Error) -> bool {
-    matches!(error, Error::OverBudget { .. } | Error::TooLarge { .. })
+/// `None` for a failure that a cheaper step may not have.
+fn affordable<T>(result: Result<T, Error>) -> Option<Result<T, Error>> {
+    Some(result)
+        .filter(|result| !matches!(result, Err(Error::OverBudget { .. } | Error::TooLarge { .. })))
 }
 
 /// The plan at the highest level from `lowest` to `highest` that has one. The search gallops from a
 /// guess, since a plan far above what fits takes long to fail.
-pub(super) fn highest_level<T>(
+fn highest_level<T>(
     [mut lowest, mut highest]: [usize; 2],
     guess: usize,
     mut plan: impl FnMut(usize) -> Result<T, Error>,
@@ -96,16 +133,15 @@ pub(super) fn highest_level<T>(
     let (mut best, mut level, mut stride) = (None, guess, 1);
     while lowest <= highest {
         level = level.clamp(lowest, highest);
-        match plan(level) {
-            Ok(found) => {
+        match affordable(plan(level)).transpose()? {
+            Some(found) => {
                 (best, lowest) = (Some(found), level + 1);
                 level += stride.min(highest.saturating_sub(level).div_ceil(2)).max(1);
             }
-            Err(error) if is_too_costly(&error) => {
+            None => {
                 highest = level - 1;
                 level -= stride.min((level - lowest).div_ceil(2));
             }
-            Err(error) => return Err(error),
         }
         stride *= 2;
     }

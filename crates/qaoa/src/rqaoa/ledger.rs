@@ -8,7 +8,7 @@
 use std::collections::HashMap;
 use std::hash::{BuildHasherDefault, Hasher};
 
-use super::Elimination;
+use super::record::Elimination;
 use crate::methods::Model;
 
 /// A Z-string is known by the exclusive or of a random number for each of its spins.
@@ -43,11 +43,15 @@ pub(super) struct Ledger<'a> {
     weights: HashMap<Key, f64, BuildHasherDefault<Unmixed>>,
 }
 
-/// The finaliser of SplitMix64.
-fn key(spin: usize) -> Key {
+/// The output of SplitMix64 after so many rounds. Stored checkpoints of warm starts depend on it.
+pub(super) fn scrambled(number: u64) -> u64 {
     let mix = |x: u64, (shift, factor): (u32, u64)| (x ^ x >> shift).wrapping_mul(factor);
-    let seed = (spin as u64 + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    let seed = number.wrapping_add(1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
     [(30, 0xBF58_476D_1CE4_E5B9), (27, 0x94D0_49BB_1331_11EB), (31, 1)].into_iter().fold(seed, mix)
+}
+
+fn key(spin: usize) -> Key {
+    scrambled(spin as u64)
 }
 
 fn product(on: &[usize]) -> Key {

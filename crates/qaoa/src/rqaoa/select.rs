@@ -3,9 +3,9 @@
 use std::collections::VecDeque;
 use std::f64::consts::PI;
 
-use super::Elimination;
-use super::ledger::Ledger;
-use crate::Angles;
+use super::correlate::Measured;
+use super::ledger::{Ledger, scrambled};
+use super::record::Elimination;
 use crate::methods::Model;
 use crate::observer::both;
 
@@ -14,7 +14,7 @@ const TIE: f64 = 1e-8;
 
 /// A batch looks no further down the ranking than this many times its size, so that it does not
 /// fill up with weak means.
-const DEPTH: usize = 2;
+pub(super) const DEPTH: usize = 2;
 
 /// A hub may take in one neighbour a step for every so many of its terms.
 const TERMS_PER_SEAT: usize = 8;
@@ -45,14 +45,15 @@ pub(super) fn suggested(model: &Model, index: usize, mean: f64) -> Elimination {
     Elimination { spin, onto, sign: if leaning > 0.0 { 1 } else { -1 }, mean }
 }
 
-/// Up to `count` eliminations from the strongest means, strongest first.
+/// Up to `count` eliminations from the strongest means of the terms that are taken, strongest first.
 ///
 /// Their terms share no spin but a hub, whose star would otherwise take as many steps as it has rays.
 /// None is taken whose mean the ones before it have weakened.
 pub(super) fn strongest(
     model: &Model,
-    angles: &Angles,
-    means: &[f64],
+    Measured { angles, means, .. }: &Measured,
+    is_taken: impl Fn(usize) -> bool + Sync,
+    shuffle: u64,
     count: usize,
 ) -> Vec<Elimination> {
     let cost = &model.cost;
@@ -64,7 +65,11 @@ pub(super) fn strongest(
         let is_contrary = cost.direction().sign() * weight * mean < 0.0;
         if count > 1 && is_contrary && rate * weight.abs() > PI { 0.0 } else { mean.abs() }
     };
-    let rank = || ranking(model, (0..means.len()).map(strength), DEPTH.saturating_mul(count));
+    let rank = || {
+        let taken =
+            (0..means.len()).filter(|&index| is_taken(index)).map(|index| (strength(index), index));
+        ranking(taken, |index| cost.term(index).weight, shuffle, DEPTH.saturating_mul(count))
+    };
     if count == 1 {
         let best = rank()[0];
         return vec![suggested(model, best, means[best])];
@@ -167,15 +172,24 @@ impl Batch<'_> {
 }
 
 /// The term that is a spin's field. Terms are sorted, so it is the first that starts with the spin.
-fn field(model: &Model, spin: usize) -> Option<usize> {
+pub(super) fn field(model: &Model, spin: usize) -> Option<usize> {
     let terms = model.incidence.terms_at(spin);
     let first = terms.partition_point(|&term| model.cost.term(term as usize).on[0] < spin);
     terms.get(first).map(|&term| term as usize).filter(|&term| model.cost.term(term).on.len() == 1)
 }
 
-/// The first `count` terms by strength. Of equal ones, heavier and earlier terms lead.
-fn ranking(model: &Model, strengths: impl Iterator<Item = f64>, count: usize) -> Vec<usize> {
-    let mut ranked: Vec<(f64, usize)> = strengths.zip(0..).collect();
+/// The first `count` of some indices, by their strengths. Of equal ones the heavier leads, and then the
+/// earlier, unless there is a number to `shuffle` them by.
+pub(super) fn ranking(
+    strengths: impl Iterator<Item = (f64, usize)>,
+    weight: impl Fn(usize) -> f64,
+    shuffle: u64,
+    count: usize,
+) -> Vec<usize> {
+    let mut ranked: Vec<(f64, usize)> = strengths.collect();
+    let place = |index: usize| {
+        if shuffle == 0 { index as u64 } else { scrambled(scrambled(shuffle) ^ index as u64) }
+    };
     let stronger = |a: &(f64, usize), b: &(f64, usize)| b.0.total_cmp(&a.0);
     if count < ranked.len() {
         let bar = ranked.select_nth_unstable_by(count, stronger).1.0;
@@ -187,8 +201,9 @@ fn ranking(model: &Model, strengths: impl Iterator<Item = f64>, count: usize) ->
         let tied;
         (tied, rest) = rest.split_at_mut(rest.partition_point(|entry| entry.0 >= top - TIE));
         // Single precision hides the rounding of sums of weights.
-        let weight = |index: usize| (model.cost.term(index).weight.abs() as f32).to_bits();
-        tied.sort_unstable_by_key(|&(_, index)| (!weight(index), index));
+        tied.sort_unstable_by_key(|&(_, index)| {
+            (!(weight(index).abs() as f32).to_bits(), place(index))
+        });
     }
     ranked.into_iter().take(count).map(|(_, index)| index).collect()
 }

@@ -5,6 +5,9 @@
 //! the weights. Since that includes γ₂ = 0, an exact level 2 is never worse than level 1.
 //!
 //! The energy is smooth in γ₂, so every fourth value is tried first, and then only those at the peak.
+//! A step of a recursion moves the peak little, so the next one tries only the values around it.
+
+use std::ops::Range;
 
 use fearless_simd::Level;
 
@@ -23,6 +26,9 @@ const STRIDE: usize = 4;
 
 /// The most values that a scan tries, unless it tries all. It usually needs ten or eleven.
 const MOST_TRIED: usize = 15;
+
+/// Beside a guess, so many values are tried at a time, which fills the vector lanes, and at most twice.
+const WINDOW: usize = 4;
 
 /// The level-1 scan looks at every term up to this many, and at a sample of this size beyond. That
 /// puts γ within about 1% of the best. Following a peak needs a quarter of them.
@@ -68,9 +74,52 @@ fn surroundings(cost: &Ising, picks: &mut [Pick]) -> Option<(Ising, Couplings)> 
     Some((near, couplings))
 }
 
-/// The most values of γ₂ that a scan by this method tries. For A″, all cost little more than one.
-pub(crate) fn most_tried(method: Method) -> usize {
-    if matches!(method, Method::Paper | Method::Heisenberg) { GAMMAS } else { MOST_TRIED }
+/// The values that γ₂ can take, which are the first multiples of a spacing, and where to start among them.
+pub(crate) struct Gammas {
+    spacing: f64,
+    count: usize,
+    /// In units of the spacing.
+    guess: Option<f64>,
+    /// The most that the scan tries, which its plan must allow for.
+    pub(crate) most_tried: usize,
+}
+
+impl Gammas {
+    /// Those below `1/rms` and below `reach`. The spacing is halved until at least half of them are.
+    pub(crate) fn new(scales: &Scales, reach: f64, guess: Option<f64>, method: Method) -> Self {
+        let mut spacing = 1.0 / GAMMAS as f64 / scales.rms;
+        while reach < spacing * (GAMMAS / 2) as f64 {
+            spacing /= 2.0;
+        }
+        let count = GAMMAS.min((reach / spacing).ceil() as usize);
+        // For A″, all values cost little more than one. A peak at γ₂ = 0 is no peak to follow.
+        let tries_all = matches!(method, Method::Paper | Method::Heisenberg);
+        let guess = guess.map(|gamma| gamma / spacing).filter(|&place| place > 1.5 && !tries_all);
+        let most_tried = if tries_all { GAMMAS } else { guess.map_or(MOST_TRIED, |_| 2 * WINDOW) };
+        Self { spacing, count, guess, most_tried }
+    }
+
+    /// The values to try next, by their places. There are none once the best has both its neighbours.
+    fn next(&self, energies: &[Option<f64>], tie: f64) -> Vec<usize> {
+        let untried =
+            |places: Range<usize>| places.filter(|&place| energies[place].is_none()).collect();
+        match (self.guess, peak(energies, tie)) {
+            (_, None) if self.most_tried == GAMMAS => (0..self.count).collect(),
+            (None, _) => next_places(energies, tie),
+            (Some(guess), None) => {
+                let first =
+                    (guess as usize).saturating_sub(WINDOW / 2 - 1).min(self.count - WINDOW);
+                untried(first..first + WINDOW)
+            }
+            (Some(_), Some((best, _))) if best > 0 && energies[best - 1].is_none() => {
+                untried(best.saturating_sub(WINDOW)..best)
+            }
+            (Some(_), Some((best, _))) if energies.get(best + 1) == Some(&None) => {
+                untried(best..self.count.min(best + 1 + WINDOW))
+            }
+            _ => Vec::new(),
+        }
+    }
 }
 
 /// The outcome of a scan of γ₂.
@@ -86,15 +135,15 @@ pub(crate) fn second_layer(
     model: &Model,
     workers: &Workers,
     plan: &MeansPlan,
-    (first, scales): (&Angles, &Scales),
+    (first, values): (&Angles, &Gammas),
     seed: u64,
     observer: Observer,
 ) -> Result<Scanned, Error> {
     let (gamma1, beta1, tie) = (first.gamma[0], first.beta[0], TIE * model.cost.total_weight());
-    let (mut energies, mut tried, mut best) = ([None; GAMMAS], 0, None::<(f64, Angles, _)>);
+    let (mut energies, mut tried, mut best) =
+        (vec![None; values.count], 0, None::<(f64, Angles, _)>);
     let (most, mut spent) = (plan.gammas(), 0.0);
-    let mut places =
-        if most < GAMMAS { next_places(&energies, tie) } else { (0..GAMMAS).collect() };
+    let mut places = values.next(&energies, tie);
     loop {
         if let Some((_, angles, means)) = best.take_if(|_| places.is_empty()) {
             return Ok(Scanned {
@@ -104,9 +153,8 @@ pub(crate) fn second_layer(
             });
         }
         // The first values only show the way, so a quarter of the samples will do.
-        let is_rough = tried == 0 && most < GAMMAS && !plan.is_exact();
-        let gammas: Vec<f64> =
-            places.iter().map(|&k| k as f64 / GAMMAS as f64 / scales.rms).collect();
+        let is_rough = tried == 0 && most == MOST_TRIED && !plan.is_exact();
+        let gammas: Vec<f64> = places.iter().map(|&k| k as f64 * values.spacing).collect();
         let seed = seed ^ (tried as u64) << 56;
         let moments =
             plan.moments(model, workers, (gamma1, beta1), (&gammas, is_rough), seed, observer)?;
@@ -132,29 +180,37 @@ pub(crate) fn second_layer(
                     Some((energy, Angles::shared(vec![gamma1, gamma], vec![beta1, beta]), means));
             }
         }
-        places = next_places(&energies, tie);
+        places = values.next(&energies, tie);
         if is_rough {
             let middle = places.iter().sum::<usize>() / places.len().max(1);
-            (places, energies, best) = (around(middle).collect(), [None; GAMMAS], None);
+            (places, energies, best) =
+                (around(middle, values.count).collect(), vec![None; values.count], None);
         }
         places.truncate(most - tried);
     }
 }
 
-fn around(place: usize) -> impl Iterator<Item = usize> {
-    place.saturating_sub(1)..GAMMAS.min(place + 2)
+fn around(place: usize, count: usize) -> Range<usize> {
+    place.saturating_sub(1)..count.min(place + 2)
 }
 
-/// The values to try next, by their places. There are none once the best has both its neighbours.
-fn next_places(energies: &[Option<f64>; GAMMAS], tie: f64) -> Vec<usize> {
-    let known = || (0..GAMMAS).filter_map(|place| Some((place, energies[place]?)));
-    let Some((best, top)) =
-        known().reduce(|best, next| if next.1 > best.1 + tie { next } else { best })
-    else {
-        return (0..GAMMAS).step_by(STRIDE).collect();
+fn known(energies: &[Option<f64>]) -> impl DoubleEndedIterator<Item = (usize, f64)> {
+    energies.iter().enumerate().filter_map(|(place, &energy)| Some((place, energy?)))
+}
+
+/// The best place so far, and its energy.
+fn peak(energies: &[Option<f64>], tie: f64) -> Option<(usize, f64)> {
+    known(energies).reduce(|best, next| if next.1 > best.1 + tie { next } else { best })
+}
+
+/// The next values of a scan from coarse to fine.
+fn next_places(energies: &[Option<f64>], tie: f64) -> Vec<usize> {
+    let (count, known) = (energies.len(), || known(energies));
+    let Some((best, top)) = peak(energies, tie) else {
+        return (0..count).step_by(STRIDE).collect();
     };
     let untried_around =
-        |centre: usize| around(centre).filter(|&place| energies[place].is_none()).collect();
+        |centre: usize| around(centre, count).filter(|&place| energies[place].is_none()).collect();
     let beside: Vec<usize> = untried_around(best);
     let (left, right) =
         (known().rfind(|point| point.0 < best), known().find(|point| point.0 > best));

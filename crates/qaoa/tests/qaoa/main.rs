@@ -11,4 +11,5 @@ mod optimum;
 mod oracle;
 mod recursion;
 mod shots;
+mod stepping;
 mod training;

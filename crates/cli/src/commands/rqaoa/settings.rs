@@ -1,13 +1,18 @@
 //! The flags that decide the steps, and the recursion that they describe.
 
+use std::collections::BTreeMap;
 use std::ops::ControlFlow;
+use std::path::PathBuf;
 
-use forrelation_qaoa::{Eliminate, Error, Event, Ising, Method, Outcome, Rqaoa, Schedule, Step};
+use forrelation_formats::Cost;
+use forrelation_qaoa::{
+    Ansatz, Eliminate, Error, Event, Method, Outcome, Rqaoa, Rule, Schedule, Step,
+};
 
 use super::journal::Journal;
 use crate::context::Context;
 use crate::failure::Failure;
-use crate::input::choice;
+use crate::input::{self, choice};
 use crate::report::Number;
 
 const METHODS: &[&str] =
@@ -18,9 +23,9 @@ pub(super) struct Settings {
     /// The number of QAOA layers
     #[arg(long, value_name = "P", default_value_t = 2)]
     level: usize,
-    /// Solve exactly once no more than this many spins are left
-    #[arg(long, value_name = "N", default_value_t = 10)]
-    cutoff: usize,
+    /// Solve exactly once no more than this many spins are left; auto does so as soon as that is cheap
+    #[arg(long, value_name = "N|auto", default_value = "10", value_parser = parse_cutoff)]
+    cutoff: Cutoff,
     /// Spins to eliminate in a step; auto is 1 on up to 300 spins, and batches on more
     #[arg(long, value_name = "auto|K|P%", default_value = "auto", value_parser = parse_eliminate)]
     eliminate: Eliminate,
@@ -33,13 +38,45 @@ pub(super) struct Settings {
     /// Error of each sampled mean
     #[arg(long, value_name = "E", default_value_t = 0.03, allow_negative_numbers = true)]
     epsilon: f64,
-    /// Multiply-adds per term that one step may take before it falls back to a lower level [default: 1e8,
-    /// but level 2 is given up for good at 1e6 on a graph that is neither planar nor thin]
+    /// Multiply-adds per term that one step may take before it falls back to a lower level [default: by the
+    /// size of the problem, for the whole run; planar graphs and lattices keep level 2]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     budget: Option<f64>,
     /// Refuse a step that would fall back to a lower level
     #[arg(long)]
     strict: bool,
+    /// Make so many runs, each with its own --rule, --gamma-scale and --shuffle, and give the best [default: 1]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    pub(super) runs: Option<u32>,
+    /// How a step chooses its eliminations: by the strongest mean, by fixing spins alone, or by setting the
+    /// likeliest 1 [default: strongest]
+    #[arg(long, value_name = "NAME", value_parser = choice::<Rule>(&["strongest", "fields", "ones"]))]
+    rule: Option<Rule>,
+    /// Take the means at this multiple of the best gamma; dense problems like less [default: 1]
+    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    gamma_scale: Option<f64>,
+    /// Break ties between equal means in an order drawn from this number [default: 0, the earlier term]
+    #[arg(long, value_name = "N")]
+    shuffle: Option<u64>,
+    /// Start every step's circuit from the probability that each bit is 1: a list, one number a line, or the
+    /// JSON of rqaoa or solve
+    #[arg(long, value_name = "F")]
+    pub(super) warm_start: Option<PathBuf>,
+    /// Keep those probabilities this far from 0 and 1 [default: 0.25 for an assignment, else 0]
+    #[arg(long, value_name = "E", requires = "warm_start", allow_negative_numbers = true)]
+    regularize: Option<f64>,
+}
+
+#[derive(Clone, Copy)]
+enum Cutoff {
+    Auto,
+    Spins(usize),
+}
+
+fn parse_cutoff(text: &str) -> Result<Cutoff, &'static str> {
+    let spins =
+        || text.parse().map(Cutoff::Spins).map_err(|_| "expected a number of spins, or auto");
+    if text == "auto" { Ok(Cutoff::Auto) } else { spins() }
 }
 
 #[derive(Clone, Copy, Debug, clap::ValueEnum)]
@@ -66,47 +103,37 @@ fn parse_eliminate(text: &str) -> Result<Eliminate, &'static str> {
 impl Settings {
     pub(super) fn rqaoa<'a>(
         &self,
-        cost: &'a Ising,
+        cost: &'a Cost,
         context: &Context,
     ) -> Result<Rqaoa<'a>, Failure> {
         let schedule = match self.schedule {
             ScheduleName::Paper => Schedule::Paper,
             ScheduleName::Optimize => Schedule::Optimize,
         };
-        Ok(self
-            .budget
-            .into_iter()
-            .fold(Rqaoa::new(cost), Rqaoa::budget)
+        let mut rqaoa = match self.cutoff {
+            Cutoff::Auto => Rqaoa::new(&cost.ising).auto_cutoff(true),
+            Cutoff::Spins(spins) => Rqaoa::new(&cost.ising).cutoff(spins),
+        };
+        if let Some(path) = &self.warm_start {
+            let chances = input::reader().warm_start(input::open(path), cost, self.regularize)?;
+            rqaoa = rqaoa.ansatz(Ansatz::warm_start(&input::announce(chances, context))?);
+        }
+        let rqaoa = self.budget.into_iter().fold(rqaoa, Rqaoa::budget);
+        let rqaoa = self.rule.into_iter().fold(rqaoa, Rqaoa::rule);
+        let rqaoa = self.gamma_scale.into_iter().fold(rqaoa, Rqaoa::gamma_scale);
+        let rqaoa = self.shuffle.into_iter().fold(rqaoa, Rqaoa::shuffle);
+        Ok(rqaoa
             .level(self.level)
-            .cutoff(self.cutoff)
             .eliminate(self.eliminate)
             .schedule(schedule)
             .method(self.method)
             .accuracy(context.accuracy(self.epsilon)?)
             .strict(self.strict)
+            .runs(self.runs.unwrap_or(1) as usize)
             .memory(context.memory()))
     }
 
-    /// The options of a checkpoint. Stored checkpoints depend on every character of this text.
-    ///
-    /// `--memory` and `--strict` are left out, so that a run which one of them stopped can go on.
-    pub(super) fn describe(&self, context: &Context) -> String {
-        let Self { level, cutoff, eliminate, schedule, method, epsilon, budget, strict: _ } = self;
-        let eliminate = match *eliminate {
-            Eliminate::Count(count) => count.to_string(),
-            Eliminate::Fraction(share) => format!("{}%", 100.0 * share),
-            _ => "auto".into(),
-        };
-        let schedule = format!("{schedule:?}").to_lowercase();
-        let (seed, confidence, budget) =
-            (context.seed(), context.confidence(), budget.unwrap_or(1e8));
-        format!(
-            "level {level}, cutoff {cutoff}, eliminate {eliminate}, schedule {schedule}, method \
-             {method}, epsilon {epsilon}, confidence {confidence}, budget {budget:e}, seed {seed}"
-        )
-    }
-
-    /// Runs the recursion. With `--timings`, also gives the seconds that each new step took.
+    /// Runs the recursion. With `--timings`, also gives the seconds that each new step of the best run took.
     pub(super) fn recurse(
         &self,
         rqaoa: Rqaoa,
@@ -115,16 +142,29 @@ impl Settings {
         context: &Context,
     ) -> Result<(Outcome, Vec<f64>), Failure> {
         let bar = context.progress("rqaoa");
-        let (mut count, mut has_warned) = (0, false);
+        let (mut count, mut has_warned) = (0, [false; 2]);
+        // Only the first run is followed, so that what is said does not depend on the threads.
         let mut show = |step: &Step| {
+            if step.run > 0 {
+                return;
+            }
             count += 1;
             bar.describe(format!(
                 "step {count}, {} spins, energy {}",
                 step.spins,
                 Number(step.energy)
             ));
-            if step.level < self.level && !std::mem::replace(&mut has_warned, true) {
+            if step.level < self.level && !std::mem::replace(&mut has_warned[0], true) {
                 bar.suspend(|| context.warn(self.fall_back(count, step)));
+            }
+            if step.level == 1 && !step.is_exact() && !std::mem::replace(&mut has_warned[1], true) {
+                bar.suspend(|| {
+                    context.warn(format!(
+                        "exact means of long terms are costly here, so those from step {count} ({} spins) on \
+                         are approximate; any --budget keeps them exact, however long that takes",
+                        step.spins
+                    ));
+                });
             }
         };
         if !resumed.is_empty() {
@@ -132,12 +172,14 @@ impl Settings {
         }
         resumed.iter().for_each(&mut show);
 
-        let mut clock = Vec::from_iter(context.seconds());
+        // A run starts where a thread has ended another, which is taken to be at the step before its first.
+        let (mut latest, mut clocks) = (context.seconds(), BTreeMap::<usize, Vec<f64>>::new());
         let outcome = rqaoa.resume(resumed).run_with(&mut context.rng(), |event| {
             match event {
                 Event::Progress(progress) => return bar.show(progress),
                 Event::Step(step) => {
-                    clock.extend(context.seconds());
+                    let before = std::mem::replace(&mut latest, context.seconds());
+                    clocks.entry(step.run).or_insert_with(|| Vec::from_iter(before)).extend(latest);
                     show(step);
                     if let Some(trouble) = journal.and_then(|journal| journal.record(step)) {
                         bar.suspend(|| context.warn(format!("{trouble}; the run goes on")));
@@ -147,14 +189,15 @@ impl Settings {
             }
             ControlFlow::Continue(())
         });
-        let times = clock.array_windows().map(|[start, end]| end - start).collect();
         let outcome = outcome.map_err(|error| self.explain(error))?;
-        if outcome.steps.last().is_some_and(|step| step.spins <= self.cutoff) {
+        let Some(last) = outcome.steps.last() else { return Ok((outcome, Vec::new())) };
+        if matches!(self.cutoff, Cutoff::Spins(cutoff) if last.spins <= cutoff) {
             context.warn(
                 "the problem at --cutoff was too wide to solve in --memory, so the steps went on",
             );
         }
-        Ok((outcome, times))
+        let clock = clocks.remove(&last.run).unwrap_or_default();
+        Ok((outcome, clock.array_windows().map(|[start, end]| end - start).collect()))
     }
 
     fn fall_back(&self, number: usize, step: &Step) -> String {

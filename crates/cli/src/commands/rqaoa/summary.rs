@@ -2,11 +2,11 @@
 
 use std::io::{self, Write};
 
-use forrelation_qaoa::{Outcome, Solution, Step};
+use forrelation_qaoa::{Outcome, Run, Step, Variation};
 use serde::Serialize;
 
 use crate::problem::About;
-use crate::report::{Joined, Number, Report, row};
+use crate::report::{Joined, Number, Report, counted, row};
 
 #[derive(Serialize)]
 pub(super) struct Summary<'a> {
@@ -17,6 +17,8 @@ pub(super) struct Summary<'a> {
     optimum: Option<f64>,
     assignment: Vec<i8>,
     steps: Vec<TimedStep<'a>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    runs: Vec<Answer>,
     #[serde(flatten)]
     about: About<'a>,
     #[serde(skip)]
@@ -24,9 +26,21 @@ pub(super) struct Summary<'a> {
 }
 
 #[derive(Serialize)]
+struct Answer {
+    value: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    unpolished: Option<f64>,
+    assignment: Vec<i8>,
+    variation: Variation,
+}
+
+#[derive(Serialize)]
 struct TimedStep<'a> {
     #[serde(flatten)]
     step: &'a Step,
+    /// Given only if it is false.
+    #[serde(skip_serializing_if = "Clone::clone")]
+    exact: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     seconds: Option<f64>,
 }
@@ -35,20 +49,38 @@ impl<'a> Summary<'a> {
     /// `times` belong to the last steps, since resumed ones have none.
     pub(super) fn new(
         about: About<'a>,
-        (outcome, polished): (&'a Outcome, Option<Solution>),
+        outcome: &'a Outcome,
         times: &[f64],
         optimum: Option<f64>,
-        lists_steps: bool,
+        [lists_steps, lists_runs]: [bool; 2],
     ) -> Self {
         let untimed = std::iter::repeat_n(None, outcome.steps.len() - times.len());
         let steps = outcome.steps.iter().zip(untimed.chain(times.iter().copied().map(Some)));
-        let steps = steps.map(|(step, seconds)| TimedStep { step, seconds }).collect();
-        let (value, unpolished, spins) = match polished {
-            Some(Solution { value, assignment, .. }) => (value, Some(outcome.value), assignment),
-            None => (outcome.value, None, outcome.assignment.clone()),
-        };
-        let assignment = about.assignment(spins);
-        Self { value, unpolished, optimum, assignment, steps, about, lists_steps }
+        let steps = steps
+            .map(|(step, seconds)| TimedStep { step, exact: step.is_exact(), seconds })
+            .collect();
+        let runs = outcome.runs.iter().filter(|_| lists_runs).cloned().map(
+            |Run { value, unpolished, assignment, variation, .. }| Answer {
+                value,
+                unpolished,
+                assignment: about.assignment(assignment),
+                variation,
+            },
+        );
+        let (runs, assignment) = (runs.collect(), about.assignment(outcome.assignment.clone()));
+        let Outcome { value, unpolished, .. } = *outcome;
+        Self { value, unpolished, optimum, assignment, steps, runs, about, lists_steps }
+    }
+
+    /// Each run's value, and the flags that repeat it.
+    fn write_runs(&self, out: &mut impl Write) -> io::Result<()> {
+        writeln!(out, "{:>6} {:>18}  variation", "run", "value")?;
+        for (number, Answer { value, variation, .. }) in (1..).zip(&self.runs) {
+            let Variation { rule, gamma_scale, shuffle, .. } = variation;
+            let flags = format!("--rule {rule} --gamma-scale {gamma_scale} --shuffle {shuffle}");
+            writeln!(out, "{number:>6} {:>18}  {flags}", Number(*value))?;
+        }
+        writeln!(out)
     }
 
     /// The number of steps, and which of them were taken at which level.
@@ -105,8 +137,15 @@ impl Report for Summary<'_> {
         if self.lists_steps {
             self.write_steps(out)?;
         }
+        if !self.runs.is_empty() {
+            self.write_runs(out)?;
+        }
         row(out, "problem", &self.about)?;
         row(out, "steps", self.levels())?;
+        match self.steps.iter().filter(|step| !step.exact).count() {
+            0 => {}
+            count => row(out, "inexact", format!("the means of {}", counted(count, "step")))?,
+        }
         row(out, "value", Number(self.value))?;
         self.unpolished.into_iter().try_for_each(|own| row(out, "unpolished", Number(own)))?;
         if let Some(optimum) = self.optimum {

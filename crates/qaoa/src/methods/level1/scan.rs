@@ -20,6 +20,13 @@ const ZOOMS: usize = 3;
 /// A peak of the first scan is refined if it comes this close to the highest.
 const RIVAL: f64 = 0.97;
 
+/// The picks' common neighbours are listed once, up to so many for each term of the problem. In a dense one,
+/// the rest are listed again on each pass, since they would outgrow all other memory.
+const KEPT_A_TERM: usize = 8;
+
+/// The ratio of two values of γ beside a guess.
+const NEIGHBOUR: f64 = 1.04;
+
 impl Scales {
     /// Values of γ in `[0, range)` that miss no peak, in a multiple of eight.
     fn grid(&self, range: f64) -> Vec<f64> {
@@ -38,7 +45,7 @@ impl Scales {
 }
 
 /// The γ, from a scan of about `[0, range)`, and the β that give the best weighted sum of means. If
-/// there is a peak beside a `guess` of γ, it is taken to within 2% and nothing else is scanned.
+/// there is a peak beside a `guess` of γ, it is taken and nothing else is scanned.
 pub(crate) fn best_angles(
     level: Level,
     (cost, couplings): (&Ising, &Couplings),
@@ -48,6 +55,9 @@ pub(crate) fn best_angles(
 ) -> (f64, f64) {
     let (mut common, mut ends) = (Vec::new(), Vec::new());
     for pick in picks {
+        if common.len() > KEPT_A_TERM * cost.terms().len() {
+            break;
+        }
         list_common(couplings, cost.term(pick.term).on, &mut common);
         ends.push(common.len());
     }
@@ -55,7 +65,8 @@ pub(crate) fn best_angles(
         let cosines = Cosines::new(cost, couplings);
         let mut scan = Scan { simd, cosines, picks, common: &common, ends: &ends };
         let peaks: Peaks = &mut |gammas| simd.vectorize(#[inline(always)] || scan.peaks(gammas));
-        let near = guess.and_then(|guess| beside(guess, peaks)).filter(|&(gamma, _)| gamma < range);
+        let is_sample = picks.len() < cost.terms().len();
+        let near = guess.and_then(|guess| beside(guess, is_sample, peaks)).filter(|&(gamma, _)| gamma < range);
         near.unwrap_or_else(|| search(&scales.grid(range), peaks))
     })
 }
@@ -63,12 +74,19 @@ pub(crate) fn best_angles(
 /// The best β and the value there, at each of eight γ.
 type Peaks<'a> = &'a mut dyn FnMut([f64; 8]) -> [(f64, f64); 8];
 
-/// The best of eight γ around a guess, with its β, unless that is the first or the last.
-fn beside(guess: f64, peaks: Peaks) -> Option<(f64, f64)> {
-    let gammas = array::from_fn(|k| guess * 1.04_f64.powi(k as i32 - 4));
+/// The peak among eight γ around a guess, with its β, unless the first or the last is highest. It is found to
+/// within 2%, which is as much as a sample of the terms can tell, and otherwise on a parabola.
+fn beside(guess: f64, is_sample: bool, peaks: Peaks) -> Option<(f64, f64)> {
+    let gammas = array::from_fn(|k| guess * NEIGHBOUR.powi(k as i32 - 4));
     let found = peaks(gammas);
     let best = (1..8).fold(0, |best, k| if found[k].1 > found[best].1 { k } else { best });
-    (1..7).contains(&best).then(|| (gammas[best], found[best].0))
+    let [low, (beta, value), high] = *found.get(best.checked_sub(1)?..best + 2)?.as_array()?;
+    let shift = (high.1 - low.1) / (2.0 * (2.0 * value - low.1 - high.1));
+    // The best β can jump to another wave between two γ, and then nothing lies between them.
+    if is_sample || !shift.is_finite() || (high.0 - beta).abs().max((low.0 - beta).abs()) > 0.1 {
+        return Some((gammas[best], beta));
+    }
+    Some((gammas[best] * NEIGHBOUR.powf(shift), beta + shift * (high.0 - low.0) / 2.0))
 }
 
 fn search(grid: &[f64], peaks: Peaks) -> (f64, f64) {
@@ -122,17 +140,21 @@ impl<S: Simd> Scan<'_, S> {
         let gamma = f64x8::load_array(self.simd, gammas);
         self.cosines.set(gamma);
         let [mut y, mut zy, mut yy] = [f64x8::splat(self.simd, 0.0); 3];
-        let mut start = 0;
-        for (pick, &end) in self.picks.iter().zip(self.ends) {
-            let [_, first, second] = self.cosines.parts(
-                self.cosines.cost.term(pick.term).on,
-                &self.common[start..end],
-                gamma,
-            );
+        let (mut start, mut fresh) = (0, Vec::new());
+        for (index, pick) in self.picks.iter().enumerate() {
+            let on = self.cosines.cost.term(pick.term).on;
+            let common = match self.ends.get(index) {
+                Some(&end) => &self.common[std::mem::replace(&mut start, end)..end],
+                None => {
+                    fresh.clear();
+                    list_common(self.cosines.couplings, on, &mut fresh);
+                    &fresh
+                }
+            };
+            let [_, first, second] = self.cosines.parts(on, common, gamma);
             // Only a coupling has entries in `common`.
-            *(if start == end { &mut y } else { &mut zy }) += first * pick.weight;
+            *(if common.is_empty() { &mut y } else { &mut zy }) += first * pick.weight;
             yy += second * pick.weight;
-            start = end;
         }
         let (y, zy, yy) = (y.to_array(), zy.to_array(), yy.to_array());
         let sign = self.cosines.cost.direction().sign();
