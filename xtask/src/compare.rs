@@ -2,6 +2,7 @@
 
 mod circuits;
 mod deep;
+mod level2;
 mod libraries;
 mod peers;
 mod qaoa;
@@ -105,6 +106,7 @@ impl Flags {
             release::COMPARISONS,
             suite::COMPARISONS,
             wild::COMPARISONS,
+            level2::COMPARISONS,
             circuits::COMPARISONS,
             deep::COMPARISONS,
             libraries::COMPARISONS,

@@ -5,12 +5,10 @@ use forrelation_qaoa::{Angles, Options, Simulator};
 
 use super::Target::{AtLeast, AtMost};
 use super::qaoa::{LEVEL_2, energy, memory};
-use super::release::side_by_side;
+use super::release::{RELEASE, side_by_side};
 use super::timing::{call, in_turns, once, show};
 use super::{Bench, Comparison, Row, check_agreement};
 use crate::Result;
-
-const RELEASE: &str = "6e91bbf";
 
 pub(super) const COMPARISONS: &[Comparison] = &[
     ("level2/optimize", training),
