@@ -8,7 +8,7 @@ use pyo3::types::PyByteArray;
 use crate::circuit::{Given, Setup, angles};
 use crate::cost::Cost;
 use crate::failure::Result;
-use crate::run::Run;
+use crate::run::{Observer, Run};
 
 #[pyclass(frozen, module = "forrelation._native")]
 pub(crate) struct Sampler {
@@ -20,11 +20,11 @@ pub(crate) struct Sampler {
 }
 
 impl Sampler {
-    fn plan(&self) -> Result<SamplerPlan<'_>> {
+    fn plan(&self, observer: Observer) -> Result<SamplerPlan<'_>> {
         let (setup, memory) = (self.setup.get(), self.run.get().memory);
         let sampler = forrelation_qaoa::Sampler::new(&self.cost.get().0, &self.angles);
         let sampler = sampler.ansatz(setup.ansatz.clone()).options(setup.options.memory(memory));
-        Ok(sampler.observe(&self.observed.get().0).plan()?)
+        Ok(sampler.observe(&self.observed.get().0).plan_with(observer)?)
     }
 }
 
@@ -43,8 +43,8 @@ impl Sampler {
 
     /// The operations before the first shot, and those of each shot.
     fn operations(&self, python: Python<'_>) -> Result<(f64, f64)> {
-        self.run.get().job(python, |_| {
-            let plan = self.plan()?;
+        self.run.get().job(python, |observer| {
+            let plan = self.plan(observer)?;
             let [once, with_one] = [0, 1].map(|shots| plan.work(shots).operations);
             Ok((once, with_one - once))
         })
@@ -77,7 +77,7 @@ impl Sampler {
                 own.zip(&mut places).for_each(|(spin, place)| *place = spin as u8);
             };
             is_exact = run.job(python, |observer| {
-                let plan = self.plan()?;
+                let plan = self.plan(observer)?;
                 plan.stream_part(first..end, &mut run.rng(), take, observer)?;
                 Ok(plan.is_exact())
             })?;

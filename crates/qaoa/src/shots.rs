@@ -122,6 +122,17 @@ impl<'a> Sampler<'a> {
     /// If the angles, the ansatz or the observable are for another problem, the method draws no shots,
     /// or it does not fit in memory. That error names the deepest level that would.
     pub fn plan(self) -> Result<SamplerPlan<'a>, Error> {
+        self.plan_with(unobserved)
+    }
+
+    /// As [`plan`](Self::plan), with an observer.
+    ///
+    /// # Errors
+    /// Also if the observer cancels.
+    pub fn plan_with(
+        self,
+        mut observer: impl FnMut(Progress) -> ControlFlow<()>,
+    ) -> Result<SamplerPlan<'a>, Error> {
         self.angles.check_for(self.cost)?;
         self.ansatz.check_for(self.cost)?;
         if self.observable.spins() != self.cost.spins() {
@@ -135,7 +146,8 @@ impl<'a> Sampler<'a> {
                 (Route::Belief(bonds), BTreeMap::from([(Method::Belief, self.cost.terms().len())]))
             }
             Method::Auto | Method::Statevector | Method::Contraction => {
-                let components = Components::plan(self.circuit(), &self.options)?;
+                let tick = &mut paced(&mut observer, f64::INFINITY);
+                let components = Components::plan(self.circuit(), &self.options, tick)?;
                 let methods = components.methods();
                 (Route::Exact(components), methods)
             }

@@ -31,15 +31,7 @@ pub(super) struct Components {
 }
 
 impl Components {
-    pub(super) fn plan(circuit: Circuit, options: &Options) -> Result<Self, Error> {
-        Self::plan_with(circuit, options, &mut |_| Ok(()))
-    }
-
-    pub(super) fn plan_with(
-        circuit: Circuit,
-        options: &Options,
-        tick: Tick,
-    ) -> Result<Self, Error> {
+    pub(super) fn plan(circuit: Circuit, options: &Options, tick: Tick) -> Result<Self, Error> {
         // A lower limit changes no choice, and so no shot, unless the usual plan does not fit in it.
         let mut within = |memory| Self::within(circuit, options.method, memory, tick);
         match within(options.memory.max(DEFAULT_MEMORY)) {

@@ -117,6 +117,8 @@ fn a_refusal_names_the_level_that_would_fit() {
         .plan()
         .unwrap_err();
     assert!(error.to_string().starts_with("level 2 would fit"), "{error}");
+    let cancelled = Sampler::new(&cost, &random_angles(0, 2)).plan_with(|_| Break(()));
+    assert_eq!(cancelled.err(), Some(Error::Cancelled));
 }
 
 #[test]
