@@ -73,16 +73,18 @@ class Problem:
 
     def value(self, assignment: Any) -> float:
         """The exact cost of a solution, of a dict by labels, or of a list in their order."""
-        if (known := spins_of("assignment", assignment, self.kind)) is not None:
-            return self._cost.value(self._ordered("assignment", known))
+        return self._cost.value(self._spins("assignment", assignment))
+
+    def _spins(self, name: str, assignment: Any) -> list[int]:
+        """+1 or -1 for each variable, from whatever `value` takes."""
+        if (known := spins_of(name, assignment, self.kind)) is not None:
+            return self._ordered(name, known)
         spins = {1: 1, -1: -1} if self.kind == "ising" else {0: 1, 1: -1}
-        values = self._ordered("assignment", assignment)
+        values = self._ordered(name, assignment)
         for label, value in zip(self.labels, values, strict=True):
             if value not in spins:
-                raise ValueError(
-                    f"assignment: {label!r} is {value!r}, and not one of {list(spins)}"
-                )
-        return self._cost.value([spins[value] for value in values])
+                raise ValueError(f"{name}: {label!r} is {value!r}, and not one of {list(spins)}")
+        return [spins[value] for value in values]
 
     def _numbered(self) -> list[tuple[tuple[int, ...], float]]:
         lengths, spins, weights = self._cost.terms()

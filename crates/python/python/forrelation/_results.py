@@ -73,12 +73,15 @@ class Gradient(NamedTuple):
 class Solution:
     """An assignment, by the problem's labels, and its exact value.
 
-    `kind` is that of the problem, which tells a spin of 1 from a bit of 1.
+    `kind` is that of the problem, which tells a spin of 1 from a bit of 1. `exact` says that it
+    is proven optimal, and `method` how `solve` or `polish` found it.
     """
 
     value: float
     assignment: dict[Any, int]
     kind: str | None = field(default=None, kw_only=True, compare=False)
+    exact: bool = field(default=False, kw_only=True, compare=False)
+    method: str | None = field(default=None, kw_only=True, compare=False)
 
     def __repr__(self) -> str:
         return f"<Solution: value {self.value}, {len(self.assignment)} variables>"
