@@ -11,3 +11,4 @@ mod oracle;
 mod rqaoa;
 mod sample;
 mod shots;
+mod solve;

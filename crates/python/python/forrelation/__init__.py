@@ -7,7 +7,7 @@ Wrong input raises ValueError or TypeError, and a job that cannot fit raises Mem
 from ._inputs import as_problem, ising, maxcut, qubo, read
 from ._jobs import landscape, optimize, qasm, shots, sweep
 from ._native import version as _version
-from ._optimum import solve
+from ._optimum import polish, solve
 from ._options import Options, RunOptions
 from ._paper import Estimate, graph_forrelation, oracle_forrelation, sample
 from ._problem import Problem
@@ -44,6 +44,7 @@ __all__ = [
     "maxcut",
     "optimize",
     "oracle_forrelation",
+    "polish",
     "qasm",
     "qubo",
     "read",

@@ -5,8 +5,8 @@ from typing import Any, TypeAlias, final
 _Terms: TypeAlias = tuple[bytes, bytes, bytes]
 _Layers: TypeAlias = list[list[float]]
 _Parts: TypeAlias = tuple[float, float, int | None, int, str | None]
-_Solution: TypeAlias = tuple[float, list[int]]
 _Gates: TypeAlias = Sequence[tuple[Sequence[int], Sequence[complex]]]
+_Optimum: TypeAlias = tuple[float, list[int], bool, str]
 _Matrices: TypeAlias = Sequence[tuple[int, Sequence[complex]]]
 
 __all__ = [
@@ -24,9 +24,11 @@ __all__ = [
     "optimize",
     "oracle_forrelation",
     "parse_memory",
+    "polish",
     "read",
     "rqaoa",
     "sample",
+    "search",
     "solve",
     "version",
     "warm_start",
@@ -137,7 +139,9 @@ def optimize(
 def rqaoa(
     cost: Cost, setup: Setup, asked: dict[str, object], checkpoint: str | None, run: Run
 ) -> tuple[_Found, str | None]: ...
-def solve(cost: Cost, run: Run) -> _Solution: ...
+def solve(cost: Cost, run: Run) -> _Optimum: ...
+def search(cost: Cost, start: Sequence[int] | None, effort: float, run: Run) -> _Optimum: ...
+def polish(cost: Cost, start: Sequence[int], effort: float, run: Run) -> _Optimum: ...
 def landscape(
     cost: Cost, setup: Setup, given: tuple[object, object], betas: Sequence[float], run: Run
 ) -> tuple[list[float], bool]: ...
