@@ -110,10 +110,11 @@ impl Portion {
         query: &Query,
         picks: &[Pick],
         worker: &mut Worker,
-        task: impl FnOnce(&dyn MethodPlan, &mut Worker) -> Result<T, Error>,
+        tick: Tick,
+        task: impl FnOnce(&dyn MethodPlan, &mut Worker, Tick) -> Result<T, Error>,
     ) -> Result<T, Error> {
         if let Held::Plan(plan) = &self.held {
-            return task(&**plan, worker);
+            return task(&**plan, worker, tick);
         }
         let request = &Request {
             table_room: self.table_room,
@@ -121,9 +122,7 @@ impl Portion {
             is_fleeting: true,
             ..*query.request
         };
-        task(
-            &*self.algorithm.plan(&Query { request, ..*query }, picks, worker, &mut |_| Ok(()))?,
-            worker,
-        )
+        let plan = self.algorithm.plan(&Query { request, ..*query }, picks, worker, tick)?;
+        task(&*plan, worker, tick)
     }
 }

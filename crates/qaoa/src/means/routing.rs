@@ -118,8 +118,7 @@ pub(super) fn route(
         }
         let is_fresh = |&member: &u32| router.twins[member as usize] == member;
         let fresh: Vec<u32> = round.iter().copied().filter(is_fresh).collect();
-        // A scan is run once, on few terms, so it cannot wait for a long round.
-        merges &= round.len() < TELLING_ROUND && request.scan.is_none()
+        merges &= round.len() < TELLING_ROUND
             || TWIN_SEARCH_PARTS[usize::from(sums_directly(request))] * (round.len() - fresh.len())
                 > round.len();
         router.plan_all(&fresh, observer, |choice, worker, &member, tick| {

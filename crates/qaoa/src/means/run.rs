@@ -309,7 +309,7 @@ impl MeansPlan {
                     let own: Few<Pick> =
                         members.iter().map(|&member| picks[member as usize]).collect();
                     let picks = if members.is_empty() { picks } else { &own };
-                    portion.with_plan(query, picks, worker, |plan, worker| {
+                    portion.with_plan(query, picks, worker, tick, |plan, worker, tick| {
                         task(plan, picks, worker, tick)
                     })
                 },

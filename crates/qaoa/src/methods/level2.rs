@@ -36,6 +36,10 @@ use sum::{Direct, Directs, Engine, FEW_NODES, Hub, Sum};
 /// About what the planning of a cone holds for each of its nodes.
 const BYTES_PER_NODE: usize = 256;
 
+/// Among very many cones, shapes come again either soon, as in a lattice, or too seldom to repay a place in the
+/// processor's cache. So only this many bytes of them are remembered.
+const FLEETING_SHAPES: u64 = 1 << 18;
+
 /// No memory holds a table on so many nodes.
 const HOPELESS_WIDTH: usize = 64;
 
@@ -57,7 +61,7 @@ impl Algorithm for Level2 {
         query: &Query,
         picks: &[Pick],
         worker: &mut Worker,
-        _: Tick,
+        tick: Tick,
     ) -> Result<Box<dyn MethodPlan>, Error> {
         let (request, cones) = (query.request, worker.own.get::<Cones>());
         let (on, needs) = (query.on(&picks[0]), request.needs());
@@ -88,7 +92,8 @@ impl Algorithm for Level2 {
         }
         let (shape, planner) = (&cones.shape, worker.planners.limited_to(request.table_room));
         let repeats = lanes.div_ceil(LANES) * request.uses;
-        let engine = Engine::plan(shape, shape.is_mirrored(&query.model.ansatz), repeats, planner);
+        let engine =
+            Engine::plan(shape, shape.is_mirrored(&query.model.ansatz), repeats, planner, tick);
         let engine = engine.map_err(|error| query.refusal(&picks[0], error))?;
         Ok(Box::new(Plan::kept(request, shape, engine, lanes)))
     }
@@ -131,8 +136,12 @@ impl Cones {
             self.find(query, on)?;
             let (is_mirrored, needs) =
                 (self.shape.is_mirrored(&query.model.ansatz), query.request.needs());
-            self.direct =
-                self.directs.plan(&self.shape, is_mirrored, needs.gradient, query.workers.share());
+            let bytes = query.workers.share().min(if query.request.is_fleeting {
+                FLEETING_SHAPES
+            } else {
+                u64::MAX
+            });
+            self.direct = self.directs.plan(&self.shape, is_mirrored, needs.gradient, bytes);
         }
         Ok(())
     }

@@ -30,6 +30,9 @@ const RANDOM_STARTS: usize = 3;
 pub(super) const HEAT: Patience = Patience { gradients: 40, tolerance: 1e-4 };
 pub(super) const FINAL: Patience = Patience { gradients: 400, tolerance: 1e-8 };
 
+/// A descent that comes this near to an optimum ends there. The energy's fastest wave in a β is 1.6 long.
+const SAME_BASIN: f64 = 0.1;
+
 /// Trains angles for the weighted picks of one cost function.
 pub(crate) struct Ladder<'a> {
     pub(super) model: &'a Model<'a>,
@@ -90,15 +93,46 @@ impl<'a> Ladder<'a> {
         patience: Patience,
         observer: Observer,
     ) -> Result<Option<Candidate>, Error> {
+        self.descend_beside(plan, start, patience, None, observer)
+    }
+
+    /// The same. It is also `None` if it comes close to a known optimum without having beaten it, since it
+    /// would only find that again.
+    fn descend_beside(
+        &self,
+        plan: &MeansPlan,
+        start: &Angles,
+        patience: Patience,
+        known: Option<&Candidate>,
+        observer: Observer,
+    ) -> Result<Option<Candidate>, Error> {
         let patience =
             Patience { gradients: patience.gradients.min(self.affordable(plan)), ..patience };
+        let (mut known, mut has_joined) = (known, false);
         let mut objective = |angles: &Angles| {
             ask(observer, Progress::new(0, 1))?;
+            has_joined =
+                known.is_some_and(|known| self.distance(&known.angles, angles) < SAME_BASIN);
+            if has_joined {
+                return Err(Error::Cancelled);
+            }
             self.spent.set(self.spent() + plan.work.operations);
-            plan.gradient(self.model, self.workers, angles, observer)
+            let gradient = plan.gradient(self.model, self.workers, angles, observer)?;
+            known
+                .take_if(|known| self.model.cost.direction().sign() * gradient.energy > known.gain);
+            Ok(gradient)
         };
         let descent = || descend(&self.model.cost, &self.scales, start, patience, &mut objective);
-        (patience.gradients > 0).then(descent).transpose()
+        let end = (patience.gradients > 0).then(descent).transpose();
+        if has_joined { Ok(None) } else { end }
+    }
+
+    /// In radians of the fastest gate, or of a typical spin if that is faster.
+    fn distance(&self, a: &Angles, b: &Angles) -> f64 {
+        let squares =
+            |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum::<f64>();
+        let rate = self.scales.typical_norm.max(self.scales.largest);
+        (rate * rate * squares(&a.gamma, &b.gamma) + squares(&a.beta, &b.beta)).sqrt()
     }
 
     /// The best angles at the level of `top`. A level draws the same numbers wherever the climb ends,
@@ -151,7 +185,8 @@ impl<'a> Ladder<'a> {
         let (mut winner, margin) = (None::<Candidate>, 1e-9 * self.model.cost.total_weight());
         let heat = Patience { gradients: HEAT.gradients.min(self.patience.gradients), ..HEAT };
         for start in starts {
-            let point = self.descend(plan, start, heat, observer)?;
+            let optimum = winner.as_ref().filter(|winner| winner.converged);
+            let point = self.descend_beside(plan, start, heat, optimum, observer)?;
             let beats = |point: &Candidate| {
                 winner.as_ref().is_none_or(|winner| point.gain > winner.gain + margin)
             };

@@ -23,9 +23,15 @@ const KEPT: usize = 2;
 /// A table, and its derivative by a γ₁ that all terms share.
 pub(super) type Dual = [Table; 2];
 
-/// The tiers of the hubs that have been met, and the bridges that they cover.
 #[derive(Debug, Default)]
-pub(super) struct Products(Mutex<(HashMap<[u32; 2], Arc<Tiers>>, usize)>);
+pub(super) struct Products(Mutex<Cache>);
+
+/// The tiers of the hubs that have been met, and how many bridges they cover.
+#[derive(Debug, Default)]
+struct Cache {
+    tiers: HashMap<[u32; 2], Arc<Tiers>>,
+    bridges: usize,
+}
 
 #[derive(Debug, Default)]
 struct Tiers {
@@ -36,14 +42,14 @@ struct Tiers {
 /// The product of a rest's bridges. Its derivative is right only if it is asked for.
 pub(super) fn product(gates: &Gates, rest: &Rest, with_slope: bool) -> Dual {
     let cache = || gates.hubs.0.lock().unwrap_or_else(PoisonError::into_inner);
-    let known = cache().0.get(&rest.hubs).cloned();
+    let known = cache().tiers.get(&rest.hubs).cloned();
     let tiers = known.unwrap_or_else(|| {
         let (tiers, cache) = (Arc::new(Tiers::new(gates, rest.hubs)), &mut *cache());
-        if cache.1 > KEPT * gates.couplings.ends().len() {
-            *cache = Default::default();
+        if cache.bridges > KEPT * gates.couplings.ends().len() {
+            *cache = Cache::default();
         }
-        cache.1 += tiers.bridges.len();
-        cache.0.insert(rest.hubs, tiers.clone());
+        cache.bridges += tiers.bridges.len();
+        cache.tiers.insert(rest.hubs, tiers.clone());
         tiers
     });
     let (mut product, mut start) = ([Table::ONES, Table::ZERO], 0);

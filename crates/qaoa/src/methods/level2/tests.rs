@@ -44,7 +44,9 @@ fn plans(query: &Query, picks: &[Pick]) -> Vec<Box<dyn MethodPlan>> {
     }
     cones.plan_direct(query, query.on(&picks[0])).unwrap();
     let is_mirrored = cones.shape.is_mirrored(&query.model.ansatz);
-    let engine = Engine::plan(&cones.shape, is_mirrored, 1, &mut Default::default()).unwrap();
+    let engine =
+        Engine::plan(&cones.shape, is_mirrored, 1, &mut Default::default(), &mut |_| Ok(()))
+            .unwrap();
     vec![
         Box::new(Plan::kept(request, &cones.shape, cones.direct.unwrap(), 4)),
         Box::new(Plan::kept(request, &cones.shape, engine, 4)),

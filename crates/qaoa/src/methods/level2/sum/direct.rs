@@ -42,8 +42,8 @@ pub(crate) struct Direct {
 pub(crate) struct Directs {
     pub(crate) orderer: Orderer,
     /// Each shape has one place, by its hash, and takes it from any other.
-    known: Vec<(Vec<u8>, Arc<Buckets>)>,
-    key: Vec<u8>,
+    known: Vec<(Vec<u16>, Arc<Buckets>)>,
+    key: Vec<u16>,
 }
 
 impl Directs {
@@ -64,13 +64,14 @@ impl Directs {
             return orderer.build(shape, demands, &mut buckets).then(|| direct(Arc::new(buckets)));
         }
         key.clear();
-        key.extend([nodes as u8, shape.inner as u8, is_reversible.into()]);
-        key.extend(shape.wiring.links.iter().flat_map(|link| link.ends.map(|place| place as u8)));
-        if known.is_empty() {
-            let places = (bytes / BYTES_PER_SHAPE).clamp(1, MOST_SHAPES).ilog2();
-            known.resize(1 << places, Default::default());
+        key.extend(shape.wiring.links.iter().map(|link| (link.ends[0] << 8 | link.ends[1]) as u16));
+        key.push((nodes << 8 | shape.inner << 1 | usize::from(is_reversible)) as u16);
+        let places = 1 << (bytes / BYTES_PER_SHAPE).clamp(1, MOST_SHAPES).ilog2();
+        if known.len() < places {
+            known.resize(places, Default::default());
         }
-        let place = QuickHash::default().hash_one(&*key) as usize & (known.len() - 1);
+        let hash = key.iter().fold(0, |hash: u64, &part| hash.wrapping_mul(33) ^ u64::from(part));
+        let place = QuickHash::default().hash_one(hash) as usize & (places - 1);
         let (own, buckets) = &mut known[place];
         if own != key {
             own.clear();

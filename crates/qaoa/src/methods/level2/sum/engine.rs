@@ -23,6 +23,7 @@ impl Engine {
         is_mirrored: bool,
         repeats: usize,
         planner: &mut Planner,
+        tick: Tick,
     ) -> Result<Self, forrelation_tensor::Error> {
         let mut network = Network::new();
         for place in 0..shape.nodes.len() {
@@ -36,7 +37,7 @@ impl Engine {
         if is_mirrored {
             network.mirror();
         }
-        planner.plan(&network).map(Self)
+        planner.plan_with(&network, &mut |operations| go_on(tick(operations))).map(Self)
     }
 }
 

@@ -1,11 +1,12 @@
 //! The arithmetic of buckets, forwards and backwards. Slopes are laid out as their entries are.
 
 use fearless_simd::Simd;
+use forrelation_tensor::Complex64;
 use forrelation_tensor::engine::{Lanes, Vector};
 
 use super::buckets::{Bond, Bucket, FIELDS, Source, span};
 use super::outlet::{Outlet, inputs};
-use super::rows::{Blocks, load, store};
+use super::rows::{Blocks, load, row_size, store};
 use crate::methods::gates::{Floats, Table};
 use crate::methods::level2::pass::total;
 
@@ -124,8 +125,8 @@ impl<S: Simd> Kernel<'_, S> {
         let (head, others) = self.put_columns(bucket, bonds, own, spare);
         let columns = 4 * (1 + others.len());
         let (before_sources, before_bonds) = (2 * columns, 2 * columns + sources.len() - 1);
-        for row in columns..2 * columns {
-            Blocks::<S, V, SIZE>::zero(simd).store(spare, row);
+        for lanes in &mut spare[columns * row_size(V::LEN)..2 * columns * row_size(V::LEN)] {
+            Vector::splat(simd, Complex64::ZERO).store(lanes);
         }
         let mut by_outlet = [V::splat(simd, 0.0); 12];
         for [index, image] in self.indices(bucket) {

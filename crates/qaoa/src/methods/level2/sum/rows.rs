@@ -4,6 +4,7 @@
 //! and a product of rows takes half the instructions.
 
 use fearless_simd::Simd;
+use forrelation_tensor::Complex64;
 use forrelation_tensor::engine::{LANES, Lanes, Vector};
 
 use crate::methods::gates::{Floats, Row};
@@ -57,8 +58,8 @@ impl<S: Simd, V: Floats<S>, const SIZE: usize> Blocks<S, V, SIZE> {
     const COUNT: usize = SIZE * V::LEN / LANES;
 
     #[inline(always)]
-    pub(super) fn zero(simd: S) -> Self {
-        Self { blocks: [Vector::load(simd, &Lanes::ZERO); 4], lanes: std::marker::PhantomData }
+    fn zero(simd: S) -> Self {
+        Self { blocks: [Vector::splat(simd, Complex64::ZERO); 4], lanes: std::marker::PhantomData }
     }
 
     #[inline(always)]
