@@ -60,7 +60,7 @@ impl Evaluator {
         let is_mirrored = shape.is_mirrored(&point.query.model.ansatz);
         let mut task =
             Task { gates, shape, picks, spins, scan, is_mirrored, links, parts, gradient };
-        let memory = &mut Memory { scratch, blocks };
+        let memory = &mut Memory { scratch, blocks, share: point.query.workers.share() };
         dispatch!(gates.level, simd => run_passes(simd, sum, &mut task, memory, tick))?;
         for (index, pick) in picks.iter().enumerate() {
             add_unflipped(&mut task, index, point.query.pair(pick), pair);

@@ -29,6 +29,7 @@ pub(super) use order::FEW_NODES;
 
 use super::pass::Pass;
 use crate::methods::gates::Floats;
+use crate::methods::workers::grown;
 use crate::observer::Tick;
 use crate::{Error, Work};
 
@@ -49,16 +50,29 @@ pub(super) trait Sum: Debug + Send + Sync + UnwindSafe + RefUnwindSafe + 'static
     ) -> Result<(), Error>;
 }
 
-/// Working memory: that of the engine, and that of the other sums.
+/// Working memory: that of the engine, and that of the other sums. A plan counts only its own, so the other is
+/// freed if it is more than a worker may keep.
 pub(super) struct Memory<'a> {
     pub(super) scratch: &'a mut Scratch,
     pub(super) blocks: &'a mut Vec<Lanes>,
+    pub(super) share: u64,
 }
 
 impl Memory<'_> {
+    /// So many bytes for the engine.
+    fn scratch(&mut self, bytes: f64) -> Result<&mut Scratch, Error> {
+        if size_of_val(&**self.blocks) as u64 > self.share {
+            *self.blocks = Vec::new();
+        }
+        grown(self.scratch, bytes)
+    }
+
     /// So many blocks of arbitrary but finite numbers.
     #[inline]
     fn take(&mut self, count: usize) -> Result<&mut [Lanes], Error> {
+        if self.scratch.bytes() as u64 > self.share {
+            *self.scratch = Scratch::new();
+        }
         if self.blocks.len() < count {
             *self.blocks = Vec::new();
             let refused =

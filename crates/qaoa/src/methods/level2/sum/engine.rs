@@ -8,7 +8,6 @@ use super::{Memory, Sum};
 use crate::methods::gates::Floats;
 use crate::methods::level2::pass::{Pass, total};
 use crate::methods::level2::shape::Shape;
-use crate::methods::workers::grown;
 use crate::observer::{Tick, go_on};
 use crate::{Error, Work};
 
@@ -61,7 +60,7 @@ impl Sum for Engine {
         let (simd, spins, tick) =
             (pass.simd, pass.observed(), &mut |operations| go_on(tick(operations)));
         if pass.task.gradient.is_none() {
-            let mut run = self.0.start(grown(memory.scratch, self.0.work().bytes)?);
+            let mut run = self.0.start(memory.scratch(self.0.work().bytes)?);
             fill(pass, &mut run);
             pass.record(
                 0,
@@ -70,8 +69,7 @@ impl Sum for Engine {
             );
             return Ok(());
         }
-        let mut run =
-            self.0.start_reversible(grown(memory.scratch, self.0.reversible_work().bytes)?);
+        let mut run = self.0.start_reversible(memory.scratch(self.0.reversible_work().bytes)?);
         fill(pass, &mut run);
         let (sums, tables) =
             run.differentiate(padded(pass.seed(0, spins)), tick).ok_or(Error::Cancelled)?;
