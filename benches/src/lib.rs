@@ -47,8 +47,6 @@ pub fn cone(ring: usize, mirrored: bool) -> Network {
             network.factor(&[spin, ring + 1]);
         }
     }
-    // Steps that depend on no varying table would run only once.
-    network.vary(usize::MAX, 1);
     if mirrored {
         network.mirror();
     }

@@ -5,8 +5,7 @@
 //! [`Planner`], then fill the tables of a [`Run`]. A plan also runs backwards, for derivatives, and
 //! a [`Maximizer`] runs the same steps with (max, +) in place of (+, ×).
 //!
-//! A [`Sweep`] changes the tables one at a time, knowing the sum's derivative by each. An [`Amendable`]
-//! gives many sums that differ in a few tables.
+//! A [`Sweep`] changes the tables one at a time, knowing the sum's derivative by each.
 //!
 //! Only a sweep rescales. Use [`crate::sum`] for a value that may leave the range of `f64`.
 //!
@@ -33,7 +32,6 @@
 //! # Ok::<(), forrelation_tensor::Error>(())
 //! ```
 
-mod amend;
 mod arena;
 mod blocked;
 mod greedy;
@@ -55,7 +53,6 @@ mod vector;
 
 use std::ops::ControlFlow;
 
-pub use amend::{Amendable, AmendableRun};
 pub use greedy::bits;
 pub use lanes::{LANES, Lanes};
 pub use maximize::{Maximizer, Score};

@@ -69,13 +69,7 @@ impl Loop {
             for member @ Member { step, shared, .. } in self.members.iter().rev() {
                 for side in step.sides() {
                     let part = self.part(member, slice, [2, 1 - side, side], shared[side] > 0);
-                    step.backward(
-                        level,
-                        side,
-                        step.slope_places(side, REUSED),
-                        &part,
-                        (values, slopes),
-                    );
+                    step.backward(level, side, step.slope_places(side), &part, (values, slopes));
                 }
             }
         })
@@ -148,16 +142,8 @@ pub(super) struct Layout<'a> {
 }
 
 impl Layout<'_> {
-    /// All loops, and how many of them come first because they depend on no varying factor.
-    pub(super) fn loops(&mut self) -> (Vec<Loop>, usize) {
-        let schedule = self.schedule;
-        let varies = |nest: &Nest| schedule.varies(&schedule.products[nest.products[0]]);
-        let mut nests = nests(schedule);
-        nests.sort_by_key(varies);
-        (
-            nests.iter().map(|nest| self.compile(nest)).collect(),
-            nests.partition_point(|nest| !varies(nest)),
-        )
+    pub(super) fn loops(&mut self) -> Vec<Loop> {
+        nests(self.schedule).iter().map(|nest| self.compile(nest)).collect()
     }
 
     fn compile(&mut self, nest: &Nest) -> Loop {
@@ -215,7 +201,7 @@ impl Layout<'_> {
             let is_shared = held.iter().any(|rank| !schedule.scope(table).contains(rank));
             if is_shared { schedule.entries(table) } else { 0 }
         });
-        let step = Step::new(schedule, product, self.patterns.get(&axes, self.style), self.places);
+        let step = Step::new(product, self.patterns.get(&axes, self.style), self.places);
         Member { step, strides, whole, shared }
     }
 }

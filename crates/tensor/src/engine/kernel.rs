@@ -130,6 +130,7 @@ struct Target {
 }
 
 /// A 2×2 tile takes 14 registers, so it works on as many lanes at a time as one register has.
+#[expect(clippy::needless_range_loop, reason = "the indices are those of a small matrix")]
 #[inline(always)]
 fn run_tiles<S: Simd, const ROWS: usize, const COLUMNS: usize>(
     simd: S,

@@ -85,18 +85,17 @@ impl Search<'_> {
     }
 
     /// The entries of a feeder's result, if it could share a nest that holds these variables.
-    fn joinable(&self, feeder: usize, product: usize, held: &[u32]) -> Option<f64> {
-        let [own, next] = [feeder, product].map(|index| self.schedule.products[index].out);
-        let [shape, next] = [own, next].map(|table| self.schedule.shapes[table as usize]);
-        let is_held = |rank| self.schedule.scope(own).contains(rank);
-        let suits = shape.entries > SMALL && shape.varying == next.varying;
-        (suits && held.iter().all(is_held)).then_some(shape.entries)
+    fn joinable(&self, feeder: usize, held: &[u32]) -> Option<f64> {
+        let own = self.schedule.products[feeder].out;
+        let (entries, scope) =
+            (self.schedule.shapes[own as usize].entries, self.schedule.scope(own));
+        (entries > SMALL && held.iter().all(|rank| scope.contains(rank))).then_some(entries)
     }
 
     /// The entries of the large tables that carry a variable up to a product.
     fn reach(&self, product: usize, rank: u32, depth: usize) -> f64 {
         let below = |feeder| {
-            let entries = self.joinable(feeder, product, &[rank]).filter(|_| depth > 0)?;
+            let entries = self.joinable(feeder, &[rank]).filter(|_| depth > 0)?;
             Some(entries + self.reach(feeder, rank, depth - 1))
         };
         self.feeders(product).filter_map(below).sum()
@@ -107,8 +106,7 @@ impl Search<'_> {
         let mut total = -START * slices;
         for feeder in self.feeders(product) {
             let (apart, before) = (self.savings[feeder], nest.products.len());
-            let joinable =
-                self.joinable(feeder, product, &nest.held).filter(|_| depth > 0 && slices > 1.0);
+            let joinable = self.joinable(feeder, &nest.held).filter(|_| depth > 0 && slices > 1.0);
             let joined = joinable.map_or(f64::NEG_INFINITY, |entries| {
                 let own = entries * (traffic(entries) - traffic(entries / slices));
                 own + self.saving(feeder, nest, slices, depth - 1)

@@ -61,9 +61,8 @@ impl Network {
         self.ends.push(saturate(self.scopes.len()));
     }
 
-    /// Says that the sum will be taken about `repeats` times, with new values in the first
-    /// `factors` tables only. Steps that do not depend on those are then done once, and the planner
-    /// searches harder for a good order.
+    /// Says that the sum will be taken about `repeats` times, so that the planner searches harder for a
+    /// good order. A [`Sweep`](super::Sweep) changes the first `factors` tables, and multiplies the others once.
     pub fn vary(&mut self, factors: usize, repeats: usize) {
         (self.varying, self.repeats) = (factors, repeats);
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::arena::Arena;
 use super::blocked::{Layout, Loop};
 use super::pattern::{Patterns, Style};
-use super::schedule::Schedule;
+use super::schedule::{Product, Schedule};
 use super::step::{KEPT, Place, REUSED, Step};
 use super::{LANES, Lanes, Network};
 use crate::{Error, Work};
@@ -65,12 +65,9 @@ pub(super) struct Input {
 pub(super) struct Program {
     pub(super) inputs: Vec<Input>,
     pub(super) strides: Vec<usize>,
-    pub(super) varying_inputs: usize,
     pub(super) steps: Vec<Step>,
     /// They stand in place of the steps if tables are large.
     pub(super) loops: Option<Vec<Loop>>,
-    /// So many steps or loops come first, because they depend on no varying factor.
-    pub(super) fixed: usize,
     pub(super) result: Place,
     pub(super) extent: Place,
     pub(super) mirrored: bool,
@@ -81,14 +78,11 @@ pub(super) struct Program {
 }
 
 impl Program {
-    /// The steps from `first` on in stretches, each with about its operations, between which a run can
+    /// The steps in stretches, each with about its operations, between which a run can
     /// be cancelled. No step of an unsliced plan has more than half a million.
-    pub(super) fn stretches(
-        &self,
-        first: usize,
-    ) -> impl DoubleEndedIterator<Item = (&[Step], f64)> {
+    pub(super) fn stretches(&self) -> impl DoubleEndedIterator<Item = (&[Step], f64)> {
         let each = self.multiplications * LANES as f64 / self.steps.len() as f64;
-        self.steps[first..].chunks(256).map(move |steps| (steps, each * steps.len() as f64))
+        self.steps.chunks(256).map(move |steps| (steps, each * steps.len() as f64))
     }
 }
 
@@ -159,15 +153,14 @@ impl Compiler {
         let known_maps = self.patterns.bytes;
         let (first_result, kept) = self.place_in_turn(schedule);
         self.arena.reset(first_result);
-        let (steps, loops, fixed, kept) = if purpose == Purpose::Sum && largest > BLOCKED_FROM {
+        let (steps, loops, kept) = if purpose == Purpose::Sum && largest > BLOCKED_FROM {
             let Self { patterns, places, arena } = self;
             let mut layout =
                 Layout { schedule, patterns, style, places, arena, kept: first_result };
-            let (loops, fixed) = layout.loops();
-            (Vec::new(), Some(loops), fixed, layout.kept)
+            let loops = layout.loops();
+            (Vec::new(), Some(loops), layout.kept)
         } else {
-            let (steps, fixed) = self.steps(schedule, style);
-            (steps, None, fixed, kept)
+            (self.steps(schedule, style), None, kept)
         };
         if self.arena.end as f64 > limit.entries() {
             return Err(limit.refuse(schedule.width, self.arena.end as f64));
@@ -184,10 +177,8 @@ impl Compiler {
         Ok(Program {
             inputs,
             strides,
-            varying_inputs: network.varying.min(network.factors()),
             steps,
             loops,
-            fixed,
             result: self.places[schedule.result as usize],
             extent: [self.arena.end, kept],
             mirrored: network.mirrored,
@@ -208,24 +199,17 @@ impl Compiler {
         (schedule.products.first().map_or(end, |first| self.places[first.out as usize][KEPT]), end)
     }
 
-    /// A step for each product, and how many of them are fixed.
-    fn steps(&mut self, schedule: &Schedule, style: Style) -> (Vec<Step>, usize) {
-        let (mut steps, mut fixed) = (Vec::with_capacity(schedule.products.len()), 0);
-        for varying in [false, true] {
-            fixed = steps.len();
-            for product in
-                schedule.products.iter().filter(|product| schedule.varies(product) == varying)
-            {
-                self.places[product.out as usize][REUSED] =
-                    self.arena.take(schedule.entries(product.out));
-                for operand in schedule.consumed(product) {
-                    self.arena
-                        .release(self.places[operand as usize][REUSED], schedule.entries(operand));
-                }
-                let pattern = self.patterns.get(schedule.axes(product), style);
-                steps.push(Step::new(schedule, product, pattern, &self.places));
+    /// A step for each product.
+    fn steps(&mut self, schedule: &Schedule, style: Style) -> Vec<Step> {
+        let step = |product: &Product| {
+            self.places[product.out as usize][REUSED] =
+                self.arena.take(schedule.entries(product.out));
+            for operand in schedule.consumed(product) {
+                self.arena
+                    .release(self.places[operand as usize][REUSED], schedule.entries(operand));
             }
-        }
-        (steps, fixed)
+            Step::new(product, self.patterns.get(schedule.axes(product), style), &self.places)
+        };
+        schedule.products.iter().map(step).collect()
     }
 }

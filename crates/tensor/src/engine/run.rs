@@ -85,7 +85,6 @@ pub struct Run<'a> {
     pub(super) arena: &'a mut [Lanes],
     pub(super) level: Level,
     layout: usize,
-    pub(super) fixed_steps_done: bool,
 }
 
 /// A [`Run`] that keeps every message, so that it can also give derivatives.
@@ -119,20 +118,20 @@ impl<'a> Run<'a> {
         layout: usize,
     ) -> Self {
         arena[0] = Lanes::ONE;
-        Self { program, arena, level, layout, fixed_steps_done: false }
+        Self { program, arena, level, layout }
     }
 
     /// The table of every factor, in order.
     #[inline]
     pub fn tables(&mut self) -> impl Iterator<Item = Table<'_>> {
-        self.fixed_steps_done = false;
-        self.first_tables(usize::MAX)
-    }
-
-    /// The tables that [`Network::vary`](super::Network::vary) named. The others keep their values.
-    #[inline]
-    pub fn varying_tables(&mut self) -> impl Iterator<Item = Table<'_>> {
-        self.first_tables(self.program.varying_inputs)
+        let mut entries = &mut self.arena[FACTORS..];
+        let mut strides = self.program.strides.as_slice();
+        self.program.inputs.iter().map_while(move |input| {
+            Some(Table {
+                entries: entries.split_off_mut(..input.entries as usize)?,
+                strides: strides.split_off(..input.variables as usize)?,
+            })
+        })
     }
 
     /// The sum in each lane.
@@ -143,31 +142,17 @@ impl<'a> Run<'a> {
     /// The same, or `None` if `tick` cancels.
     pub fn sum_with(&mut self, tick: Tick) -> Option<Lanes> {
         let Self { program, level, layout, .. } = *self;
-        let Program { loops, fixed, result, .. } = program;
-        let first = if std::mem::take(&mut self.fixed_steps_done) { *fixed } else { 0 };
+        let Program { loops, result, .. } = program;
         let flow = match loops {
-            Some(loops) => loops[first..]
-                .iter()
-                .try_for_each(|nest| nest.forward(level, layout, self.arena, tick)),
-            None => program.stretches(first).try_for_each(|(steps, operations)| {
+            Some(loops) => {
+                loops.iter().try_for_each(|nest| nest.forward(level, layout, self.arena, tick))
+            }
+            None => program.stretches().try_for_each(|(steps, operations)| {
                 step::forward(level, steps, layout, self.arena);
                 tick(operations)
             }),
         };
-        self.fixed_steps_done = flow.is_continue();
         flow.is_continue().then(|| self.arena[result[layout]])
-    }
-
-    #[inline]
-    fn first_tables(&mut self, count: usize) -> impl Iterator<Item = Table<'_>> {
-        let mut entries = &mut self.arena[FACTORS..];
-        let mut strides = self.program.strides.as_slice();
-        self.program.inputs.iter().take(count).map_while(move |input| {
-            Some(Table {
-                entries: entries.split_off_mut(..input.entries as usize)?,
-                strides: strides.split_off(..input.variables as usize)?,
-            })
-        })
     }
 }
 
@@ -206,7 +191,7 @@ impl ReversibleRun<'_> {
                 .rev()
                 .try_for_each(|nest| nest.backward(level, values, slopes, tick));
         }
-        program.stretches(0).rev().try_for_each(|(steps, operations)| {
+        program.stretches().rev().try_for_each(|(steps, operations)| {
             step::backward(level, steps, values, slopes);
             tick(operations)
         })

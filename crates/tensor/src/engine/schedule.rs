@@ -158,14 +158,10 @@ impl Schedule {
         self.shapes[product.out as usize].varying
     }
 
-    /// The operands whose places are free after a product. A factor, and a fixed table that a varying
-    /// product reads, must outlive the run.
+    /// The operands whose places are free after a product. A factor must outlive the run.
     #[inline]
     pub(super) fn consumed(&self, product: &Product) -> impl Iterator<Item = u32> {
-        [product.a, product.b].into_iter().filter(|&table| {
-            self.maker(table).is_some()
-                && self.shapes[table as usize].varying == self.varies(product)
-        })
+        [product.a, product.b].into_iter().filter(|&table| self.maker(table).is_some())
     }
 
     /// The multiplications in a product, before any saving by symmetry.

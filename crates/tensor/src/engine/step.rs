@@ -6,7 +6,7 @@ use fearless_simd::{Level, dispatch};
 
 use super::kernel::{Part, multiply, multiply_whole, tables};
 use super::pattern::Pattern;
-use super::schedule::{Product, Schedule};
+use super::schedule::Product;
 use super::{LANES, Lanes};
 
 /// The layout in which a table's place is reused once it has been consumed.
@@ -21,26 +21,14 @@ pub(super) type Place = [usize; 2];
 pub(super) struct Step {
     /// For each layout, where the first operand, the second and the result start.
     pub(super) places: [[usize; 3]; 2],
-    /// Whether each operand depends on a varying factor.
-    pub(super) varying: [bool; 2],
     pub(super) pattern: Arc<Pattern>,
 }
 
 impl Step {
     #[inline]
-    pub(super) fn new(
-        schedule: &Schedule,
-        product: &Product,
-        pattern: Arc<Pattern>,
-        places: &[Place],
-    ) -> Self {
+    pub(super) fn new(product: &Product, pattern: Arc<Pattern>, places: &[Place]) -> Self {
         let [a, b, out] = [product.a, product.b, product.out].map(|table| places[table as usize]);
-        let varying = [product.a, product.b].map(|table| schedule.shapes[table as usize].varying);
-        Self {
-            places: [REUSED, KEPT].map(|layout| [a[layout], b[layout], out[layout]]),
-            varying,
-            pattern,
-        }
+        Self { places: [REUSED, KEPT].map(|layout| [a[layout], b[layout], out[layout]]), pattern }
     }
 
     /// Its multiply-adds in all lanes, if no symmetry saves any.
@@ -66,10 +54,10 @@ impl Step {
         multiply(level, &self.pattern, part, tables(arena, places, self.pattern.entries));
     }
 
-    /// The places that [`backward`](Self::backward) takes, if slopes have this layout and all values are kept.
+    /// The places that [`backward`](Self::backward) takes, if all values are kept and slopes reuse places.
     #[inline]
-    pub(super) fn slope_places(&self, side: usize, layout: usize) -> [usize; 3] {
-        [self.places[layout][side], self.places[layout][2], self.places[KEPT][1 - side]]
+    pub(super) fn slope_places(&self, side: usize) -> [usize; 3] {
+        [self.places[REUSED][side], self.places[REUSED][2], self.places[KEPT][1 - side]]
     }
 
     /// Gives the slopes of one operand. The places are theirs, those of the result's slopes, and the other operand's.
@@ -99,7 +87,7 @@ pub(super) fn forward(level: Level, steps: &[Step], layout: usize, arena: &mut [
 pub(super) fn backward(level: Level, steps: &[Step], values: &[Lanes], slopes: &mut [Lanes]) {
     dispatch!(level, simd => for step in steps.iter().rev() {
         for side in step.sides() {
-            let ([own, result, other], pattern) = (step.slope_places(side, REUSED), step.pattern.reversed(side));
+            let ([own, result, other], pattern) = (step.slope_places(side), step.pattern.reversed(side));
             let (own, result, _) = tables(slopes, [result, result, own], pattern.entries);
             multiply_whole(simd, pattern, (own, result, &values[other..]));
         }

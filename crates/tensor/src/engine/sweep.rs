@@ -25,6 +25,7 @@ pub struct Sweep {
     program: Program,
     walk: Walk,
     operations: f64,
+    varying: usize,
 }
 
 /// A sweep bound to working memory.
@@ -34,6 +35,7 @@ pub struct SweepRun<'a> {
     run: Run<'a>,
     slopes: &'a mut [Lanes],
     exponents: Vec<[i64; LANES]>,
+    fixed_steps_done: bool,
 }
 
 impl Sweep {
@@ -54,7 +56,7 @@ impl Sweep {
             return Err(limit.refuse(program.width, entries));
         }
         let operations = walk.visit.0.iter().map(|next| next.operations(&program)).sum();
-        Ok(Self { program, walk, operations })
+        Ok(Self { program, walk, operations, varying: network.varying })
     }
 
     /// The cost of one walk in all lanes.
@@ -71,7 +73,7 @@ impl Sweep {
         let (arena, slopes) = scratch.reserve(kept + slopes).split_at_mut(kept);
         let (run, exponents) =
             (Run::new(&self.program, arena, level, KEPT), vec![[0; LANES]; self.walk.slots]);
-        SweepRun { sweep: self, run, slopes, exponents }
+        SweepRun { sweep: self, run, slopes, exponents, fixed_steps_done: false }
     }
 }
 
@@ -93,12 +95,13 @@ type Visit<'a> = &'a mut dyn FnMut(usize, &[Lanes], &mut [Lanes]);
 impl SweepRun<'_> {
     /// The table of every factor, in order.
     pub fn tables(&mut self) -> impl Iterator<Item = Table<'_>> {
+        self.fixed_steps_done = false;
         self.run.tables()
     }
 
     /// The tables that vary. The others keep their values.
     pub fn varying_tables(&mut self) -> impl Iterator<Item = Table<'_>> {
-        self.run.varying_tables()
+        self.run.tables().take(self.sweep.varying)
     }
 
     /// The sum in each lane, or `None` if `tick` cancels.
@@ -118,8 +121,7 @@ impl SweepRun<'_> {
         tick: Tick,
     ) -> Option<[Scaled; LANES]> {
         let (Sweep { program, walk, .. }, level) = (self.sweep, self.run.level);
-        let fixed =
-            if std::mem::take(&mut self.run.fixed_steps_done) { &[][..] } else { &walk.fixed };
+        let fixed = if std::mem::take(&mut self.fixed_steps_done) { &[][..] } else { &walk.fixed };
         self.slopes[0] = Lanes::ONE;
         for moves in fixed.chunks(MOVES_TOLD).chain(moves.chunks(MOVES_TOLD)) {
             for &next in moves {
@@ -151,7 +153,7 @@ impl SweepRun<'_> {
             }
             tick(moves.iter().map(|next| next.operations(program)).sum()).continue_value()?;
         }
-        self.run.fixed_steps_done = true;
+        self.fixed_steps_done = true;
         let sum = self.run.arena[*result].to_array();
         Some(array::from_fn(|lane| {
             Scaled::new(sum[lane], self.exponents.iter().map(|lanes| lanes[lane]).sum())

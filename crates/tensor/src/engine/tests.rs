@@ -158,45 +158,6 @@ proptest! {
         Example::random(seed, mirrored).check_sum_and_derivatives();
     }
 
-    #[test]
-    fn fixed_steps_survive_new_varying_tables(seed: u64, mirrored: bool, varying in 0..4_usize) {
-        let mut example = Example::random(seed, mirrored);
-        let mut network = example.network();
-        network.vary(varying, 3);
-        let (plan, mut scratch) = (Planner::new().plan(&network).unwrap(), Scratch::new());
-        let mut run = plan.start(&mut scratch);
-        example.fill(run.tables());
-        for round in 1..4 {
-            assert_close(run.sum().to_array(), example.plain_sum());
-            example.seeds.iter_mut().take(varying).for_each(|seed| *seed ^= round << 40);
-            example.fill(run.varying_tables());
-        }
-    }
-
-    #[test]
-    fn amended_sums_match_plain_sums_and_leave_no_trace(seed: u64, mirrored: bool, choices: [u8; 3]) {
-        let mut example = Example::random(seed, mirrored);
-        let mut network = example.network();
-        network.vary(6, 1);
-        let plan = Planner::new().plan(&network).unwrap().amendable().unwrap();
-        let mut scratch = Scratch::new();
-        let mut run = plan.start(&mut scratch);
-        let strides: Vec<_> = run.tables().map(|table| table.strides.to_vec()).collect();
-        example.fill(run.tables());
-        assert_close(run.prepare(&mut go_on).unwrap().to_array(), example.plain_sum());
-        for choice in choices {
-            let factors = (0..strides.len().min(6)).filter(|factor| choice >> factor & 1 == 1);
-            factors.clone().for_each(|factor| example.seeds[factor] ^= 1 << 40);
-            let tables = factors.clone().map(|factor| {
-                let mut entries = example.entries(factor, &strides[factor]);
-                entries.sort_by_key(|entry| entry.0);
-                (factor, entries.into_iter().map(|entry| Lanes::from_array(entry.1)).collect::<Vec<_>>())
-            });
-            assert_close(run.sum_with_tables(tables).to_array(), example.plain_sum());
-            factors.for_each(|factor| example.seeds[factor] ^= 1 << 40);
-        }
-    }
-
     #[test] fn the_maximum_is_the_best_of_all_assignments(seed: u64) {
         let mut example = Example::random(seed, false);
         example.sizes.fill(2);
@@ -256,6 +217,8 @@ fn check_sweep(mut example: Example, varying: usize) {
     let strides: Vec<_> = run.tables().map(|table| table.strides.to_vec()).collect();
     example.fill(run.tables());
     assert_close(run.sum(&mut go_on).unwrap().map(|sum| sum.to_complex()), example.plain_sum());
+    example.seeds.iter_mut().take(varying).for_each(|seed| *seed ^= 1 << 41);
+    example.fill(run.varying_tables());
     let mut visited = Vec::new();
     let mut visit = |factor: usize, slopes: &[Lanes], table: &mut [Lanes]| {
         visited.push(factor);
@@ -319,8 +282,7 @@ fn sums_and_derivatives_a_slice_at_a_time_equal_those_on_whole_tables() {
         let mut example = clique(16, 4, seed % 2 == 0);
         example.sizes.iter_mut().skip(4).for_each(|size| *size = rng.random_range(2..5));
         example.scopes.retain(|_| rng.random_bool(0.56));
-        let mut network = example.network();
-        network.vary([0, 5, 99][seed as usize % 3], 2);
+        let network = example.network();
         let plan = Planner::new().plan(&network).unwrap();
         let Some(loops) = &plan.0.loops else { continue };
         longest = loops.iter().map(|nest| nest.members.len()).fold(longest, usize::max);
@@ -348,9 +310,9 @@ fn sums_and_derivatives_a_slice_at_a_time_equal_those_on_whole_tables() {
                 let pairs = found.entries.iter().zip(expected.entries);
                 pairs.for_each(|(a, b)| assert_close(a.to_array(), b.to_array()));
             }
-            example.seeds.iter_mut().take(network.varying).for_each(|seed| *seed += 1 << 50);
-            example.fill(run.varying_tables());
-            example.fill(reversible.varying_tables());
+            example.seeds.iter_mut().for_each(|seed| *seed += 1 << 50);
+            example.fill(run.tables());
+            example.fill(reversible.tables());
         }
     }
     assert!(longest >= 3);

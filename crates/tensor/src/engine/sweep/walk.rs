@@ -112,13 +112,14 @@ impl<'a> Walker<'a> {
         {
             node.place = Some(values.take(schedule.entries(table)));
         }
-        let mut order: Vec<_> = schedule.products.iter().collect();
-        order.sort_by_key(|product| schedule.varies(product));
         // At this size, one segment takes about as much as the tops of all.
-        let squares: f64 =
-            order.iter().map(|product| (schedule.entries(product.out) as f64).powi(2)).sum();
+        let squares: f64 = schedule
+            .products
+            .iter()
+            .map(|product| (schedule.entries(product.out) as f64).powi(2))
+            .sum();
         let (segment_size, mut slots) = (squares.sqrt().max(LEAST_SEGMENT), 0);
-        for (step, product) in (0..).zip(order) {
+        for (step, product) in (0..).zip(&schedule.products) {
             let [a, b] = [product.a, product.b].map(|table| nodes[table as usize]);
             let (factors, segment) = (
                 a.factors + b.factors,
