@@ -29,8 +29,8 @@ const SPARSE: Turns = [
     (Strongest, 0.15),
 ];
 
-/// On a dense one it is too large.
-const DENSE: Turns = [
+/// With more couplings it is too large. Ties still beat fixing spins, as long as there are no fields.
+const CROWDED: Turns = [
     (Strongest, 0.15),
     (Strongest, 0.03),
     (Fields, 0.4),
@@ -40,14 +40,15 @@ const DENSE: Turns = [
     (Strongest, 0.02),
 ];
 
-const DENSE_WITH_FIELDS: Turns = [
+/// With fields too, or once the first fixed spin gives most others a field, the two rules are about as good.
+const DENSE: Turns = [
     (Fields, 0.9),
     (Strongest, 0.1),
-    (Fields, 0.25),
-    (Fields, 0.5),
-    (Strongest, 0.25),
-    (Strongest, 0.5),
-    (Fields, 0.1),
+    (Fields, 0.3),
+    (Fields, 0.55),
+    (Strongest, 0.3),
+    (Strongest, 0.6),
+    (Strongest, 0.17),
 ];
 
 /// For a problem whose couplings all penalise two ones together, such as an independent set.
@@ -61,8 +62,8 @@ const PACKING: Turns = [
     (Ones, 0.9),
 ];
 
-/// A problem is dense from so many couplings a spin.
-const DENSE_FROM: usize = 4;
+/// A problem is sparse below so many couplings a spin.
+const CROWDED_FROM: usize = 4;
 
 /// A run's scale of γ is drawn within this factor of the one above.
 const SPREAD: f64 = 1.15;
@@ -88,11 +89,16 @@ fn variation(first: &Recursion, turns: &Turns, run: usize) -> Variation {
 fn turns(cost: &Ising) -> &'static Turns {
     let others = || cost.terms().filter(|term| term.on.len() > 1);
     let is_penalty = |term: Term| term.on.len() == 2 && cost.direction().sign() * term.weight < 0.0;
-    match (others().count() < cost.terms().len(), others().count() >= DENSE_FROM * cost.spins()) {
-        (true, _) if others().all(is_penalty) => &PACKING,
-        (true, true) => &DENSE_WITH_FIELDS,
-        (false, true) => &DENSE,
-        (_, false) => &SPARSE,
+    let (couplings, spins) = (others().count(), cost.spins());
+    let has_fields = couplings < cost.terms().len();
+    if has_fields && others().all(is_penalty) {
+        &PACKING
+    } else if couplings < CROWDED_FROM * spins {
+        &SPARSE
+    } else if has_fields || couplings / spins.max(1) >= spins / 4 {
+        &DENSE
+    } else {
+        &CROWDED
     }
 }
 
