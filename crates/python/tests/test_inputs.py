@@ -267,6 +267,8 @@ COST = SparsePauliOp(["ZZI", "IZZ", "IIZ"], [1, 2, 0.5])
 @pytest.mark.parametrize(
     "best",
     [
+        lambda cost, **way: fr.solve(cost, **way).value,
+        lambda cost, **way: fr.rqaoa(cost, **way).value,
         lambda cost, **way: fr.optimize(cost, 1, cvar=0.01, **way).cvar,
         lambda cost, **way: fr.shots(cost, [0], [0], 99, **way).best.value,
         lambda cost, **way: fr.Simulator(cost, 1, **way).shots([0], [0], 99).cvar(0.01),
@@ -291,6 +293,7 @@ def test_a_warm_start_keeps_its_meaning_between_bits_and_spins():
     for problem in (bits, spins):
         # Both solutions are all 1.
         assert chances(problem, fr.solve(bits)) == pytest.approx([0.75, 0.75])
+        assert chances(problem, fr.rqaoa(spins)) == pytest.approx([0.25, 0.25])
         assert chances(problem, fr.shots(bits, [0], [0], 99)) == pytest.approx([0.75, 0.75])
         assert chances(problem, pd.Series({1: 0.1, 0: 0.3})) == pytest.approx([0.3, 0.1])
 

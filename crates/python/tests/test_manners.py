@@ -101,7 +101,10 @@ def test_the_command_is_installed():
     assert json.loads(done.stdout)["value"] == 3
 
 
-@pytest.mark.parametrize("page", ["../README.md", "../../../README.md", "../../../docs/python.md"])
+@pytest.mark.parametrize(
+    "page",
+    ["../README.md", "../../../README.md", "../../../docs/python.md", "../../../docs/rqaoa.md"],
+)
 def test_the_manual_runs(page):
     blocks = re.findall(r"```python\n(.*?)```", (HERE / page).read_text(), re.DOTALL)
     assert blocks
