@@ -214,7 +214,7 @@ fn runs_give_the_flags_that_repeat_them_and_share_a_checkpoint() {
         let resumed = folder.run("rqaoa k.txt --runs 4 --checkpoint saved.json --json");
         assert!(resumed.err.contains("resuming") && resumed.json() == best);
     }
-    folder.write("start.json", &best.to_string());
+    folder.write("start.json", best.to_string());
     folder
         .run("rqaoa k.txt --warm-start start.json --checkpoint saved.json")
         .fails(1, &["other options"]);

@@ -92,7 +92,7 @@ impl Settings {
             return Err(Error::invalid("budget", format!("{budget} is not a positive number")));
         }
         if let Some(scale) =
-            self.gamma_scale.filter(|&x| !(x >= 1.0 / LARGEST_SCALE && x <= LARGEST_SCALE))
+            self.gamma_scale.filter(|x| !(1.0 / LARGEST_SCALE..=LARGEST_SCALE).contains(x))
         {
             let cause =
                 format!("{scale} is not from {:e} to {LARGEST_SCALE:e}", 1.0 / LARGEST_SCALE);
