@@ -35,7 +35,7 @@ const STEPS_PER_TICK: u64 = 1 << 16;
 
 /// The bytes for each face and for each side, if the paths and the agenda hold an entry for each.
 pub(super) const fn bytes<const N: usize>() -> [usize; 2] {
-    let lists = 8 * size_of::<u32>();
+    let lists = size_of::<[u32; 8]>();
     [
         size_of::<Face<N>>() + size_of::<Region<N>>() + lists,
         size_of::<(Wide<N>, Event, [Path; 2])>(),

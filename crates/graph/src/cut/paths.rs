@@ -24,7 +24,7 @@ pub(super) struct Paths {
 
 impl Paths {
     pub(super) fn new(sides: usize) -> Self {
-        Self { sides, halves: Vec::new(), room: sides / 4 }
+        Self { sides, halves: Vec::new(), room: sides / 16 }
     }
 
     #[inline]
