@@ -1,10 +1,12 @@
-//! Planarity beside `rustworkx-core`, the elimination-order search, and partitions.
+//! Planarity beside `rustworkx-core`, planar cuts, the elimination-order search, and partitions.
 
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
-use forrelation_graph::{Graph, OrderSearch, PartitionSearch, Split, TreeDecomposition, generate};
-use rand::SeedableRng;
+use forrelation_graph::{
+    Graph, OrderSearch, PartitionSearch, Split, TreeDecomposition, generate, planar_max_cut,
+};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::seq::SliceRandom;
+use rand::{RngExt, SeedableRng};
 use rustworkx_core::petgraph::graph::UnGraph;
 
 fn rng() -> Xoshiro256PlusPlus {
@@ -42,6 +44,29 @@ fn planarity(criterion: &mut Criterion) {
     group.finish();
 }
 
+fn cuts(criterion: &mut Criterion) {
+    let mut group = criterion.benchmark_group("planar cut");
+    group.sample_size(10);
+    let (grid, triangular) =
+        (generate::grid(316, 316).unwrap(), generate::triangular(100, 100).unwrap());
+    let cases: [(_, _, fn(f64) -> f64); 5] = [
+        ("grid 316x316, uniform", &grid, |x| x),
+        ("grid 316x316, signs", &grid, f64::signum),
+        ("grid 316x316, 1e-9 to 1e15", &grid, |x| 10_f64.powf(24.0 * x.abs() - 9.0).copysign(x)),
+        ("triangulation of 100000, uniform", &triangulation(), |x| x),
+        ("triangular 100x100, all frustrated and nearly tied", &triangular, |x| 1.0 + 0.005 * x),
+    ];
+    for (name, graph, weight) in cases {
+        let mut rng = rng();
+        let edges: Vec<_> =
+            graph.edges().map(|(u, v)| (u, v, weight(rng.random_range(-1.0..1.0)))).collect();
+        group.bench_function(name, |b| {
+            b.iter(|| planar_max_cut(graph.vertices(), edges.iter().copied()).unwrap())
+        });
+    }
+    group.finish();
+}
+
 fn orders(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("order");
     group.sample_size(10);
@@ -76,5 +101,5 @@ fn partitions(criterion: &mut Criterion) {
     group.finish();
 }
 
-criterion_group!(benches, planarity, orders, partitions);
+criterion_group!(benches, planarity, cuts, orders, partitions);
 criterion_main!(benches);

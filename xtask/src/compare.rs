@@ -4,6 +4,7 @@ mod circuits;
 mod deep;
 mod level2;
 mod libraries;
+mod optimum;
 mod peers;
 mod qaoa;
 mod release;
@@ -107,6 +108,7 @@ impl Flags {
             suite::COMPARISONS,
             wild::COMPARISONS,
             level2::COMPARISONS,
+            optimum::COMPARISONS,
             circuits::COMPARISONS,
             deep::COMPARISONS,
             libraries::COMPARISONS,
