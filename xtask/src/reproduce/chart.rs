@@ -10,7 +10,7 @@ const RIGHT: f64 = WIDTH - 28.0;
 const TOP: f64 = 68.0;
 const BOTTOM: f64 = HEIGHT - 54.0;
 /// Colours that stay apart for colour-blind readers.
-const COLOURS: [&str; 3] = ["#0072b2", "#d55e00", "#009e73"];
+const COLOURS: [&str; 4] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7"];
 
 pub(super) struct Chart {
     pub(super) title: String,
@@ -172,6 +172,9 @@ impl Chart {
             y.label,
         )?;
 
+        // The keys move closer together if they would not fit in one row.
+        let width = |series: &Series| 60.0 + 7.5 * series.name.chars().count() as f64;
+        let squeeze = ((WIDTH - LEFT) / self.series.iter().map(width).sum::<f64>()).min(1.0);
         let mut key = LEFT;
         for (index, series) in self.series.iter().enumerate() {
             for (at, [low, high]) in series.bars() {
@@ -182,7 +185,7 @@ impl Chart {
             let sample = [(key, 48.0), (key + 18.0, 48.0)];
             series.draw(svg, index, &sample[usize::from(series.style == Style::Dots)..])?;
             text(svg, [key + 32.0, 52.0], "", &series.name)?;
-            key += 60.0 + 7.5 * series.name.chars().count() as f64;
+            key += squeeze * width(series);
         }
         Ok(picture + "</svg>\n")
     }

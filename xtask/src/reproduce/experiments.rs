@@ -9,10 +9,11 @@ use crate::{Result, workspace};
 
 type Experiment = fn(&Tool, &Flags) -> Result<Chart>;
 
-pub(super) const FIGURES: [(&str, Experiment); 7] = [
+pub(super) const FIGURES: [(&str, Experiment); 8] = [
     ("belief-error", super::belief::estimated_against_true),
     ("error-against-epsilon", error_against_epsilon),
     ("grids-against-optima", grids_against_optima),
+    ("share-against-size", share_against_size),
     ("time-by-step", time_by_step),
     ("forrelation-calls", forrelation_calls),
     ("gset-levels", gset_levels),
@@ -54,10 +55,9 @@ fn error_against_epsilon(tool: &Tool, _: &Flags) -> Result<Chart> {
             Ok((energy(&flags)? - exact).abs())
         };
         let trials = (0..10).map(trial).collect::<Result<Vec<f64>>>()?;
-        let mean = trials.iter().sum::<f64>() / 10.0;
-        let variance = trials.iter().map(|error| (error - mean).powi(2)).sum::<f64>() / 9.0;
+        let (mean, deviation) = mean_and_deviation(&trials);
         errors.points.push((epsilon, mean));
-        errors.spreads.push(variance.sqrt());
+        errors.spreads.push(deviation);
     }
     let slope = errors.points.iter().map(|(x, y)| y / x).sum::<f64>() / 10.0;
     let mut fit = Series::new(format!("{slope:.1}·ε"), Style::Line);
@@ -82,11 +82,51 @@ fn by_level(count: usize, value: impl Fn(usize, &str) -> Result<f64>) -> Result<
     ["2", "1"].into_iter().map(series).collect()
 }
 
+/// The share of a problem's exact optimum that RQAOA reaches.
+fn share(tool: &Tool, file: &str, level: &str) -> Result<f64> {
+    let result = tool.json(&["rqaoa", file, "--level", level, "--check"])?;
+    Ok(number(&result, "value")? / number(&result, "optimum")?)
+}
+
+/// The mean of some trials, and their standard deviation.
+fn mean_and_deviation(trials: &[f64]) -> (f64, f64) {
+    let mean = trials.iter().sum::<f64>() / trials.len() as f64;
+    let squares: f64 = trials.iter().map(|trial| (trial - mean).powi(2)).sum();
+    (mean, (squares / (trials.len() - 1).max(1) as f64).sqrt())
+}
+
+fn share_against_size(tool: &Tool, _: &Flags) -> Result<Chart> {
+    let mut all = Vec::new();
+    for (kind, name) in [("grid", "square"), ("triangular", "triangular")] {
+        for level in ["2", "1"] {
+            let mut series = Series::new(format!("{name}, level {level}"), Style::DottedLine);
+            // A large lattice averages over its own parts, so it needs fewer seeds.
+            for (side, seeds) in [(10, 10), (32, 5), (100, 2), (316, 1)] {
+                let trial = |seed: u8| {
+                    let [side, seed] = [side.to_string(), seed.to_string()];
+                    let file =
+                        tool.generate(&[kind, &side, "--weights", "gauss", "--seed", &seed])?;
+                    share(tool, &file, level)
+                };
+                let trials = (0..seeds).map(trial).collect::<Result<Vec<f64>>>()?;
+                let (mean, deviation) = mean_and_deviation(&trials);
+                series.points.push((f64::from(side * side), mean));
+                series.spreads.push(deviation / f64::from(seeds).sqrt());
+            }
+            all.push(series);
+        }
+    }
+    Ok(Chart {
+        title: "Recursive QAOA on lattices with Gaussian couplings, ± one standard error".into(),
+        x: Axis::Logarithmic("spins (means of 10, 5, 2 and 1 lattices)".into()),
+        y: Axis::Linear("value / exact optimum".into()),
+        series: all,
+    })
+}
+
 fn grids_against_optima(tool: &Tool, _: &Flags) -> Result<Chart> {
     let share = |seed: usize, level: &str| {
-        let file = tool.generate(&["grid", "10", "--seed", &seed.to_string()])?;
-        let result = tool.json(&["rqaoa", &file, "--level", level, "--check"])?;
-        Ok(number(&result, "value")? / number(&result, "optimum")?)
+        share(tool, &tool.generate(&["grid", "10", "--seed", &seed.to_string()])?, level)
     };
     Ok(Chart {
         title: "Recursive QAOA on ten 10×10 grids with ±1 couplings".into(),
