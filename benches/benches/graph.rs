@@ -44,12 +44,15 @@ fn planarity(criterion: &mut Criterion) {
     group.finish();
 }
 
+/// Turns a uniform number between −1 and 1 into a weight.
+type Weight = fn(f64) -> f64;
+
 fn cuts(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("planar cut");
     group.sample_size(10);
     let (grid, triangular) =
         (generate::grid(316, 316).unwrap(), generate::triangular(100, 100).unwrap());
-    let cases: [(_, _, fn(f64) -> f64); 5] = [
+    let cases: [(_, _, Weight); 5] = [
         ("grid 316x316, uniform", &grid, |x| x),
         ("grid 316x316, signs", &grid, f64::signum),
         ("grid 316x316, 1e-9 to 1e15", &grid, |x| 10_f64.powf(24.0 * x.abs() - 9.0).copysign(x)),
