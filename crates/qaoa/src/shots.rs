@@ -1,8 +1,8 @@
 //! Bit strings from a QAOA state.
 
+pub(crate) mod chance;
 mod components;
 mod gate_by_gate;
-pub(crate) mod spectrum;
 mod table;
 mod tally;
 
@@ -19,7 +19,6 @@ use crate::methods::statevector::Dense;
 use crate::observer::{Observer, Tasks, Tick, paced, unobserved};
 use crate::{Angles, Ansatz, Error, Ising, Method, Options, Progress, Scaled, Work};
 use components::Components;
-use spectrum::Spectrum;
 use table::Table;
 pub use tally::{Count, Tally};
 
@@ -327,7 +326,7 @@ impl SamplerPlan<'_> {
         mut observer: impl FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<f64, Error> {
         let observer: Observer = &mut observer;
-        Spectrum::optimum_probability(
+        chance::optimum_probability(
             self.sampler.circuit(),
             self.sampler.options.memory,
             &mut paced(observer, f64::INFINITY),
