@@ -175,6 +175,8 @@ impl<'a, T: Real> Cosines<'a, T> {
     #[inline(always)]
     fn set(&mut self, gamma: T) {
         self.waves.clear();
+        // Growing a list of aligned vectors copies it, and leaves holes that the allocator does not fill.
+        self.waves.reserve_exact(self.cost.terms().len());
         for term in self.cost.terms() {
             self.waves.push((gamma * (2.0 * term.weight)).sin_cos());
         }
