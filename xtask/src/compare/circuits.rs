@@ -43,7 +43,7 @@ fn warm_start(bench: &Bench) -> Result<Vec<Row>> {
             "delaunay200, level 2: a warm-started energy over a plain one",
             times[1],
             times[0],
-            AtMost(3.0),
+            AtMost(2.5),
         ),
         Row::ratio(
             "with an angle for each gate: its gradient over its energy",
